@@ -1,0 +1,28 @@
+# The libraries that the library links. tools/build lists their Debian packages.
+
+include(CheckCXXSourceCompiles)
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(TBB REQUIRED)
+pkg_check_modules(refrain_linked REQUIRED IMPORTED_TARGET libzstd liblzma libxxhash libdivsufsort libdivsufsort64)
+# Only Highway's headers are used; see src/simd/dispatch.hpp.
+find_path(REFRAIN_HIGHWAY_INCLUDE hwy/highway.h REQUIRED)
+find_path(REFRAIN_SDSL_INCLUDE sdsl/int_vector.hpp REQUIRED)
+# The shared sdsl fills tables for 10 ms whenever it is loaded. The static one brings only what is used.
+find_library(REFRAIN_SDSL_LIBRARY NAMES libsdsl.a sdsl REQUIRED)
+
+add_library(refrain_dependencies INTERFACE)
+target_include_directories(refrain_dependencies SYSTEM INTERFACE "${REFRAIN_HIGHWAY_INCLUDE}" "${REFRAIN_SDSL_INCLUDE}")
+target_link_libraries(refrain_dependencies INTERFACE
+  "${REFRAIN_SDSL_LIBRARY}" PkgConfig::refrain_linked TBB::tbb Threads::Threads ${CMAKE_DL_LIBS})
+
+# xxHash chooses its vector code at run time only on x86, and only if it was built to.
+set(CMAKE_REQUIRED_LIBRARIES PkgConfig::refrain_linked)
+check_cxx_source_compiles([[
+  #include <xxh_x86dispatch.h>
+  int main() { return XXH3_64bits_dispatch("", 0) == 0; }
+]] REFRAIN_XXHASH_DISPATCH)
+unset(CMAKE_REQUIRED_LIBRARIES)
+if(REFRAIN_XXHASH_DISPATCH)
+  target_compile_definitions(refrain_dependencies INTERFACE REFRAIN_XXHASH_DISPATCH)
+endif()

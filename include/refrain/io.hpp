@@ -1,0 +1,91 @@
+// Where bytes come from and go to. The library may call an object from any of its threads, but
+// from one at a time.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "refrain/error.hpp"
+
+namespace refrain {
+
+using Bytes = std::span<const std::uint8_t>;
+using MutableBytes = std::span<std::uint8_t>;
+
+/// Bytes that can be read in any order.
+class REFRAIN_API RandomSource {
+ public:
+  virtual ~RandomSource() = default;
+
+  [[nodiscard]] virtual std::uint64_t size() const = 0;
+  /// Fills all of `out`, or throws. The range lies within size().
+  virtual void read_at(std::uint64_t offset, MutableBytes out) = 0;
+};
+
+/// Bytes that are read once, in order.
+class REFRAIN_API Source {
+ public:
+  virtual ~Source() = default;
+
+  /// Fills the start of `out`, which is not empty, and returns how much. Zero means the end.
+  virtual std::size_t read(MutableBytes out) = 0;
+  /// The total size, if known. It guides allocation and early refusal, never the output.
+  [[nodiscard]] virtual std::optional<std::uint64_t> size_hint() const { return std::nullopt; }
+  /// A way to read again what read() has returned, which saves a temporary file. It is used while
+  /// read() runs on another thread.
+  virtual RandomSource* replay() { return nullptr; }
+
+  /// Like read(), but falls short of `out` only at the end.
+  std::size_t fill(MutableBytes out) {
+    std::size_t filled = 0;
+    while (filled < out.size()) {
+      const std::size_t got = read(out.subspan(filled));
+      if (got == 0) break;
+      filled += got;
+    }
+    return filled;
+  }
+};
+
+/// Takes bytes in order.
+class REFRAIN_API Sink {
+ public:
+  virtual ~Sink() = default;
+
+  /// Takes all of `bytes`, which may be empty, or throws.
+  virtual void write(Bytes bytes) = 0;
+  /// A way to read back what write() has taken, which saves a temporary file. It is used while
+  /// write() runs on another thread.
+  virtual RandomSource* replay() { return nullptr; }
+};
+
+/// Reads bytes that the caller keeps alive.
+class REFRAIN_API MemorySource final : public Source, public RandomSource {
+ public:
+  explicit MemorySource(Bytes bytes) : bytes_(bytes) {}
+
+  std::size_t read(MutableBytes out) override {
+    const std::size_t count = std::min(out.size(), bytes_.size() - position_);
+    read_at(position_, out.first(count));
+    position_ += count;
+    return count;
+  }
+  void read_at(std::uint64_t offset, MutableBytes out) override {
+    if (offset > bytes_.size() || out.size() > bytes_.size() - offset) {
+      throw Error(ErrorCode::misuse, "read past the end of a memory source");
+    }
+    std::ranges::copy(bytes_.subspan(offset, out.size()), out.begin());
+  }
+  [[nodiscard]] std::uint64_t size() const override { return bytes_.size(); }
+  [[nodiscard]] std::optional<std::uint64_t> size_hint() const override { return bytes_.size(); }
+  RandomSource* replay() override { return this; }
+
+ private:
+  Bytes bytes_;
+  std::size_t position_ = 0;
+};
+
+}  // namespace refrain

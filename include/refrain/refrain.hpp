@@ -1,0 +1,144 @@
+// The library, from one-call use to random access. Failures throw refrain::Error. Separate objects
+// and separate calls are safe on separate threads.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "refrain/error.hpp"
+#include "refrain/io.hpp"
+#include "refrain/module.hpp"
+#include "refrain/phrase.hpp"
+
+namespace refrain {
+
+inline constexpr int min_level = 1;
+inline constexpr int default_level = 3;
+inline constexpr int max_level = 9;
+
+struct Progress {
+  std::uint64_t read = 0;
+  std::uint64_t written = 0;
+};
+
+struct PhaseStatistics {
+  std::string name;
+  /// Time during which the phase ran on at least one thread. Phases nest and overlap.
+  double seconds = 0;
+  /// The largest resident size of the process that was seen meanwhile.
+  std::uint64_t peak_memory = 0;
+};
+
+struct Statistics {
+  /// The resolved spec that ran (of the last member, when decoding).
+  std::string spec;
+  std::uint64_t read = 0;
+  std::uint64_t written = 0;
+  double seconds = 0;
+  std::uint64_t peak_memory = 0;
+  /// In the order of their first start.
+  std::vector<PhaseStatistics> phases;
+};
+
+struct Options {
+  /// Used when `spec` is empty. Decoding needs neither.
+  int level = default_level;
+  std::string spec{};
+  /// 0 is all cores. The output does not depend on it.
+  unsigned threads = 0;
+  /// In bytes. 0 is default_memory().
+  std::uint64_t memory = 0;
+  /// Data to compress against. Decoding then needs the same.
+  RandomSource* reference = nullptr;
+  /// Decoding fails rather than write more than this.
+  std::optional<std::uint64_t> max_output{};
+  /// Called often, from any thread but from one at a time. Return false to cancel.
+  std::function<bool(const Progress&)> progress{};
+  /// Filled in on success.
+  Statistics* statistics = nullptr;
+};
+
+// One call.
+
+REFRAIN_API std::vector<std::uint8_t> compress(Bytes plain, const Options& options = {});
+REFRAIN_API std::vector<std::uint8_t> decompress(Bytes archive, const Options& options = {});
+
+// Streams. After a failure, what `out` has taken must be thrown away.
+
+REFRAIN_API void compress(Source& in, Sink& out, const Options& options = {});
+REFRAIN_API void decompress(Source& in, Sink& out, const Options& options = {});
+
+/// The phrases of `in` under options.spec, which names one of `lz77`, `lz78`, `lzw` or `lcpcomp`.
+REFRAIN_API void factorize(Source& in, PhraseSink& out, const Options& options);
+
+// Files.
+
+/// Any readable file, a pipe included. It fails at the end if a regular file changed meanwhile.
+REFRAIN_API std::unique_ptr<Source> open_source(const std::string& path);
+/// Any readable file. A pipe is first copied to a temporary file.
+REFRAIN_API std::unique_ptr<RandomSource> open_random_source(const std::string& path);
+
+// Random access.
+
+/// Reads ranges of an archive's content, decoding as little as its pipeline allows.
+class REFRAIN_API Reader {
+ public:
+  /// `archive` and options.reference must outlive the reader.
+  explicit Reader(RandomSource& archive, const Options& options = {});
+  Reader(Reader&& other) noexcept;
+  Reader& operator=(Reader&& other) noexcept;
+  ~Reader();
+
+  [[nodiscard]] std::uint64_t size() const;
+  /// Both give the part of the range that exists, and return its length.
+  std::size_t read(std::uint64_t offset, MutableBytes out);
+  std::uint64_t extract(std::uint64_t offset, std::uint64_t length, Sink& out);
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+struct ReferenceIdentity {
+  std::uint64_t size = 0;
+  /// XXH3-128 in hexadecimal, as `xxh128sum` prints it.
+  std::string hash;
+
+  bool operator==(const ReferenceIdentity&) const = default;
+};
+
+/// An archive is one member, or several joined by concatenation.
+struct MemberInfo {
+  unsigned format_version = 0;
+  /// The resolved spec, in which `name@N` gives each module's format version.
+  std::string spec;
+  std::uint64_t archive_size = 0;
+  std::uint64_t content_size = 0;
+  /// XXH3-64 of the content.
+  std::uint64_t content_hash = 0;
+  std::optional<ReferenceIdentity> reference;
+};
+
+/// Reads only the ends of each member.
+REFRAIN_API std::vector<MemberInfo> inspect(RandomSource& archive);
+/// Reads everything, but decodes nothing.
+REFRAIN_API std::vector<MemberInfo> inspect_stream(Source& archive);
+
+// Modules and settings.
+
+REFRAIN_API std::vector<Module> modules();
+/// Adds the modules of a shared library, for the rest of the process.
+REFRAIN_API void load_plugin(const std::string& path);
+/// Checks a spec, and returns it with every argument named and every default filled in.
+REFRAIN_API std::string resolve_spec(std::string_view spec);
+REFRAIN_API std::string level_spec(int level);
+/// Three quarters of the memory of the machine, or of the cgroup if that has less.
+REFRAIN_API std::uint64_t default_memory();
+REFRAIN_API std::string_view version();
+
+}  // namespace refrain

@@ -1,0 +1,75 @@
+#include "api/job.hpp"
+
+#include <algorithm>
+
+#include "core/resources.hpp"
+#include "core/units.hpp"
+
+namespace refrain {
+namespace {
+
+constexpr unsigned max_threads = 256;
+// What the modules do not get: code, stacks, the container's buffers and the allocator's slack.
+constexpr uint64_t fixed_memory = 10 * MiB;
+
+}  // namespace
+
+uint64_t default_memory() { return available_memory() / 4 * 3; }
+
+Job::Job(Options options) : options_(std::move(options)) {
+  context_.threads = std::min(options_.threads != 0 ? options_.threads : available_cores(), max_threads);
+  context_.memory = std::min(options_.memory != 0 ? options_.memory : default_memory(), max_content_size);
+  context_.monitor = this;
+  require_memory(context_, fixed_memory, "any work");
+  context_.memory -= fixed_memory;
+  if (options_.statistics != nullptr) recorder_ = std::make_unique<PhaseRecorder>();
+}
+
+Context Job::context_for(std::optional<uint64_t> size) const {
+  Context context = context_;
+  if (size.value_or(unlimited) < single_thread_size) context.threads = 1;
+  return context;
+}
+
+void Job::advance(uint64_t read, uint64_t written) {
+  const std::scoped_lock lock(mutex_);
+  progress_.read += read;
+  progress_.written += written;
+  cancelled_ = cancelled_ || (options_.progress && !options_.progress(progress_));
+  if (cancelled_) throw Error(ErrorCode::cancelled, "cancelled");
+}
+
+void Job::finish(const std::string& spec) {
+  if (!recorder_) return;
+  Statistics& statistics = *options_.statistics;
+  recorder_->report(statistics);
+  statistics.spec = spec;
+  statistics.read = progress_.read;
+  statistics.written = progress_.written;
+}
+
+void Job::begin_phase(std::string_view name) {
+  poll();
+  if (recorder_) recorder_->begin(name);
+}
+
+void Job::end_phase(std::string_view name) noexcept {
+  if (recorder_) recorder_->end(name);
+}
+
+void WatchedSink::write(Bytes bytes) {
+  if (bytes.size() > limit_ - size_) {
+    throw Error(ErrorCode::output_limit,
+                "the output would be larger than --max-output, " + readable_size(limit_));
+  }
+  // In pieces, so that a stage that writes all at once still shows progress and can be cancelled.
+  while (!bytes.empty()) {
+    const Bytes piece = bytes.first(std::min(bytes.size(), 4 * MiB));
+    out_.write(piece);
+    size_ += piece.size();
+    job_.advance(0, piece.size());
+    bytes = bytes.subspan(piece.size());
+  }
+}
+
+}  // namespace refrain

@@ -1,0 +1,44 @@
+#include "io/zstd_frames.hpp"
+#include "refrain/plugin.hpp"
+
+namespace refrain {
+namespace {
+
+class Zstd final : public BlockCompressor {
+ public:
+  explicit Zstd(const Arguments& arguments)
+      : frames_(static_cast<int>(arguments.integer("level"))), block_size_(arguments.integer("block")) {}
+
+  [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
+    return direction == Direction::encode ? frames_.compress_memory(size) : ZstdFrames::decompress_memory();
+  }
+  [[nodiscard]] std::string ways_to_save_memory() const override {
+    return "give it a smaller block or level";
+  }
+  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
+
+  void encode_block(Bytes plain, Sink& out, const Context& /*context*/) const override {
+    Buffer frame;
+    frames_.compress(plain, frame);
+    out.write(frame.bytes());
+  }
+  void decode_block(Bytes encoded, MutableBytes plain, const Context& /*context*/) const override {
+    frames_.decompress(encoded, plain);
+  }
+
+ private:
+  ZstdFrames frames_;
+  uint64_t block_size_;
+};
+
+}  // namespace
+}  // namespace refrain
+
+REFRAIN_MODULE(compressor, zstd) {
+  using namespace refrain;
+  return {.summary = "Zstandard, in independent blocks",
+          .parameters = {{"level", Parameter::Integer{1, ZstdFrames::max_level}, "3", "zstd's own level"},
+                         {"block", Parameter::Size{KiB, GiB}, "16M", "bytes in a block"}},
+          .examples = {"zstd(level=16,block=64K)"},
+          .create = construct<Zstd>};
+}

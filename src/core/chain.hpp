@@ -1,0 +1,19 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "refrain/io.hpp"
+
+namespace refrain {
+
+using Filter = std::function<void(Source&, Sink&)>;
+
+/// Runs filters like a shell pipeline: each on its own thread, with small buffers between them.
+/// With `take_turns` only one runs at a time. Throws the failure that came first.
+void run_chain(std::span<const Filter> filters, Source& in, Sink& out, bool take_turns);
+
+/// The memory of each link between two filters.
+inline constexpr std::size_t chain_link_memory = std::size_t{1} << 20;
+
+}  // namespace refrain

@@ -1,0 +1,85 @@
+#include "core/nested_pipeline.hpp"
+
+#include <algorithm>
+
+#include "core/resources.hpp"
+#include "io/byte_reader.hpp"
+#include "io/streams.hpp"
+
+namespace refrain {
+namespace {
+
+uint64_t stage_memory(const PipelineStage& stage, Direction direction, uint64_t size) {
+  const BlockCompressor* const block = stage.as_block(size);
+  return block != nullptr ? block->memory(direction, size) : stage.stream().memory(direction, size);
+}
+
+void encode_stage(const PipelineStage& stage, Bytes plain, Sink& out, const Context& context) {
+  if (plain.empty()) return;
+  const Phase phase(context, stage.name());
+  if (const BlockCompressor* const block = stage.as_block(plain.size())) {
+    block->encode_block(plain, out, context);
+  } else {
+    MemorySource in(plain);
+    stage.stream().encode(in, out, context);
+  }
+}
+
+void decode_stage(const PipelineStage& stage, Bytes encoded, MutableBytes plain, const Context& context) {
+  if (plain.empty()) {
+    Cursor(encoded).expect_end();
+    return;
+  }
+  const Phase phase(context, stage.name());
+  if (const BlockCompressor* const block = stage.as_block(plain.size())) {
+    block->decode_block(encoded, plain, context);
+  } else {
+    MemorySource in(encoded);
+    FixedSink out(plain);
+    stage.stream().decode(in, out, context);
+    out.expect_full();
+  }
+}
+
+}  // namespace
+
+uint64_t NestedPipeline::memory(Direction direction, uint64_t size) const {
+  // What one stage hands to the next is taken to be a little larger than the input.
+  const uint64_t between = stages_.size() > 1 ? size + (size / 16) + (4 * KiB) : 0;
+  uint64_t largest = 0;
+  for (const PipelineStage& stage : stages_) {
+    largest = std::max(largest, stage_memory(stage, direction, std::max(size, between)));
+  }
+  return largest + (std::min<size_t>(stages_.size() - 1, 2) * between);
+}
+
+void NestedPipeline::encode_block(Bytes plain, Sink& out, const Context& context) const {
+  Buffer held;
+  for (const PipelineStage& stage : std::span(stages_).first(stages_.size() - 1)) {
+    Buffer next;
+    encode_stage(stage, plain, next, context);
+    write_varint(out, next.size());
+    held = std::move(next);
+    plain = held.bytes();
+  }
+  encode_stage(stages_.back(), plain, out, context);
+}
+
+void NestedPipeline::decode_block(Bytes encoded, MutableBytes plain, const Context& context) const {
+  Cursor header(encoded);
+  std::vector<uint64_t> sizes{plain.size()};
+  while (sizes.size() < stages_.size()) sizes.push_back(header.varint(max_content_size));
+  encoded = header.rest();
+  Buffer held;
+  for (size_t i = stages_.size() - 1; i > 0; --i) {
+    require_memory(context, sizes[i] + stage_memory(stages_[i], Direction::decode, sizes[i]),
+                   "decoding " + stages_[i].name());
+    Buffer next(sizes[i]);
+    decode_stage(stages_[i], encoded, next.bytes(), context);
+    held = std::move(next);
+    encoded = held.bytes();
+  }
+  decode_stage(stages_.front(), encoded, plain, context);
+}
+
+}  // namespace refrain

@@ -1,0 +1,81 @@
+#include "core/parallel.hpp"
+
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+#include <tbb/task_group.h>
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+
+#include "core/resources.hpp"
+
+namespace refrain {
+
+void with_threads(const Context& context, const std::function<void()>& work) {
+  if (context.threads == 1) {
+    work();
+    return;
+  }
+  // TBB prints a warning when asked for more threads than there are cores.
+  tbb::task_arena arena(static_cast<int>(std::min(context.threads, available_cores())));
+  arena.execute(work);
+}
+
+void parallel_for(const Context& context, size_t count, const std::function<void(size_t)>& body) {
+  if (context.threads == 1 || count <= 1) {
+    for (size_t i = 0; i < count; ++i) body(i);
+    return;
+  }
+  // Isolated: while it waits, this thread must not pick up a whole other block and its memory.
+  tbb::this_task_arena::isolate(
+      [&] { tbb::parallel_for(size_t{0}, count, body, tbb::simple_partitioner()); });
+}
+
+struct Background::State {
+  // Isolated from the surrounding task, whose cancellation would skip this one unnoticed.
+  tbb::task_group_context scope{tbb::task_group_context::isolated};
+  tbb::task_group group{scope};
+  std::function<void()> task;
+  std::exception_ptr failure;
+  std::atomic<bool> finished = true;
+  std::atomic<bool> dropped = false;
+};
+
+Background::Background(const Context& context)
+    : state_(context.threads > 1 ? std::make_unique<State>() : nullptr) {}
+
+Background::~Background() {
+  if (!state_) return;
+  state_->dropped = true;
+  state_->group.wait();
+}
+
+void Background::start(std::function<void()> task) {
+  if (!state_) {
+    task();
+    return;
+  }
+  wait();
+  state_->task = std::move(task);
+  state_->finished = false;
+  state_->group.run([&state = *state_] {
+    try {
+      if (!state.dropped) state.task();
+    } catch (...) {
+      state.failure = std::current_exception();
+    }
+    state.task = nullptr;
+    state.finished = true;
+  });
+}
+
+void Background::wait() {
+  if (!state_) return;
+  state_->group.wait();
+  if (state_->failure) std::rethrow_exception(std::exchange(state_->failure, nullptr));
+}
+
+bool Background::finished() const { return !state_ || state_->finished; }
+
+}  // namespace refrain

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/pipeline_stage.hpp"
+#include "io/spool.hpp"
+
+namespace refrain {
+
+/// The stages of a resolved spec, with the memory and the reference shared out among them.
+class Pipeline {
+ public:
+  /// Refuses at once what cannot fit. `size` is that of the plain input, or 0 if it is not known.
+  Pipeline(const Spec& resolved, Direction direction, const Context& context, uint64_t size);
+
+  [[nodiscard]] bool uses_reference() const;
+  /// `reference` must outlive the pipeline.
+  void set_reference(RandomSource& reference);
+
+  /// Encodes or decodes, as constructed.
+  void run(Source& in, Sink& out) const;
+  /// Random access to the plain bytes, or null if a stage has none. It must not outlive the pipeline.
+  [[nodiscard]] std::unique_ptr<RandomSource> open(RandomSource& encoded) const;
+
+ private:
+  void share_memory(const Context& context, uint64_t size);
+
+  Direction direction_;
+  std::vector<PipelineStage> stages_;
+  std::vector<Context> contexts_;
+  std::unique_ptr<Spool> translated_reference_;
+};
+
+}  // namespace refrain

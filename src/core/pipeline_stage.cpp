@@ -1,0 +1,30 @@
+#include "core/pipeline_stage.hpp"
+
+#include "core/block_stream.hpp"
+#include "core/instantiate.hpp"
+
+namespace refrain {
+
+PipelineStage::PipelineStage(const Term& term, Direction direction) : name_(term.name) {
+  std::unique_ptr<Instance> made = instantiate(term, Kind::compressor, direction);
+  stream_ = dynamic_cast<const Compressor*>(made.get());
+  blocks_ = dynamic_cast<const BlockCompressor*>(made.get());
+  if (stream_ == nullptr && blocks_ == nullptr) {
+    throw Error(direction == Direction::encode ? ErrorCode::misuse : ErrorCode::corrupt,
+                "'" + name_ + "' cannot be a stage of a pipeline or an argument; it must be the whole spec");
+  }
+  module_.reset(static_cast<Stage*>(made.release()));
+  if (blocks_ != nullptr) {
+    adapter_ = stream_in_blocks(*blocks_, name_);
+    stream_ = adapter_.get();
+  }
+}
+
+std::vector<PipelineStage> make_stages(const Spec& resolved, Direction direction) {
+  std::vector<PipelineStage> stages;
+  stages.reserve(resolved.size());
+  for (const Term& term : resolved) stages.emplace_back(term, direction);
+  return stages;
+}
+
+}  // namespace refrain

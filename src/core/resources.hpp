@@ -1,0 +1,28 @@
+// What the machine offers, and refusing work that does not fit.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "io/buffer.hpp"
+#include "refrain/context.hpp"
+
+namespace refrain {
+
+/// The cores that this process may run on.
+unsigned available_cores();
+/// Physical memory, or the limit of the cgroup or of `ulimit -v` if that is less.
+uint64_t available_memory();
+uint64_t resident_memory();
+
+/// Throws ErrorCode::memory_limit with the estimate if `needed` passes context.memory. `way_out`
+/// names what the user can do besides raising the limit, such as "use a smaller block".
+void require_memory(const Context& context, uint64_t needed, std::string_view what,
+                    std::string_view way_out = {});
+
+/// Reads all of `in`. `check(size)` throws if that many bytes are too many. It gets the size hint
+/// before anything is read, and the true size again and again as it grows.
+Buffer read_whole(Source& in, const std::function<void(uint64_t)>& check);
+
+}  // namespace refrain

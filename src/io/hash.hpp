@@ -1,0 +1,34 @@
+// XXH3, with the vector code that suits this CPU.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "io/bytes.hpp"
+
+struct XXH3_state_s;
+
+namespace refrain {
+
+uint64_t hash64(Bytes bytes, uint64_t seed = 0);
+
+/// XXH3-128 in its canonical, big-endian form.
+using Hash128 = std::array<uint8_t, 16>;
+
+/// Hashes what is written to it.
+class Hasher final : public Sink {
+ public:
+  Hasher();
+
+  void write(Bytes bytes) override;
+  [[nodiscard]] uint64_t digest64() const;
+  [[nodiscard]] Hash128 digest128() const;
+
+ private:
+  struct Free {
+    void operator()(XXH3_state_s* state) const;
+  };
+  std::unique_ptr<XXH3_state_s, Free> state_;
+};
+
+}  // namespace refrain

@@ -1,0 +1,57 @@
+// Large arrays straight from the kernel: zeroed, resident only where touched, on huge pages where
+// the kernel allows, resized without copying, and really given back when freed.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <type_traits>
+#include <utility>
+
+#include "io/bytes.hpp"
+
+namespace refrain {
+
+class Pages {
+ public:
+  Pages() = default;
+  explicit Pages(size_t size) { resize(size); }
+  Pages(Pages&& other) noexcept : bytes_(std::exchange(other.bytes_, {})) {}
+  Pages& operator=(Pages&& other) noexcept {
+    std::swap(bytes_, other.bytes_);
+    return *this;
+  }
+  ~Pages();
+
+  /// Keeps the content that fits; what is added is zero. The address may change.
+  void resize(size_t size);
+  [[nodiscard]] MutableBytes bytes() const { return bytes_; }
+
+ private:
+  MutableBytes bytes_;
+};
+
+template <typename T>
+  requires std::is_trivially_copyable_v<T>
+class LargeArray {
+ public:
+  LargeArray() = default;
+  explicit LargeArray(size_t size) : pages_(size * sizeof(T)) {}
+
+  void resize(size_t size) { pages_.resize(size * sizeof(T)); }
+  [[nodiscard]] size_t size() const { return pages_.bytes().size() / sizeof(T); }
+  [[nodiscard]] T* data() { return reinterpret_cast<T*>(pages_.bytes().data()); }
+  [[nodiscard]] const T* data() const { return reinterpret_cast<const T*>(pages_.bytes().data()); }
+  [[nodiscard]] T* begin() { return data(); }
+  [[nodiscard]] T* end() { return data() + size(); }
+  [[nodiscard]] const T* begin() const { return data(); }
+  [[nodiscard]] const T* end() const { return data() + size(); }
+  [[nodiscard]] std::span<T> span() { return {data(), size()}; }
+  [[nodiscard]] std::span<const T> span() const { return {data(), size()}; }
+  T& operator[](size_t index) { return span()[index]; }
+  const T& operator[](size_t index) const { return span()[index]; }
+
+ private:
+  Pages pages_;
+};
+
+}  // namespace refrain

@@ -1,0 +1,43 @@
+#include "io/spool.hpp"
+
+#include <algorithm>
+
+#include "io/streams.hpp"
+
+namespace refrain {
+
+void Spool::write(Bytes bytes) {
+  std::unique_lock lock(mutex_);
+  const size_t kept = std::min(bytes.size(), memory_ - head_.size());
+  head_.write(bytes.first(kept));
+  if (kept < bytes.size()) {
+    const File& tail = tail_ ? *tail_ : tail_.emplace(File::temporary());
+    lock.unlock();
+    tail.write(bytes.subspan(kept));
+    lock.lock();
+  }
+  size_ += bytes.size();
+}
+
+uint64_t Spool::size() const {
+  const std::scoped_lock lock(mutex_);
+  return size_;
+}
+
+void Spool::read_at(uint64_t offset, MutableBytes out) {
+  const std::scoped_lock lock(mutex_);
+  if (offset > size_ || out.size() > size_ - offset)
+    throw Error(ErrorCode::misuse, "read past the end of a spool");
+  const size_t kept = std::min(out.size(), saturating_subtract(head_.size(), offset));
+  if (kept > 0) copy_bytes(head_.bytes().subspan(offset, kept), out);
+  if (kept < out.size() && tail_) tail_->read_at(offset + kept - head_.size(), out.subspan(kept));
+}
+
+std::unique_ptr<RandomSource> random_access(std::unique_ptr<FileSource> file) {
+  if (file->seekable()) return file;
+  auto copy = std::make_unique<Spool>(MiB);
+  copy_all(*file, *copy);
+  return copy;
+}
+
+}  // namespace refrain

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "io/buffer.hpp"
+#include "io/file.hpp"
+
+namespace refrain {
+
+/// Keeps what is written for reading back: the first `memory` bytes in memory, the rest in a
+/// temporary file. One thread may read what is there while another writes.
+class Spool final : public Sink, public RandomSource {
+ public:
+  explicit Spool(uint64_t memory) : memory_(memory) {}
+
+  void write(Bytes bytes) override;
+  RandomSource* replay() override { return this; }
+  [[nodiscard]] uint64_t size() const override;
+  void read_at(uint64_t offset, MutableBytes out) override;
+
+ private:
+  uint64_t memory_;
+  mutable std::mutex mutex_;
+  Buffer head_;
+  std::optional<File> tail_;
+  uint64_t size_ = 0;
+};
+
+/// The file itself if it can seek, or else a spooled copy.
+std::unique_ptr<RandomSource> random_access(std::unique_ptr<FileSource> file);
+
+}  // namespace refrain

@@ -1,0 +1,34 @@
+// Whole Zstandard frames in memory, for the stage and the coder of that name.
+#pragma once
+
+#include <memory>
+
+#include "io/buffer.hpp"
+
+namespace refrain {
+
+/// Safe on several threads. It keeps zstd's contexts, which are slow to set up, until it is destroyed.
+class ZstdFrames {
+ public:
+  static constexpr int max_level = 22;
+
+  explicit ZstdFrames(int level);
+  ZstdFrames(const ZstdFrames&) = delete;
+  ZstdFrames& operator=(const ZstdFrames&) = delete;
+  ~ZstdFrames();
+
+  /// Appends one frame, whose window spans all of `plain` from level 16 on.
+  void compress(Bytes plain, Buffer& out) const;
+  /// Fills all of `plain`, or throws.
+  void decompress(Bytes frame, MutableBytes plain) const;
+
+  [[nodiscard]] uint64_t compress_memory(uint64_t size) const;
+  [[nodiscard]] static uint64_t decompress_memory();
+
+ private:
+  struct Pools;
+  int level_;
+  std::unique_ptr<Pools> pools_;
+};
+
+}  // namespace refrain

@@ -1,0 +1,11 @@
+find_package(Catch2 2.13 REQUIRED)
+
+add_executable(refrain_tests)
+refrain_add_sources(refrain_tests .)
+set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_include_directories(refrain_tests PRIVATE .)
+target_link_libraries(refrain_tests PRIVATE refrain_objects Catch2::Catch2)
+# The tests spend their time in the library, and compile much sooner so.
+target_compile_options(refrain_tests PRIVATE -Og)
+target_compile_definitions(refrain_tests PRIVATE CATCH_CONFIG_FAST_COMPILE)
+add_test(NAME refrain_tests COMMAND refrain_tests)
