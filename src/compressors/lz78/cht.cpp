@@ -1,0 +1,39 @@
+// The trie as a compact hash table (Köppl's thesis, 3.8.1.3): O(n) expected time, and about lg z + 14
+// bits a slot for z phrases. The table is in compact_table.hpp.
+#include "compressors/lz78/compact_table.hpp"
+#include "compressors/lz78/online_trie.hpp"
+#include "refrain/plugin.hpp"
+
+namespace refrain::lz78 {
+namespace {
+
+struct CompactSettings {
+  explicit CompactSettings(const Arguments& arguments) : load(arguments.real("load")) {}
+  double load;
+};
+
+class CompactEdges : public CompactTable, public AddressedByNode {
+ public:
+  explicit CompactEdges(CompactSettings settings) : CompactTable(settings.load) {}
+
+  size_t descend(Walk& walk, Bytes text, Node leaf) {
+    for (size_t followed = 0; followed < text.size(); ++followed) {
+      const Node child = find_or_add(walk.node, text[followed], leaf);
+      if (child == 0) return followed;
+      walk.step(child);
+    }
+    return text.size();
+  }
+};
+
+}  // namespace
+}  // namespace refrain::lz78
+
+REFRAIN_MODULE(trie, cht) {
+  using namespace refrain;
+  return {.summary = "A compact hash table that stores only quotients, bit-packed; the smallest",
+          .parameters = {{"load", Parameter::Real{0.05, 0.9}, "0.85",
+                          "the share of used slots at which the table grows"}},
+          .examples = {"cht(load=0.5)"},
+          .create = construct<lz78::OnlineTrie<lz78::CompactEdges, lz78::CompactSettings>>};
+}

@@ -1,0 +1,55 @@
+// The trie as a hash table from a parent and a symbol to the child (Köppl's thesis, 3.8.1.2): O(n)
+// expected time, and 9 bytes a slot.
+#include "compressors/lz78/online_trie.hpp"
+#include "compressors/lz78/probing_table.hpp"
+#include "refrain/plugin.hpp"
+
+namespace refrain::lz78 {
+namespace {
+
+uint32_t edge_hash(Node parent, uint8_t symbol) {
+  // Another irrational for the symbol, which keeps its product off the path from one step to the next.
+  constexpr uint64_t symbol_multiplier = 0x6A09E667F3BCC909;
+  return static_cast<uint32_t>(((parent * golden_multiplier) + (symbol * symbol_multiplier)) >> 32);
+}
+
+struct [[gnu::packed]] EdgeSlot {
+  Node parent;
+  Node child;
+  uint8_t symbol;
+
+  [[nodiscard]] uint32_t hash() const { return edge_hash(parent, symbol); }
+};
+
+class HashedEdges : public ProbingTable<EdgeSlot>, public AddressedByNode {
+ public:
+  using ProbingTable::ProbingTable;
+
+  size_t descend(Walk& walk, Bytes text, Node leaf) {
+    const std::span<EdgeSlot> table = slots();
+    for (size_t followed = 0; followed < text.size(); ++followed) {
+      const Node parent = walk.node;
+      const uint8_t symbol = text[followed];
+      EdgeSlot& slot = probe(table, home(table, edge_hash(parent, symbol)), [&](const EdgeSlot& edge) {
+        return edge.parent == parent && edge.symbol == symbol;
+      });
+      if (slot.child == 0) {
+        slot = {.parent = parent, .child = leaf, .symbol = symbol};
+        return followed;
+      }
+      walk.step(slot.child);
+    }
+    return text.size();
+  }
+};
+
+}  // namespace
+}  // namespace refrain::lz78
+
+REFRAIN_MODULE(trie, hash) {
+  using namespace refrain;
+  return {.summary = "A hash table of edges, with linear probing",
+          .parameters = lz78::TablePolicy::parameters(),
+          .examples = {"hash(load=0.9,fit=true)"},
+          .create = construct<lz78::OnlineTrie<lz78::HashedEdges, lz78::TablePolicy>>};
+}

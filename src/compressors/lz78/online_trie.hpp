@@ -1,0 +1,168 @@
+// The online LZ78 and LZW factorization over any representation of the trie (Köppl's thesis, 3.8):
+// walk down from the root along the text, and add a leaf where the walk ends. It takes one step a
+// byte, and holds the trie, one piece of text and one batch of phrases.
+//
+// The children of the root are kept here, in an array, and a representation holds the edges below
+// them. Every walk passes the root, and in LZW it has all 256 children from the start.
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <tuple>
+#include <vector>
+
+#include "compressors/lz78/growth.hpp"
+#include "io/buffer.hpp"
+#include "refrain/factorizer.hpp"
+
+namespace refrain::lz78 {
+
+/// A walk down the trie, which the end of a piece of text can interrupt.
+struct Walk {
+  Node node = 0;
+  Node parent = 0;
+  /// For a representation that addresses nodes by their strings.
+  uint64_t fingerprint = 0;
+
+  void step(Node child) {
+    parent = node;
+    node = child;
+  }
+};
+
+template <typename Edges>
+concept Representation = requires(Edges edges, Walk walk, Bytes text, Node leaf, const Growth& growth) {
+  /// The fingerprint of a single symbol.
+  { Edges::fingerprint_of(uint8_t{}) } -> std::same_as<uint64_t>;
+  /// Follows `text` and returns how many symbols it followed. If that is not all of them, it has added
+  /// `leaf` below walk.node for the next one.
+  { edges.descend(walk, text, leaf) } -> std::same_as<size_t>;
+  /// Returns the new capacity, which is more than growth.phrases(). Nodes go up to 256 more than that.
+  { edges.grow(growth) } -> std::same_as<uint64_t>;
+  edges.clear();
+};
+
+/// For the representations that need no fingerprints.
+struct AddressedByNode {
+  static uint64_t fingerprint_of(uint8_t /*symbol*/) { return 0; }
+};
+
+inline constexpr size_t piece_size = 64 * KiB;
+inline constexpr size_t batch_size = 2048;
+inline constexpr uint64_t parser_memory = piece_size + (batch_size * sizeof(Phrase));
+
+template <Representation Edges>
+class Parser {
+ public:
+  Parser(Edges& edges, Scheme scheme, uint64_t limit, const Growth& growth, PhraseSink& out)
+      : edges_(edges), lzw_(scheme == Scheme::lzw), limit_(limit), growth_(growth), out_(out) {
+    reset_root();
+    capacity_ = edges_.grow(growth_);
+  }
+
+  void parse(Bytes text) {
+    position_ += text.size();
+    while (!text.empty()) {
+      if (length_ == 0) {
+        if (phrases_ == capacity_) grow(position_ - text.size());
+        last_symbol_ = text[0];
+        text = text.subspan(1);
+        walk_ = {.node = root_[last_symbol_], .fingerprint = Edges::fingerprint_of(last_symbol_)};
+        length_ = 1;
+        if (walk_.node == 0) {
+          root_[last_symbol_] = next_leaf();
+          emit({.length = 1, .source = 0, .symbol = last_symbol_});
+          continue;
+        }
+      }
+      const size_t followed = edges_.descend(walk_, text, next_leaf());
+      length_ += followed;
+      if (followed == text.size()) {
+        if (followed > 0) last_symbol_ = text.back();
+        return;
+      }
+      emit(lzw_ ? Phrase{.length = length_, .source = walk_.node - 1}
+                : Phrase{.length = length_ + 1, .source = walk_.node, .symbol = text[followed]});
+      // In LZW the symbol that ended a phrase starts the next.
+      text = text.subspan(followed + (lzw_ ? 0 : 1));
+    }
+  }
+
+  void finish() {
+    if (length_ > 0) {
+      emit(lzw_ ? Phrase{.length = length_, .source = walk_.node - 1}
+                : Phrase{.length = length_, .source = walk_.parent, .symbol = last_symbol_});
+    }
+    if (batched_ > 0) flush();
+  }
+
+ private:
+  [[nodiscard]] Node next_leaf() const {
+    return static_cast<Node>(phrases_ + 1 + (lzw_ ? alphabet_size : 0));
+  }
+
+  void emit(const Phrase& phrase) {
+    length_ = 0;
+    batch_[batched_++] = phrase;
+    if (batched_ == batch_size) flush();
+    if (++phrases_ == limit_) {
+      phrases_ = 0;
+      edges_.clear();
+      reset_root();
+    }
+  }
+
+  void flush() { out_.write(std::span(batch_).first(std::exchange(batched_, 0))); }
+
+  void reset_root() {
+    for (Node symbol = 0; symbol < alphabet_size; ++symbol) root_[symbol] = lzw_ ? symbol + 1 : 0;
+  }
+
+  void grow(uint64_t position) {
+    growth_.reach(phrases_, position);
+    capacity_ = std::min(edges_.grow(growth_), max_phrases);
+  }
+
+  Edges& edges_;
+  bool lzw_;
+  uint64_t limit_;
+  Growth growth_;
+  PhraseSink& out_;
+  std::array<Node, alphabet_size> root_{};
+  uint64_t capacity_ = 0;
+  uint64_t phrases_ = 0;
+  uint64_t position_ = 0;
+  // The phrase under way.
+  Walk walk_;
+  uint64_t length_ = 0;
+  uint8_t last_symbol_ = 0;
+  std::vector<Phrase> batch_ = std::vector<Phrase>(batch_size);
+  size_t batched_ = 0;
+};
+
+/// The module for a representation. `Settings` are read from the arguments and construct `Edges`.
+template <Representation Edges, typename... Settings>
+class OnlineTrie final : public Trie {
+ public:
+  explicit OnlineTrie([[maybe_unused]] const Arguments& arguments) : settings_(Settings(arguments)...) {}
+
+  /// The trie may stay tiny however long the text is, so only the start is certain.
+  [[nodiscard]] uint64_t memory(Direction /*direction*/, uint64_t /*size*/) const override {
+    return parser_memory + (256 * KiB);
+  }
+
+  void factorize(Source& in, Scheme scheme, uint64_t limit, PhraseSink& out,
+                 const Context& context) const override {
+    auto edges = std::make_from_tuple<Edges>(settings_);
+    const Growth growth(in.size_hint(), limit, saturating_subtract(context.memory, parser_memory));
+    Parser<Edges> parser(edges, scheme, limit, growth, out);
+    Buffer piece(piece_size);
+    while (const size_t size = in.read(piece.bytes())) parser.parse(piece.bytes().first(size));
+    parser.finish();
+  }
+
+ private:
+  std::tuple<Settings...> settings_;
+};
+
+}  // namespace refrain::lz78

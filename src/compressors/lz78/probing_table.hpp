@@ -1,0 +1,96 @@
+// The hash table of the `hash` and `rolling` tries: linear probing (Köppl's thesis, 3.8.1.2).
+//
+// The home of a 32-bit hash h among M slots is h M / 2^32. The thesis scales so only when M is not a
+// power of two, and masks otherwise. Scaling keeps the slots in the order of their hashes at every
+// size, so the table grows in place, in one sweep, and never exists twice.
+#pragma once
+
+#include <vector>
+
+#include "compressors/lz78/growth.hpp"
+#include "io/pages.hpp"
+#include "refrain/module.hpp"
+
+namespace refrain::lz78 {
+
+/// 2^64 divided by the golden ratio: its multiples spread evenly over the high bits.
+inline constexpr uint64_t golden_multiplier = 0x9E3779B97F4A7C15;
+
+class TablePolicy {
+ public:
+  struct Size {
+    uint64_t slots;
+    /// The phrases that it may hold.
+    uint64_t capacity;
+  };
+
+  static std::vector<Parameter> parameters();
+  explicit TablePolicy(const Arguments& arguments)
+      : load_(arguments.real("load")), fit_(arguments.flag("fit")) {}
+
+  /// What becomes of a full table. It may keep its slots, and only be allowed a higher load.
+  [[nodiscard]] Size next(const Growth& growth, uint64_t slots, uint64_t slot_bytes) const;
+
+ private:
+  double load_;
+  bool fit_;
+};
+
+/// A `Slot` has a `child`, which is 0 if it is empty, and a `uint32_t hash() const`.
+template <typename Slot>
+class ProbingTable {
+ public:
+  explicit ProbingTable(const TablePolicy& policy) : policy_(policy) {}
+
+  uint64_t grow(const Growth& growth) {
+    const TablePolicy::Size size = policy_.next(growth, slots_.size(), sizeof(Slot));
+    if (size.slots > slots_.size()) spread(size.slots);
+    return size.capacity;
+  }
+  void clear() { std::ranges::fill(slots_, Slot{}); }
+
+ protected:
+  [[nodiscard]] std::span<Slot> slots() { return slots_.span(); }
+  static size_t home(std::span<const Slot> slots, uint32_t hash) { return (hash * slots.size()) >> 32; }
+
+  /// The first slot from `at` on that matches or is empty.
+  template <typename Matches>
+  static Slot& probe(std::span<Slot> slots, size_t at, Matches matches) {
+    while (!matches(slots[at]) && slots[at].child != 0) {
+      if (++at == slots.size()) at = 0;
+    }
+    return slots[at];
+  }
+
+ private:
+  // Entries move up, so the sweep goes down. The few that would land among those not yet moved, near
+  // the start or around the end, wait until it is over.
+  void spread(size_t size) {
+    const size_t old_size = slots_.size();
+    slots_.resize(size);
+    const std::span<Slot> all = slots();
+    // On some kernels, memory that is read before it is written does not get huge pages.
+    std::ranges::fill(all.subspan(old_size), Slot{});
+    std::vector<Slot> waiting;
+    for (size_t from = old_size; from-- > 0;) {
+      if (all[from].child == 0) continue;
+      const Slot entry = std::exchange(all[from], Slot{});
+      size_t to = home(all, entry.hash());
+      if (to < from) to = size;
+      while (to < size && all[to].child != 0) ++to;
+      if (to < size) {
+        all[to] = entry;
+      } else {
+        waiting.push_back(entry);
+      }
+    }
+    for (const Slot& entry : waiting) {
+      probe(all, home(all, entry.hash()), [](const Slot&) { return false; }) = entry;
+    }
+  }
+
+  TablePolicy policy_;
+  LargeArray<Slot> slots_;
+};
+
+}  // namespace refrain::lz78
