@@ -1,0 +1,40 @@
+#pragma once
+
+#include "cli/archive_options.hpp"
+#include "cli/command.hpp"
+#include "cli/output.hpp"
+
+namespace refrain::cli {
+
+/// `compress`, `decompress` and `test`, which -d and -t turn into one another.
+class Converter final : public Command {
+ public:
+  enum class Mode { compress, decompress, test };
+
+  explicit Converter(Mode mode) : mode_(mode) {}
+
+  Usage usage() override;
+  void run(Session& session, const std::vector<std::string>& paths) override;
+
+ private:
+  std::vector<Option> options();
+  void check_options(const std::vector<std::string>& paths) const;
+  [[nodiscard]] std::string output_path(const Input& input) const;
+
+  void convert(Session& session, Input& input) const;
+  void encode(Session& session, Input& input, Output& output) const;
+  void encode_to(Session& session, Input& input, Source& in, Sink& out) const;
+  void decode(Session& session, Input& input, Output* output) const;
+
+  Mode mode_;
+  std::optional<int> level_;
+  std::string spec_;
+  std::string output_;
+  bool to_standard_output_ = false;
+  bool force_ = false;
+  bool remove_ = false;
+  bool verify_ = false;
+  ArchiveOptions archive_;
+};
+
+}  // namespace refrain::cli

@@ -1,0 +1,55 @@
+#include "cli/messages.hpp"
+
+#include <glog/logging.h>
+#include <unistd.h>
+
+#include <cstdio>
+
+#include "cli/text.hpp"
+#include "io/file.hpp"
+
+namespace refrain::cli {
+namespace {
+
+constinit Verbosity chosen_verbosity = Verbosity::normal;
+
+}  // namespace
+
+void set_verbosity(Verbosity verbosity) {
+  chosen_verbosity = verbosity;
+  if (verbosity != Verbosity::verbose) return;
+  // These override glog's environment variables: no log files, and nothing amid the output.
+  FLAGS_logtostderr = true;
+  FLAGS_logtostdout = false;
+  FLAGS_minloglevel = google::GLOG_INFO;
+  google::InitGoogleLogging("refrain");
+}
+
+Verbosity verbosity() { return chosen_verbosity; }
+
+bool is_watched() { return chosen_verbosity != Verbosity::quiet && isatty(STDERR_FILENO) != 0; }
+
+void write_message(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
+
+void warn(const std::string& text) {
+  if (chosen_verbosity != Verbosity::quiet) write_message("refrain: " + text + "\n");
+}
+
+void log_verbose(const std::string& text) { LOG_IF(INFO, chosen_verbosity == Verbosity::verbose) << text; }
+
+bool is_broken_pipe(const std::exception& error) {
+  const auto* const system = dynamic_cast<const SystemError*>(&error);
+  return system != nullptr && system->number() == EPIPE;
+}
+
+int report_failure(const std::string& subject, const std::exception& error) {
+  if (is_broken_pipe(error)) return exit_failure;
+  const bool out_of_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
+  std::vector<std::string> lines = split(out_of_memory ? "out of memory" : error.what(), '\n');
+  for (std::string& line : lines) line = printable(line);
+  write_message("refrain: " + (subject.empty() ? "" : subject + ": ") + join(lines, "\n") + "\n");
+  const auto* const known = dynamic_cast<const Error*>(&error);
+  return known != nullptr && known->code() == ErrorCode::misuse ? exit_usage : exit_failure;
+}
+
+}  // namespace refrain::cli

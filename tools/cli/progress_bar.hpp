@@ -1,0 +1,31 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <optional>
+#include <string>
+#include <thread>
+
+namespace refrain::cli {
+
+/// A line on the terminal that appears once work has lasted a second, and is erased at its end. It
+/// has its own thread, so its clock runs while the work reports nothing.
+class ProgressBar {
+ public:
+  /// In bytes.
+  ProgressBar(std::string label, std::optional<uint64_t> total);
+
+  void update(uint64_t done) { done_.store(done, std::memory_order_relaxed); }
+
+ private:
+  void draw_until(const std::stop_token& stop) const;
+  [[nodiscard]] std::string line(size_t columns) const;
+
+  std::string label_;
+  std::optional<uint64_t> total_;
+  std::atomic<uint64_t> done_ = 0;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  std::jthread drawer_;
+};
+
+}  // namespace refrain::cli

@@ -1,0 +1,28 @@
+// Tidying up when a signal ends the process, which then dies of that signal as its parent expects.
+#pragma once
+
+#include <csignal>
+#include <string>
+
+namespace refrain::cli {
+
+/// While one exists, no signal ends the process: a file and its entry here change as one step.
+class SignalGuard {
+ public:
+  SignalGuard();
+  SignalGuard(const SignalGuard&) = delete;
+  SignalGuard& operator=(const SignalGuard&) = delete;
+  ~SignalGuard();
+
+  /// `path` must stay in place until it is forgotten.
+  void remove_on_signal(const std::string& path);
+  void forget(const std::string& path);
+
+ private:
+  sigset_t previous_mask_{};
+};
+
+/// Says whether the terminal's last line holds something that a signal should erase.
+void erase_line_on_signal(bool erase);
+
+}  // namespace refrain::cli

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "cli/input.hpp"
+#include "io/hash.hpp"
+#include "refrain/refrain.hpp"
+
+namespace refrain::cli {
+
+/// Passes an input to the compressor, and then proves that the archive decodes to it. A file is read
+/// again and compared byte by byte; of a pipe, a 128-bit hash is kept.
+class VerifiedSource final : public Source {
+ public:
+  explicit VerifiedSource(FileSource& in) : in_(in) {}
+
+  size_t read(MutableBytes out) override;
+  [[nodiscard]] std::optional<uint64_t> size_hint() const override { return in_.size_hint(); }
+  RandomSource* replay() override { return in_.replay(); }
+
+  /// How much has been read.
+  [[nodiscard]] uint64_t size() const { return size_; }
+  void verify(RandomSource& archive, Options options);
+
+ private:
+  FileSource& in_;
+  Hasher hasher_;
+  uint64_t size_ = 0;
+};
+
+}  // namespace refrain::cli
