@@ -8,4 +8,11 @@ target_link_libraries(refrain_tests PRIVATE refrain_objects Catch2::Catch2)
 # The tests spend their time in the library, and compile much sooner so.
 target_compile_options(refrain_tests PRIVATE -Og)
 target_compile_definitions(refrain_tests PRIVATE CATCH_CONFIG_FAST_COMPILE)
+
+# The tests of the command line run the real program, and load libraries into it.
+add_subdirectory(tools/fixtures)
+add_dependencies(refrain_tests refrain_command refrain_fixtures)
+set_property(SOURCE support/scratch.cpp APPEND PROPERTY COMPILE_DEFINITIONS
+  "REFRAIN_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\"" "REFRAIN_BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
+
 add_test(NAME refrain_tests COMMAND refrain_tests)

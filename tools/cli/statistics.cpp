@@ -30,6 +30,8 @@ void log_statistics(const std::string& path, const std::string& action, const St
 
 StatisticsFile::StatisticsFile(std::string path, const std::vector<std::string>& inputs)
     : path_(std::move(path)), output_(path_, {.force = true}) {
+  if (path_ == standard_stream)
+    throw_usage("--stats takes a file; /dev/stderr keeps them apart from the output");
   struct stat own{};
   if (stat(path_.c_str(), &own) != 0) return;
   for (const std::string& input : inputs) {

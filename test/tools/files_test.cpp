@@ -1,0 +1,160 @@
+#include <filesystem>
+
+#include "tools/sample.hpp"
+
+namespace refrain::test {
+
+TEST_CASE_METHOD(Scratch, "edge inputs come back through files, in a fresh process", "[cli]") {
+  const std::vector<NamedText> inputs = edge_texts(2000);
+  for (size_t i = 0; i < inputs.size(); ++i) write(std::to_string(i), inputs[i].text);
+  CHECK(shell("refrain --rm --verify *; refrain -t *.rfn; refrain -d --rm *"));
+  CHECK(names().size() == inputs.size());
+  for (size_t i = 0; i < inputs.size(); ++i) CHECK(holds(std::to_string(i), inputs[i].text));
+}
+
+TEST_CASE_METHOD(Sample, "any file name works", "[cli]") {
+  const std::string name = GENERATE(as<std::string>{}, "two words", "it's \"x\"", "-dash", "--", "[a,b]",
+                                    "++", "caf\xE9\xFF", "a\nb", "$(x);*", "x.rfn", std::string(251, 'n'));
+  CAPTURE(name);
+  write(name, plain);
+  CHECK(run({"--rm", "--", name}));
+  CHECK(holds(name + ".rfn", archive));
+  CHECK(run({"-d", "--rm", "--", name + ".rfn"}));
+  CHECK(holds(name, plain));
+  CHECK(is_intact({name}));
+}
+
+TEST_CASE_METHOD(Sample, "names that cannot work get a message, without control codes", "[cli]") {
+  CHECK_FAILS(run({"-d", "data"}), 1, "data: the name is not of the form NAME.rfn");
+  CHECK_FAILS(run({"\033[2Jx\xFF"}), 1, "\\x1b[2Jx\\xff: cannot open");
+  CHECK_FAILS(run({"data", "-o", std::string(256, 'n')}), 1, "too long");
+  CHECK_FAILS(run({"data", "-o", "nowhere/out"}), 1, "cannot create nowhere/out");
+  CHECK_FAILS(run({"data", "-fo", "."}), 1, "directory");
+  CHECK(is_intact());
+  CHECK(shell("cp packed.rfn ./-.rfn; refrain -d -- -.rfn; cmp ./- data"));
+}
+
+TEST_CASE_METHOD(Sample, "mode and time carry over, but not from a pipe", "[cli]") {
+  const Outcome outcome = shell(R"(
+    umask 027; chmod 4751 data; touch -d @1000000000.123456789 data
+    refrain data; refrain -d data.rfn -o back; cat data | refrain -o piped
+    stat -c '%a %.9Y' data.rfn back; stat -c %a piped)");
+  CHECK(outcome.out == "751 1000000000.123456789\n751 1000000000.123456789\n640\n");
+}
+
+TEST_CASE_METHOD(Sample, "one bad file does not stop the others", "[cli]") {
+  const Outcome outcome = shell("mkdir folder; refrain missing folder data");
+  CHECK(outcome.failed(1, "missing: cannot open: No such file"));
+  CHECK(outcome.failed(1, "folder: cannot read: Is a directory"));
+  CHECK(holds("data.rfn", archive));
+}
+
+TEST_CASE_METHOD(Sample, "only -f replaces a target, and never through a link", "[cli]") {
+  write("data.rfn", text("old"));
+  std::filesystem::create_symlink("nowhere", path("dangling"));
+  std::filesystem::create_symlink("data.rfn", path("link"));
+  for (const std::string target : {"dangling", "link", "data.rfn"}) {
+    CHECK_FAILS(run({"--rm", "data", "-o", target}), 1, "already exists");
+    CHECK(holds("data.rfn", text("old")));
+    CHECK(run({"-f", "data", "-o", target}));
+    CHECK(holds(target, archive));
+  }
+  CHECK(is_intact({"dangling", "data.rfn", "link"}));
+}
+
+TEST_CASE_METHOD(Sample, "a target that appears during the run is kept, on any file system", "[cli]") {
+  const std::string script = with_faults(GENERATE("", "no-flags", "no-flags no-links")) + "refrain -o \"$1\"";
+  Process process = start(script, {"out"});
+  CHECK(std::filesystem::status(path(await_temporary())).permissions() == std::filesystem::perms{0600});
+  write("out", text("theirs"));
+  CHECK_FAILS(process.finish(), 1, "already exists");
+  CHECK(holds("out", text("theirs")));
+  CHECK(shell(script, {"free"}));
+  CHECK(is_intact({"free", "out"}));
+}
+
+TEST_CASE_METHOD(Sample, "an input is never the output, even with -f", "[cli]") {
+  REQUIRE(shell("ln -s data soft; ln data hard; ln data data.rfn"));
+  for (const std::string script :
+       {"refrain -f data -o data", "refrain -f data -o ./soft", "refrain -f soft -o data",
+        "refrain -f data -o hard", "refrain -f --rm data", "refrain -f -o data <data",
+        "refrain -fc data >>hard", "refrain -f data -o /dev/stdout >>data",
+        "refrain -df packed.rfn -o packed.rfn", "refrain -f --ref data packed.rfn -o soft",
+        "refrain extract -f packed.rfn -o packed.rfn"}) {
+    CAPTURE(script);
+    CHECK_FAILS(shell(script), 1, "same file as the input");
+    CHECK(is_intact({"data.rfn", "hard", "soft"}));
+  }
+}
+
+TEST_CASE_METHOD(Sample, "a device, FIFO or descriptor is written to and not replaced", "[cli]") {
+  // Without -f, so that a fault here cannot cost the machine its /dev/null.
+  CHECK(shell("refrain data -o /dev/null; refrain -d packed.rfn -o /dev/null; test -c /dev/null"));
+  CHECK(shell("mkfifo fifo; refrain -f data -o fifo & cmp fifo packed.rfn; wait $!; test -p fifo"));
+  CHECK(shell("refrain data -o /dev/stdout >one; refrain data -o /dev/fd/5 5>two; cmp one two"));
+  CHECK(holds("one", archive));
+  CHECK(is_intact({"fifo", "one", "two"}));
+}
+
+TEST_CASE_METHOD(Sample, "a write error leaves the source and the old target, and nothing else", "[cli]") {
+  write("old", text("old"));
+  for (const std::string command : {"refrain -f --rm data -o old", "refrain -df --rm packed.rfn -o old",
+                                    "refrain extract -f packed.rfn -o old"}) {
+    CAPTURE(command);
+    CHECK_FAILS(shell("ulimit -f 1; " + command), 1, "cannot write old: File too large");
+    CHECK_FAILS(shell(with_faults("full") + command), 1, "cannot write old: No space left");
+    CHECK(holds("old", text("old")));
+    CHECK(is_intact({"old"}));
+  }
+  for (const std::string words : {"-c data", "-c --verify data", "-dc packed.rfn", "extract packed.rfn",
+                                  "info packed.rfn", "modules", "--help"}) {
+    CHECK_FAILS(shell("test -c /dev/full; refrain " + words + " >/dev/full"), 1, "No space left");
+  }
+}
+
+TEST_CASE_METHOD(Sample, "--rm waits for the output and its directory to be synced", "[cli]") {
+  CHECK(shell(with_faults("trace") + "refrain data -o kept").err == "rename\n");
+  CHECK_FAILS(shell(with_faults("unsynced-file") + "refrain --rm data"), 1, "cannot sync");
+  CHECK(is_intact({"kept"}));
+  CHECK_FAILS(shell(with_faults("unsynced-directory") + "refrain --rm data -o named"), 1, "cannot sync");
+  CHECK(is_intact({"kept", "named"}));
+  CHECK(shell(with_faults("trace") + "refrain --rm data").err ==
+        "sync file\nrename\nsync directory\nunlink\n");
+  CHECK(names() == Words{"data.rfn", "kept", "named", "packed.rfn"});
+}
+
+TEST_CASE_METHOD(Sample, "--rm keeps a source that no file replaces", "[cli]") {
+  CHECK(contains(run({"--rm", "-c", "data"}).err, "data: kept"));
+  for (const std::string script :
+       {"refrain -q --rm -c data", "refrain -q --rm data -o /dev/null", "refrain --rm <data",
+        "refrain -t --rm packed.rfn", "refrain --rm -k data; rm data.rfn"}) {
+    CAPTURE(script);
+    CHECK(shell(script));
+    CHECK(is_intact());
+  }
+  CHECK_FAILS(run({"--rm", "--ref", "data", "data"}), 1, "would remove the reference");
+  CHECK(is_intact());
+}
+
+TEST_CASE_METHOD(Scratch, "an input that changes while it is read is an error", "[cli]") {
+  const std::string change = GENERATE("echo more >>big", "truncate -s 100 big", "echo other 1<>big");
+  write("big", random_text(8 * MiB, 1));
+  // The first byte proves that reading has begun, and the full pipe keeps it from ending.
+  CHECK_FAILS(
+      shell("touch -d @0 big; refrain -T1 -a 'zstd(1,64K)' -c big | { head -c1; " + change + "; cat; } >cut"),
+      1, "big: the file changed while it was being read");
+  CHECK(run({"-t", "cut"}).status == 1);
+}
+
+TEST_CASE_METHOD(Sample, "runs need no working directory, and do not disturb each other", "[cli]") {
+  // Not even root can create a file in a directory that has been removed.
+  CHECK(shell(R"(
+    head -c 3M /dev/urandom >big; mkdir gone; cd gone; rmdir ../gone
+    for run in 1 2; do cat ~/big | refrain --verify | refrain extract -o ~/$run & runs="$runs $!"; done
+    for run in $runs; do wait $run; done
+    cmp ~/big ~/1; cmp ~/big ~/2)"));
+  CHECK(is_intact({"1", "2", "big"}));
+  CHECK_FAILS(shell("TMPDIR=nowhere refrain --verify -c big"), 1, "nowhere (TMPDIR)");
+}
+
+}  // namespace refrain::test

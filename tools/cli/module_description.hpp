@@ -1,0 +1,12 @@
+// All that a module says of itself, for people and for programs.
+#pragma once
+
+#include "cli/json.hpp"
+#include "refrain/module.hpp"
+
+namespace refrain::cli {
+
+std::string module_text(const Module& module);
+Json module_json(const Module& module);
+
+}  // namespace refrain::cli
