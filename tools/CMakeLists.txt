@@ -9,6 +9,12 @@ set_target_properties(refrain_command PROPERTIES
 refrain_add_sources(refrain_command cli)
 refrain_add_sources(refrain_command commands)
 target_include_directories(refrain_command PRIVATE .)
+# A small file's time goes mostly into loading. So zstd's static archive, where there is one, goes ahead
+# of the shared library, which --as-needed then drops.
+find_library(REFRAIN_ZSTD_ARCHIVE libzstd.a)
+if(REFRAIN_ZSTD_ARCHIVE)
+  target_link_libraries(refrain_command PRIVATE "${REFRAIN_ZSTD_ARCHIVE}")
+endif()
 target_link_libraries(refrain_command PRIVATE
   refrain_objects refrain_logging CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_link_options(refrain_command PRIVATE LINKER:--as-needed LINKER:--gc-sections)

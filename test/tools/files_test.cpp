@@ -127,7 +127,8 @@ TEST_CASE_METHOD(Sample, "--rm keeps a source that no file replaces", "[cli]") {
   CHECK(contains(run({"--rm", "-c", "data"}).err, "data: kept"));
   for (const std::string script :
        {"refrain -q --rm -c data", "refrain -q --rm data -o /dev/null", "refrain --rm <data",
-        "refrain -t --rm packed.rfn", "refrain --rm -k data; rm data.rfn"}) {
+        "refrain -t --rm packed.rfn", "ln -s data link; refrain -q --rm link; rm link link.rfn",
+        "refrain --rm -k data; rm data.rfn"}) {
     CAPTURE(script);
     CHECK(shell(script));
     CHECK(is_intact());

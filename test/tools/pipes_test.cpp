@@ -11,6 +11,7 @@ TEST_CASE_METHOD(Sample, "every mode gives the same on a pipe, with short reads 
     refrain -c <(cat data) | cmp - packed.rfn
     cat packed.rfn | refrain -d | cmp - data
     cat packed.rfn | refrain -t
+    cat data | refrain /dev/stdin | cmp - packed.rfn
     cat packed.rfn | refrain extract | cmp - data
     cat packed.rfn | refrain info --json | cmp - <(refrain info --json <packed.rfn))"));
   CHECK(is_intact());

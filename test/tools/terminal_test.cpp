@@ -86,7 +86,8 @@ TEST_CASE_METHOD(Scratch, "long work gets a progress bar that fits the terminal 
              Catch::Matches(R"(\.\.\.n+\.rfn \[#*-+\] +\d+% +[\d.]+ .iB +[\d.]+ .iB/s +\d+:\d\d left)"));
   CHECK(first_line(wide).size() < 90);
   CHECK(first_line(narrow).size() < 30);
-  CHECK_THAT(first_line(unknown_size), Catch::Matches(R"(standard input +0 B +0 B/s +0:\d\d spent)"));
+  CHECK_THAT(first_line(unknown_size),
+             Catch::Matches(R"(compress standard input +0 B +0 B/s +0:\d\d spent)"));
 
   interrupted.signal(SIGINT);
   CHECK(interrupted.finish().status == 128 + SIGINT);

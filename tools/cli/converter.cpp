@@ -30,13 +30,14 @@ std::optional<uint64_t> stated_content_size(Input& input) {
 
 void remove_source(Input& input, const Output& output) {
   if (input.path() == standard_stream) return;
-  if (!output.is_new_file() || !input.is_regular_file()) {
+  struct stat now{};
+  const bool exists = lstat(input.path().c_str(), &now) == 0;
+  if (!output.is_new_file() || !input.is_regular_file() || S_ISLNK(now.st_mode)) {
     warn(input.name() + ": kept, since --rm needs a regular file as both input and output");
     return;
   }
   input.source().expect_unchanged();
-  struct stat now{};
-  if (stat(input.path().c_str(), &now) != 0 || !is_same_file(now, input.status())) {
+  if (!exists || !is_same_file(now, input.status())) {
     throw Error(ErrorCode::io, "not removed, since it was moved or replaced while it was being read");
   }
   if (unlink(input.path().c_str()) != 0) {

@@ -35,7 +35,9 @@ void enlarge_pipe(const File& file) {
 }
 
 Input::Input(std::string path, const std::string& role)
-    : path_(std::move(path)), source_(open_for_reading(path_, role)), status_(source_.file().status()) {
+    : path_(path == "/dev/stdin" ? standard_stream : std::move(path)),
+      source_(open_for_reading(path_, role)),
+      status_(source_.file().status()) {
   enlarge_pipe(source_.file());
 }
 

@@ -16,6 +16,7 @@ constexpr const char* standard_output_name = "standard output";
 // Paths such as /dev/stdout are links to whatever the descriptor is, and must never be replaced.
 std::optional<int> descriptor_named(std::string_view path) {
   if (path.empty() || path == standard_stream || path == "/dev/stdout") return STDOUT_FILENO;
+  if (path == "/dev/stdin") return STDIN_FILENO;
   if (path == "/dev/stderr") return STDERR_FILENO;
   for (const std::string_view directory : {"/dev/fd/", "/proc/self/fd/"}) {
     if (!path.starts_with(directory)) continue;

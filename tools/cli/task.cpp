@@ -14,7 +14,7 @@ Task::Task(Session& session, Input& input, TaskDisplay display)
   if (!is_watched() || input.is_terminal() || (display.output != nullptr && display.output->is_terminal()))
     return;
   const bool by_output = display.total_written.has_value();
-  bar_ = std::make_unique<ProgressBar>(input.name() + (action_ == "verify" ? " (verifying)" : ""),
+  bar_ = std::make_unique<ProgressBar>((action_.empty() ? "" : action_ + " ") + input.name(),
                                        by_output ? display.total_written : input.source().size_hint());
   options_.progress = [this, by_output](const Progress& progress) {
     if (bar_) bar_->update(by_output ? progress.written : progress.read);

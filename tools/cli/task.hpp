@@ -10,7 +10,7 @@ class Output;
 class ProgressBar;
 
 struct TaskDisplay {
-  /// Its name in the statistics, if that is not the command's.
+  /// Its name in the bar and the statistics, if that is not the command's.
   std::string action{};
   /// No bar is drawn over output that goes to the terminal.
   const Output* output = nullptr;
