@@ -1,0 +1,72 @@
+#include "compressors/lcpcomp/longest_first.hpp"
+#include "compressors/lcpcomp/resolve_copies.hpp"
+#include "compressors/lz77/phrase_blocks.hpp"
+#include "refrain/plugin.hpp"
+
+namespace refrain {
+namespace {
+
+class TwoWayEncoder final : public PhraseSink {
+ public:
+  TwoWayEncoder(Bytes text, CopyWriter& writer) : text_(text), writer_(writer) {}
+
+  void write(std::span<const Phrase> phrases) override {
+    for (const Phrase& phrase : phrases) {
+      if (phrase.has_symbol()) {
+        writer_.add_literals(text_.subspan(position_, 1));
+      } else {
+        writer_.add_copy(phrase.length, zigzag(phrase.source - position_));
+      }
+      position_ += phrase.length;
+    }
+  }
+
+ private:
+  Bytes text_;
+  CopyWriter& writer_;
+  uint64_t position_ = 0;
+};
+
+class Lcpcomp final : public PhraseBlockCompressor {
+ public:
+  explicit Lcpcomp(const Arguments& arguments) : PhraseBlockCompressor(arguments, "lcpcomp") {}
+
+  [[nodiscard]] std::string ways_to_save_memory() const override {
+    return "give it a smaller block, as in lcpcomp(block=16M)";
+  }
+
+  void encode_block(Bytes plain, Sink& out, const Context& context) const override {
+    CopyWriter writer(coder(), out, plain.size(), threshold());
+    TwoWayEncoder encoder(plain, writer);
+    find_phrases(plain, encoder, context);
+    writer.finish();
+  }
+  void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {
+    CopyReader reader(coder(), encoded, plain.size(), threshold());
+    with_text_index(plain.size(),
+                    [&]<typename Index>(Index) { resolve_copies<Index>(reader, plain, context); });
+  }
+
+ private:
+  [[nodiscard]] uint64_t phrase_memory(Direction direction, uint64_t size) const override {
+    const uint64_t array = size * text_index_bytes(size);
+    return direction == Direction::encode ? (2 * array) + suffix_sort_overhead : array;
+  }
+  void find_phrases(Bytes text, PhraseSink& out, const Context& context) const override {
+    with_text_index(text.size(), [&]<typename Index>(Index) {
+      LongestFirst<Index>(text, threshold(), context).write(out, context);
+    });
+  }
+};
+
+}  // namespace
+}  // namespace refrain
+
+REFRAIN_MODULE(compressor, lcpcomp) {
+  using namespace refrain;
+  return {.summary = "Replaces the longest repeat first, with copies from either direction",
+          .parameters = {Lcpcomp::threshold_parameter("5", "shorter repeats stay literals"),
+                         Lcpcomp::coder_parameter(), Lcpcomp::block_parameter()},
+          .examples = {"lcpcomp(threshold=1,block=16K)"},
+          .create = construct<Lcpcomp>};
+}

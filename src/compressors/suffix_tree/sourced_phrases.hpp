@@ -1,0 +1,34 @@
+#pragma once
+
+#include "compressors/lz77/phrase_batcher.hpp"
+#include "text/common_extension.hpp"
+
+namespace refrain {
+
+/// Makes LZ77 phrases, in text order, from their sources.
+class SourcedPhrases {
+ public:
+  SourcedPhrases(Bytes text, Lz77Variant variant, PhraseSink& out)
+      : text_(text), variant_(variant), phrases_(out) {}
+
+  [[nodiscard]] uint64_t next_start() const { return next_start_; }
+
+  /// A length of 0 gives a lone symbol.
+  void add(uint64_t source, uint64_t length) {
+    const Phrase phrase = lz77_phrase(text_, variant_, next_start_, source, length);
+    phrases_.add(phrase);
+    next_start_ += phrase.length;
+    if (next_start_ == text_.size()) phrases_.flush();
+  }
+  void add_symbol() { add(0, 0); }
+  /// Copies as much as matches. This is the witness's string depth, found faster than in the tree.
+  void add_match(uint64_t source) { add(source, common_extension(text_, source, next_start_)); }
+
+ private:
+  Bytes text_;
+  Lz77Variant variant_;
+  PhraseBatcher phrases_;
+  uint64_t next_start_ = 0;
+};
+
+}  // namespace refrain

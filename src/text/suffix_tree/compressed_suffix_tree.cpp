@@ -1,0 +1,111 @@
+#include "text/suffix_tree/compressed_suffix_tree.hpp"
+
+#include "text/suffix_tree/sdsl_parts.hpp"
+
+namespace refrain {
+namespace {
+
+constexpr uint64_t rank_sample_step = 64;
+static_assert(SuffixTree::batch_size % rank_sample_step == 0);
+
+uint64_t cst_round_size(uint64_t text_size) { return text_size / (2 * text_index_bytes(text_size)); }
+
+}  // namespace
+
+// Ψ rises among the suffixes with the same first byte. So the pairs of that byte and Ψ rise
+// throughout, and one Elias-Fano sequence gives both in constant time.
+class CompressedSuffixTree::Psi {
+ public:
+  struct Step {
+    uint8_t head;
+    uint64_t next_rank;
+  };
+
+  /// `preceding` has the byte before the suffix of each rank, except for the whole text's.
+  Psi(Bytes text, Bytes preceding, uint64_t whole_text_rank, const Context& context)
+      : ranks_(preceding.size()) {
+    std::array<bool, 256> occurs{};
+    for (const uint8_t byte : text) occurs[byte] = true;
+    for (size_t byte = 0; byte < occurs.size(); ++byte) {
+      if (occurs[byte]) alphabet_.push_back(static_cast<uint8_t>(byte));
+    }
+    sdsl::sd_vector_builder builder(alphabet_.size() * ranks_, text.size());
+    const std::string_view bytes = text_of(preceding);
+    for (size_t letter = 0; letter < alphabet_.size(); ++letter) {
+      context.poll();
+      const auto byte = static_cast<char>(alphabet_[letter]);
+      for (size_t rank = bytes.find(byte); rank != std::string_view::npos;
+           rank = bytes.find(byte, rank + 1)) {
+        if (rank != whole_text_rank) builder.set((letter * ranks_) + rank);
+      }
+    }
+    pairs_ = std::make_unique<Sequence>(builder);
+  }
+
+  /// Not for the empty suffix.
+  [[nodiscard]] Step step(uint64_t rank) const {
+    const uint64_t pair = Sequence::select_1_type(pairs_.get()).select(rank);
+    return {.head = alphabet_[pair / ranks_], .next_rank = pair % ranks_};
+  }
+
+ private:
+  using Sequence =
+      sdsl::sd_vector<sdsl::bit_vector, sdsl::select_support_mcl<>, sdsl::select_support_scan<0>>;
+
+  uint64_t ranks_;
+  std::vector<uint8_t> alphabet_;
+  std::unique_ptr<Sequence> pairs_;
+};
+
+CompressedSuffixTree::CompressedSuffixTree(Bytes text, const Context& context)
+    : SuffixTree(text), rank_samples_((text.size() / rank_sample_step) + 1, text.size()) {
+  const Phase phase(context, "suffix tree");
+  TreeTopology::Builder shape(text.size());
+  LargeArray<uint8_t> preceding(text.size() + 1);
+  uint64_t rank = 0;
+  stream_sorted_suffixes(text, cst_round_size(text.size()), context,
+                         [&](std::span<const SortedSuffix> suffixes) {
+                           shape.add(suffixes);
+                           for (const SortedSuffix& suffix : suffixes) {
+                             if (suffix.position % rank_sample_step == 0)
+                               rank_samples_.set(suffix.position / rank_sample_step, rank);
+                             preceding[rank++] = text[saturating_subtract(suffix.position, 1)];
+                           }
+                         });
+  psi_ = std::make_unique<Psi>(text, preceding.span(), rank_samples_[0], context);
+  preceding = {};
+  topology_ = std::move(shape).finish();
+}
+
+CompressedSuffixTree::~CompressedSuffixTree() = default;
+
+uint64_t CompressedSuffixTree::memory(uint64_t text_size, uint64_t working) {
+  // With all 256 bytes: 8 low bits, up to 3 high ones, and select.
+  const uint64_t psi = text_size * 23 / 16;
+  const uint64_t building = text_size + TreeTopology::Builder::memory(text_size) +
+                            std::max(psi, suffix_stream_memory(text_size, cst_round_size(text_size)));
+  return PackedIntegers::memory(text_size / rank_sample_step, text_size) +
+         std::max(building, psi + TreeTopology::memory(text_size) + working);
+}
+
+void CompressedSuffixTree::leaf_ranks(uint64_t first, std::span<uint64_t> ranks) const {
+  for (size_t i = 0; i < ranks.size(); i += rank_sample_step)
+    ranks[i] = rank_samples_[(first + i) / rank_sample_step];
+  for (size_t offset = 1; offset < rank_sample_step; ++offset) {
+    for (size_t i = offset; i < ranks.size(); i += rank_sample_step)
+      ranks[i] = psi_->step(ranks[i - 1]).next_rank;
+  }
+}
+
+uint64_t CompressedSuffixTree::shared(uint64_t rank, uint64_t position, uint64_t limit) const {
+  limit = std::min(limit, text_.size() - position);
+  uint64_t length = 0;
+  for (; length < limit && rank != 0; ++length) {
+    const Psi::Step step = psi_->step(rank);
+    if (step.head != text_[position + length]) break;
+    rank = step.next_rank;
+  }
+  return length;
+}
+
+}  // namespace refrain

@@ -1,0 +1,50 @@
+// The succinct suffix tree (Fischer, I, Köppl and Sadakane, 2.2.3): the topology, the inverse suffix
+// array in n lg n bits (X), and shortcuts on its cycles in ε n lg n bits (Y), which give an entry of the
+// suffix array in O(1/ε) expected time. Sorting stays within the shortcuts' space, in O(1/ε) rounds.
+//
+// Two departures. The shortcuts start at hashed indices, not evenly along each cycle, so they need no
+// bit vector and can be found side by side. And there is no LCP array: the algorithms only ask for string
+// depths up to the length of a phrase, and comparing the text is quicker than looking those up.
+#pragma once
+
+#include <optional>
+
+#include "text/suffix_tree/extreme_suffixes.hpp"
+#include "text/suffix_tree/suffix_tree.hpp"
+
+namespace refrain {
+
+class SuccinctSuffixTree final : public SuffixTree {
+ public:
+  /// `epsilon` is at most 1. With `extreme`, extreme_leaf() works.
+  SuccinctSuffixTree(Bytes text, double epsilon, std::optional<Extreme> extreme, const Context& context);
+
+  /// The peak, if the caller takes `working` bytes besides once the tree is built.
+  static uint64_t memory(uint64_t text_size, double epsilon, bool with_extreme, uint64_t working);
+
+  void leaf_ranks(uint64_t first, std::span<uint64_t> ranks) const override;
+  [[nodiscard]] uint64_t shared(uint64_t rank, uint64_t position, uint64_t limit) const override;
+
+  [[nodiscard]] uint64_t rank_of(uint64_t position) const { return ranks_[position]; }
+  [[nodiscard]] uint64_t position_of(uint64_t rank) const;
+  /// The rank of the earliest or latest suffix at or below a node.
+  [[nodiscard]] uint64_t extreme_leaf(TreeTopology::Node node) const;
+
+  /// Give up X and Y for overwriting. The first ends leaf_ranks() and rank_of(), and either ends
+  /// shared() and position_of(). The topology stays.
+  PackedIntegers take_ranks() { return std::move(ranks_); }
+  PackedIntegers take_shortcuts() { return std::move(shortcuts_); }
+
+ private:
+  // One index in each group of `spacing_` has a shortcut.
+  [[nodiscard]] uint64_t marked_in(uint64_t group) const;
+  void lay_shortcuts(const Context& context);
+
+  uint64_t spacing_;
+  PackedIntegers ranks_;
+  // For each marked index, the marked one before it on its cycle of `ranks_`.
+  PackedIntegers shortcuts_;
+  std::unique_ptr<ExtremeSuffixes> extremes_;
+};
+
+}  // namespace refrain

@@ -1,0 +1,168 @@
+#include "text/suffix_tree/suffix_stream.hpp"
+
+#include <random>
+#include <vector>
+
+#include "io/hash.hpp"
+#include "text/suffix_tree/difference_cover.hpp"
+
+namespace refrain {
+namespace {
+
+// With this many, the text that a bucket points to mostly stays in the cache while it is sorted.
+constexpr size_t max_splitters = 4095;
+
+template <TextIndex Index>
+class BlockwiseSorter {
+ public:
+  BlockwiseSorter(Bytes text, const Context& context)
+      : text_(text), context_(context), order_(text, context) {
+    choose_splitters();
+  }
+
+  void run(uint64_t round_size, const SortedSuffixUse& use) {
+    const size_t buckets = splitters_.size() + 1;
+    std::vector<size_t> sizes(buckets);
+    scan(0, buckets, [&](size_t bucket, size_t /*position*/) { ++sizes[bucket]; });
+    LargeArray<Index> positions(std::max(round_size, std::ranges::max(sizes)));
+    std::vector<size_t> ends(buckets);
+    use(std::array{SortedSuffix{.position = text_.size(), .shared = 0}});
+    for (size_t first = 0, last = 0; first < buckets; first = last) {
+      for (size_t used = 0; last < buckets && used + sizes[last] <= positions.size(); ++last) {
+        ends[last] = used;
+        used += sizes[last];
+      }
+      scan(first, last,
+           [&](size_t bucket, size_t position) { positions[ends[bucket]++] = static_cast<Index>(position); });
+      for (size_t bucket = first; bucket < last; ++bucket) {
+        context_.poll();
+        sort_bucket(bucket, positions.span().first(ends[bucket]).last(sizes[bucket]));
+        use(batch_);
+      }
+    }
+  }
+
+ private:
+  [[nodiscard]] uint64_t key_at(size_t position) const { return leading_key(text_.subspan(position)); }
+
+  // The seed depends on the text, so that no text can be made to fit the choice.
+  void choose_splitters() {
+    std::mt19937_64 random(hash64(text_));
+    splitters_.resize(std::min(max_splitters, text_.size() / 32));
+    for (size_t& position : splitters_) position = random() % text_.size();
+    std::ranges::sort(splitters_, [&](size_t a, size_t b) { return order_.less(a, b); });
+    for (const size_t position : splitters_) keys_.push_back(key_at(position));
+    keys_.push_back(unlimited);
+    for (const uint64_t key : keys_) {
+      const auto end = std::upper_bound(keys_.begin(), keys_.end() - 1, key);
+      ends_of_equal_keys_.push_back(static_cast<size_t>(end - keys_.begin()));
+    }
+  }
+
+  // Bucket b holds the suffixes from splitter b - 1 to before splitter b. Calls found(bucket, position)
+  // for those in the buckets from `first` to before `last`.
+  template <typename Found>
+  void scan(size_t first, size_t last, const Found& found) const {
+    constexpr size_t chunk = 4096;
+    const uint64_t lowest = first == 0 ? 0 : keys_[first - 1];
+    const uint64_t spread = keys_[last - 1] - lowest;
+    std::vector<KeyedSuffix> candidates(chunk);
+    for (size_t begin = 0; begin < text_.size(); begin += chunk) {
+      if (begin % (256 * chunk) == 0) context_.poll();
+      size_t count = 0;
+      for (size_t position = begin; position < std::min(begin + chunk, text_.size()); ++position) {
+        const uint64_t key = key_at(position);
+        candidates[count] = {.key = key, .position = position};
+        count += key - lowest <= spread ? 1U : 0U;
+      }
+      for (const KeyedSuffix& suffix : std::span(candidates).first(count)) {
+        const size_t bucket = bucket_of(suffix, first, last);
+        if (bucket != last) found(bucket, suffix.position);
+      }
+    }
+  }
+
+  // Returns `last` for a suffix outside the range.
+  [[nodiscard]] size_t bucket_of(const KeyedSuffix& suffix, size_t first, size_t last) const {
+    const auto precedes = [&](size_t splitter) { return order_.less(suffix.position, splitters_[splitter]); };
+    if (first > 0 && suffix.key == keys_[first - 1] && precedes(first - 1)) return last;
+    if (last <= splitters_.size() && suffix.key == keys_[last - 1] && !precedes(last - 1)) return last;
+    size_t bucket = first;
+    for (size_t count = last - first; count > 1; count -= count / 2) {
+      bucket += keys_[bucket + (count / 2) - 1] < suffix.key ? count / 2 : 0;
+    }
+    if (keys_[bucket] != suffix.key) return bucket;
+    for (size_t end = std::min(ends_of_equal_keys_[bucket], last - 1); bucket < end;) {
+      const size_t middle = (bucket + end) / 2;
+      if (precedes(middle)) {
+        end = middle;
+      } else {
+        bucket = middle + 1;
+      }
+    }
+    return bucket;
+  }
+
+  void sort_bucket(size_t bucket, std::span<const Index> positions) {
+    constexpr size_t lookahead = 24;
+    batch_.resize(positions.size());
+    if (positions.empty()) return;
+    // The keys start after what both splitters, and so all suffixes between them, share.
+    const bool enclosed = bucket > 0 && bucket < splitters_.size();
+    const size_t depth = enclosed ? order_.shared(splitters_[bucket - 1], splitters_[bucket]) : 0;
+    keyed_.resize(positions.size());
+    for (size_t i = 0; i < positions.size(); ++i) {
+      __builtin_prefetch(text_.data() + positions[std::min(i + lookahead, positions.size() - 1)] + depth);
+      keyed_[i] = {.key = key_at(positions[i] + depth), .position = positions[i]};
+    }
+    std::sort(keyed_.begin(), keyed_.end(), [&](const KeyedSuffix& a, const KeyedSuffix& b) {
+      return a.key != b.key ? a.key < b.key : order_.less(a.position, b.position);
+    });
+    for (size_t i = 0; i < keyed_.size(); ++i) {
+      const size_t position = keyed_[i].position;
+      batch_[i] = {.position = position,
+                   .shared = order_.shared(std::exchange(previous_, position), position)};
+    }
+  }
+
+  Bytes text_;
+  const Context& context_;
+  SuffixComparator<Index> order_;
+  std::vector<size_t> splitters_;
+  // The splitters' keys, and one more that no key exceeds.
+  std::vector<uint64_t> keys_;
+  std::vector<size_t> ends_of_equal_keys_;
+  std::vector<KeyedSuffix> keyed_;
+  std::vector<SortedSuffix> batch_;
+  size_t previous_ = text_.size();
+};
+
+}  // namespace
+
+template <TextIndex Index>
+void stream_sorted_suffixes(Bytes text, uint64_t round_size, const Context& context,
+                            const SortedSuffixUse& use) {
+  BlockwiseSorter<Index>(text, context).run(round_size, use);
+}
+
+template void stream_sorted_suffixes<uint32_t>(Bytes, uint64_t, const Context&, const SortedSuffixUse&);
+template void stream_sorted_suffixes<uint64_t>(Bytes, uint64_t, const Context&, const SortedSuffixUse&);
+
+void stream_sorted_suffixes(Bytes text, uint64_t round_size, const Context& context,
+                            const SortedSuffixUse& use) {
+  with_text_index(text.size(), [&]<typename Index>(Index) {
+    stream_sorted_suffixes<Index>(text, round_size, context, use);
+  });
+}
+
+uint64_t suffix_stream_memory(uint64_t text_size, uint64_t round_size) {
+  // The odds of a bucket of 20 times the mean size are about 1 in 100,000.
+  const uint64_t largest_bucket = 20 * text_size / max_splitters;
+  return with_text_index(text_size, [&]<typename Index>(Index) -> uint64_t {
+    return SuffixComparator<Index>::memory(text_size) +
+           (std::max(round_size, largest_bucket) * sizeof(Index)) +
+           (largest_bucket * (sizeof(KeyedSuffix) + sizeof(SortedSuffix)));
+  });
+}
+
+}  // namespace refrain

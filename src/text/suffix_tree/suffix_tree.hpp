@@ -1,0 +1,35 @@
+// What the Lempel-Ziv algorithms need of a suffix tree (Fischer, I, Köppl and Sadakane, "Lempel-Ziv
+// factorization powered by space efficient suffix trees", 2.2).
+#pragma once
+
+#include "text/suffix_tree/topology.hpp"
+
+namespace refrain {
+
+class SuffixTree {
+ public:
+  /// Leaves are asked for in batches, so that their cache misses overlap.
+  static constexpr size_t batch_size = 1024;
+
+  virtual ~SuffixTree() = default;
+
+  [[nodiscard]] Bytes text() const { return text_; }
+  [[nodiscard]] const TreeTopology& topology() const { return topology_; }
+
+  /// The ranks of the leaves of the positions from `first` on, which is a multiple of batch_size.
+  /// This is the article's next_leaf.
+  virtual void leaf_ranks(uint64_t first, std::span<uint64_t> ranks) const = 0;
+
+  /// How many bytes, up to `limit`, the suffix of a leaf shares with the one at `position`, in time
+  /// proportional to the result. For two leaves that part at a node, this is its string depth.
+  [[nodiscard]] virtual uint64_t shared(uint64_t rank, uint64_t position, uint64_t limit) const = 0;
+
+ protected:
+  /// The text must outlive the tree, and not be empty.
+  explicit SuffixTree(Bytes text) : text_(text) {}
+
+  Bytes text_;
+  TreeTopology topology_;
+};
+
+}  // namespace refrain

@@ -1,0 +1,67 @@
+// The shape of a suffix tree as at most 4 n balanced parentheses, with the navigation structures
+// that sdsl's cst_sada has on them (Fischer, I, Köppl and Sadakane, 2.2.1).
+//
+// The text counts as ending in a sentinel, so the leaf of rank 0 is the empty suffix.
+#pragma once
+
+#include <memory>
+
+#include "text/suffix_tree/packed_arrays.hpp"
+#include "text/suffix_tree/suffix_stream.hpp"
+
+namespace refrain {
+
+class TreeTopology {
+ public:
+  /// The position of its opening parenthesis.
+  using Node = uint64_t;
+  static constexpr Node root = 0;
+
+  /// Takes the sorted suffixes of a text that is not empty.
+  class Builder {
+   public:
+    explicit Builder(uint64_t text_size);
+    ~Builder();
+    static constexpr uint64_t memory(uint64_t text_size) { return text_size * 33 / 64; }
+
+    void add(std::span<const SortedSuffix> suffixes);
+    TreeTopology finish() &&;
+
+   private:
+    struct State;
+    std::unique_ptr<State> state_;
+  };
+
+  TreeTopology();
+  TreeTopology(TreeTopology&& other) noexcept;
+  TreeTopology& operator=(TreeTopology&& other) noexcept;
+  ~TreeTopology();
+  /// 4 bits for each leaf and 1.7 of navigation structures.
+  static constexpr uint64_t memory(uint64_t text_size) { return text_size * 46 / 64; }
+
+  [[nodiscard]] Node leaf(uint64_t rank) const;
+  [[nodiscard]] bool is_leaf(Node node) const;
+  /// Not for the root.
+  [[nodiscard]] Node parent(Node node) const;
+  /// The child of `ancestor` that is `leaf` or lies above it. This stands in for a level ancestor
+  /// query, which sdsl lacks.
+  [[nodiscard]] Node child_toward(Node ancestor, Node leaf) const;
+  /// The highest node that is `leaf` or lies above it, but not above the other leaf.
+  [[nodiscard]] Node branch_toward(Node other_leaf, Node leaf) const;
+
+  /// The ranks of the first and last leaves at or below a node.
+  [[nodiscard]] uint64_t first_leaf(Node node) const;
+  [[nodiscard]] uint64_t last_leaf(Node node) const;
+  /// The rank of a leaf below `parent` but not below its child `child`.
+  [[nodiscard]] uint64_t leaf_beside(Node parent, Node child) const;
+
+  [[nodiscard]] uint64_t inner_count() const;
+  /// Numbers the inner nodes in preorder, the root with 0.
+  [[nodiscard]] uint64_t inner_id(Node node) const;
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace refrain
