@@ -14,10 +14,9 @@ struct [[gnu::packed]] BinaryRecord {
 
 class BinaryEdges : public NodeArray<BinaryRecord> {
  public:
-  size_t descend(Walk& walk, Bytes text, Node leaf) {
+  bool descend(Walk& walk, Bytes text, Node leaf) {
     const std::span<BinaryRecord> nodes = records();
-    for (size_t followed = 0; followed < text.size(); ++followed) {
-      const uint8_t symbol = text[followed];
+    for (const uint8_t symbol : text) {
       Node child = nodes[walk.node].first_child;
       Node previous = 0;
       while (child != 0 && nodes[child].symbol != symbol) {
@@ -31,11 +30,26 @@ class BinaryEdges : public NodeArray<BinaryRecord> {
           nodes[previous].next_sibling = leaf;
         }
         nodes[leaf].symbol = symbol;
-        return followed;
+        return true;
       }
       walk.step(child);
     }
-    return text.size();
+    return false;
+  }
+
+  void aim(Scout& scout, Bytes /*text*/, uint64_t /*typical_length*/) const {
+    scout.place = records()[scout.node].first_child;
+  }
+
+  bool advance(Scout& scout, Bytes text) const {
+    const auto candidate = static_cast<Node>(scout.place);
+    if (candidate == 0) return false;
+    const BinaryRecord& record = records()[candidate];
+    const bool found = record.symbol == text[scout.at];
+    scout.node = select(found, candidate, scout.node);
+    scout.at += found;
+    scout.place = select(found, record.first_child, record.next_sibling);
+    return true;
   }
 };
 

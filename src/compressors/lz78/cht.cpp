@@ -16,13 +16,27 @@ class CompactEdges : public CompactTable, public AddressedByNode {
  public:
   explicit CompactEdges(CompactSettings settings) : CompactTable(settings.load) {}
 
-  size_t descend(Walk& walk, Bytes text, Node leaf) {
-    for (size_t followed = 0; followed < text.size(); ++followed) {
-      const Node child = find_or_add(walk.node, text[followed], leaf);
-      if (child == 0) return followed;
+  bool descend(Walk& walk, Bytes text, Node leaf) {
+    for (const uint8_t symbol : text) {
+      const Node child = find_or_add(walk.node, symbol, leaf);
+      if (child == 0) return true;
       walk.step(child);
     }
-    return text.size();
+    return false;
+  }
+
+  void aim(Scout& scout, Bytes text, uint64_t /*typical_length*/) const {
+    scout.place = home_byte(scout.node, text[scout.at]);
+  }
+  void prefetch(const Scout& scout) const { prefetch_from(scout.place); }
+
+  bool advance(Scout& scout, Bytes text) const {
+    const Node child = find_nearby(scout.node, text[scout.at]);
+    if (child == 0) return false;
+    scout.node = child;
+    ++scout.at;
+    scout.place = home_byte(child, text[scout.at]);
+    return true;
   }
 };
 
@@ -32,7 +46,7 @@ class CompactEdges : public CompactTable, public AddressedByNode {
 REFRAIN_MODULE(trie, cht) {
   using namespace refrain;
   return {.summary = "A compact hash table that stores only quotients, bit-packed; the smallest",
-          .parameters = {{"load", Parameter::Real{0.05, 0.9}, "0.85",
+          .parameters = {{"load", Parameter::Real{0.05, 0.9}, "0.88",
                           "the share of used slots at which the table grows"}},
           .examples = {"cht(load=0.5)"},
           .create = construct<lz78::OnlineTrie<lz78::CompactEdges, lz78::CompactSettings>>};

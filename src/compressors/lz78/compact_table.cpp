@@ -69,8 +69,8 @@ uint64_t CompactTable::memory_at(uint64_t capacity) const {
 }
 
 uint64_t CompactTable::grow(const Growth& growth) {
-  // Without a hint, small steps keep the table nearly full.
-  uint64_t capacity = growth.wanted(1.25);
+  // Rebuilding is cheap, as a section fits the cache. Small steps keep the table nearly full.
+  uint64_t capacity = growth.wanted(growth.expected() ? 1.5 : 1.125);
   // A step of less than 1/64 is not worth a rebuild.
   const uint64_t least = growth.phrases() + (growth.phrases() / 64) + 1;
   while (memory_at(capacity) > growth.memory()) {

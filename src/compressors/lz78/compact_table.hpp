@@ -25,8 +25,8 @@ class CompactLayout {
   static constexpr uint64_t farthest = (1U << distance_bits) - 1;
 
   struct Address {
-    uint64_t home;
-    /// The low bits of the slot if it is at home. Each step away adds 1.
+    uint64_t index;
+    /// The low bits of the slot if the edge is there. Each step away from home adds 1.
     uint64_t tag;
   };
 
@@ -41,7 +41,7 @@ class CompactLayout {
 
   [[nodiscard]] Address address(Node parent) const {
     const uint64_t key = (parent * multiplier_) & node_mask_;
-    return {.home = (key * homes_) >> node_bits_, .tag = ((key << distance_bits) & tag_mask_) | 1};
+    return {.index = (key * homes_) >> node_bits_, .tag = ((key << distance_bits) & tag_mask_) | 1};
   }
   /// The inverse of address(), for a used slot.
   [[nodiscard]] Node parent(uint64_t slot, uint64_t index) const;
@@ -49,6 +49,7 @@ class CompactLayout {
   [[nodiscard]] uint64_t tag(uint64_t slot) const { return slot & tag_mask_; }
   [[nodiscard]] uint64_t slot(uint64_t tag, Node child) const { return tag | (uint64_t{child} << tag_bits_); }
 
+  [[nodiscard]] uint64_t byte_of(uint64_t index) const { return index * slot_bits_ / 8; }
   [[nodiscard]] uint64_t get(Bytes section, uint64_t index) const {
     const uint64_t bit = index * slot_bits_;
     return (load<uint64_t>(section, bit / 8) >> (bit % 8)) & slot_mask_;
@@ -81,6 +82,23 @@ class CompactTable {
     return find_or_add_in(section_of(parent, symbol), parent, leaf);
   }
 
+  /// Returns the child, or 0 if there is none or it is in the map.
+  [[nodiscard]] Node find_nearby(Node parent, uint8_t symbol) const {
+    CompactLayout::Address address = layout_.address(parent);
+    return search(section_at(section_of(parent, symbol)), address);
+  }
+  /// Where in the table the search for an edge starts.
+  [[nodiscard]] uint64_t home_byte(Node parent, uint8_t symbol) const {
+    return (section_of(parent, symbol) * layout_.section_bytes()) +
+           layout_.byte_of(layout_.address(parent).index);
+  }
+  void prefetch_from(uint64_t byte) const {
+    // A typical search reads this far. A section has more after its last home.
+    constexpr size_t reach = 32;
+    __builtin_prefetch(&bytes_[byte]);
+    __builtin_prefetch(&bytes_[byte + reach]);
+  }
+
   /// Returns the new capacity.
   uint64_t grow(const Growth& growth);
   void clear();
@@ -96,19 +114,28 @@ class CompactTable {
     return bytes_.span().subspan(section * layout.section_bytes(), layout.section_bytes());
   }
 
-  Node find_or_add_in(uint8_t section, Node parent, Node leaf) {
-    const MutableBytes slots = section_at(layout_, section);
-    auto [index, tag] = layout_.address(parent);
-    for (uint64_t distance = 1; distance <= CompactLayout::farthest; ++distance, ++index, ++tag) {
-      const uint64_t slot = layout_.get(slots, index);
-      if (layout_.tag(slot) == tag) return layout_.child(slot);
+  [[nodiscard]] Bytes section_at(size_t section) const {
+    return bytes_.span().subspan(section * layout_.section_bytes(), layout_.section_bytes());
+  }
+
+  /// Returns the child, or 0 with `address` moved on to where the edge belongs.
+  Node search(Bytes slots, CompactLayout::Address& address) const {
+    for (uint64_t distance = 1; distance <= CompactLayout::farthest;
+         ++distance, ++address.index, ++address.tag) {
+      const uint64_t slot = layout_.get(slots, address.index);
+      if (layout_.tag(slot) == address.tag) return layout_.child(slot);
       // Slots are in the order of their homes, so one that is nearer to its own ends the search.
-      if ((slot & CompactLayout::farthest) < distance) {
-        insert(section, index, layout_.slot(tag, leaf));
-        return 0;
-      }
+      if ((slot & CompactLayout::farthest) < distance) break;
     }
-    return find_or_add_overflow(section, parent, leaf);
+    return 0;
+  }
+  Node find_or_add_in(uint8_t section, Node parent, Node leaf) {
+    CompactLayout::Address address = layout_.address(parent);
+    if (const Node child = search(section_at(section), address)) return child;
+    // The distance has run over.
+    if ((address.tag & CompactLayout::farthest) == 0) return find_or_add_overflow(section, parent, leaf);
+    insert(section, address.index, layout_.slot(address.tag, leaf));
+    return 0;
   }
   void insert(uint8_t section, uint64_t index, uint64_t slot);
   Node find_or_add_overflow(uint8_t section, Node parent, Node leaf);

@@ -1,8 +1,9 @@
-// Turns LZ78 or LZW phrases back into text, in O(n / 8 + z) steps and 16 bytes a phrase.
+// Turns LZ78 or LZW phrases back into text: O(n / 8 + z) steps in 21 bytes a phrase, and O(n) in 5.
 //
 // Following parent links costs a cache miss a byte, and copying from earlier output needs all of the
-// output. Instead each phrase is cut into words of 8 bytes, and its entry holds the last word and a
-// link to the phrase that spells the words before it.
+// output. Instead each phrase is cut into words of 8 bytes, and has a shortcut: its last word, and the
+// phrase that spells the words before it. When memory runs short, the newest phrases lose their
+// shortcuts, so that what the smallest trie could encode within a limit also decodes within about as much.
 #pragma once
 
 #include "compressors/lz78/phrase_stream.hpp"
@@ -14,7 +15,7 @@ namespace refrain::lz78 {
 class Expander {
  public:
   /// What it needs for the first block.
-  static constexpr uint64_t least_memory = MiB;
+  static constexpr uint64_t least_memory = 512 * KiB;
 
   Expander(Scheme scheme, Sink& out, const Context& context);
 
@@ -23,31 +24,41 @@ class Expander {
   void flush();
 
  private:
-  struct Entry {
+  struct [[gnu::packed]] Link {
+    Node parent;
+    uint8_t symbol;
+  };
+  struct Shortcut {
     /// The last 1 to 8 bytes, lowest first, padded with zeros.
     uint64_t tail;
-    /// The entry for the bytes before the tail.
+    /// The phrase of the bytes before the tail.
     Node head;
     uint32_t length;
   };
 
-  static Entry extended(const Entry& entry, uint64_t index, uint8_t symbol);
+  void reserve(uint64_t entries, uint64_t longest);
   void expand_lz78(const PhraseBlock& block);
   void expand_lzw(const PhraseBlock& block);
   void prefetch(std::span<const uint64_t> sources, size_t current) const;
-  uint8_t spell(Entry entry);
-  void make_room(uint64_t length);
-  void reserve(uint64_t entries);
-  void check_memory(uint64_t text_size) const;
+  void define(uint64_t index, uint64_t parent, uint8_t symbol);
+  uint8_t spell(uint64_t index);
+  uint8_t spell_by_links(uint64_t index);
+  void spell_words(Shortcut shortcut, MutableBytes phrase) const;
+  MutableBytes append(size_t length);
 
   Scheme scheme_;
   Sink& out_;
   Context context_;
-  /// By phrase number in LZ78, and by code in LZW.
-  LargeArray<Entry> entries_;
-  uint64_t used_entries_ = 0;
+  // Both by phrase number in LZ78, and by code in LZW. Only what is in use is ever touched.
+  LargeArray<Link> links_;
+  LargeArray<Shortcut> shortcuts_;
+  uint64_t link_count_ = 0;
+  uint64_t shortcut_count_ = 0;
+  /// The symbols along a chain of links, last first.
+  std::vector<uint8_t> path_;
   Buffer text_;
   size_t filled_ = 0;
+  size_t longest_ = 0;
   // In LZW, the last phrase: its entry is completed by the first byte of the next.
   uint64_t previous_code_ = 0;
   uint8_t previous_first_ = 0;

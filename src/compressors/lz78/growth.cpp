@@ -30,17 +30,17 @@ std::optional<uint64_t> Growth::expected() const {
   return static_cast<uint64_t>(std::min(so_far + more, static_cast<double>(most_)));
 }
 
-uint64_t Growth::wanted(double blind_factor) const {
+uint64_t Growth::wanted(double factor) const {
   constexpr uint64_t least = 256;
   if (phrases_ == 0) {
     // Lemma 3.50: n bytes have at least about sqrt(2n) phrases.
     const auto certain = static_cast<uint64_t>(std::sqrt(2 * static_cast<double>(text_size_.value_or(0))));
     return std::min(std::max(certain, least), most_);
   }
-  const auto blind = static_cast<uint64_t>(static_cast<double>(phrases_) * blind_factor);
-  // At least an eighth more, so that guesses that keep falling short still cost linear time.
+  const auto grown = static_cast<uint64_t>(static_cast<double>(phrases_) * factor);
+  // At least a sixteenth more, so that guesses that keep falling short still cost linear time.
   const uint64_t next =
-      std::clamp(expected().value_or(blind), phrases_ + divide_up(phrases_, 8), 2 * phrases_);
+      std::max(std::min(expected().value_or(grown), grown), phrases_ + divide_up(phrases_, 16));
   return std::min(next, most_);
 }
 
@@ -52,7 +52,7 @@ uint64_t Growth::affordable(uint64_t bytes_each) const {
 
 void Growth::refuse() const {
   std::string message = "the trie has filled the " + readable_size(memory_) +
-                        " of memory that the limit leaves it, with " + std::to_string(phrases_) +
+                        " of memory that it may use, with " + std::to_string(phrases_) +
                         " phrases; raise --memory, or give lz78 or lzw a limit";
   if (phrases_ > 1) message += ", such as limit=" + exact_size(std::bit_floor(phrases_ / 2)) + ",";
   throw Error(ErrorCode::memory_limit, message + " to empty the dictionary when it is full");

@@ -30,8 +30,8 @@ class Growth {
     const uint64_t end = expected().value_or(most_);
     return end < most_ && end <= capacity;
   }
-  /// The next capacity: twice as much, unless less is expected. `blind_factor` applies when nothing is.
-  [[nodiscard]] uint64_t wanted(double blind_factor = 2) const;
+  /// The next capacity: `factor` times as much, unless less is expected.
+  [[nodiscard]] uint64_t wanted(double factor = 2) const;
   /// wanted(), or as many phrases as fit into memory at this size each. Refuses if none does.
   [[nodiscard]] uint64_t affordable(uint64_t bytes_each) const;
   /// Throws the error for a trie that has no room for another phrase.

@@ -25,21 +25,34 @@ class HashedEdges : public ProbingTable<EdgeSlot>, public AddressedByNode {
  public:
   using ProbingTable::ProbingTable;
 
-  size_t descend(Walk& walk, Bytes text, Node leaf) {
-    const std::span<EdgeSlot> table = slots();
-    for (size_t followed = 0; followed < text.size(); ++followed) {
+  bool descend(Walk& walk, Bytes text, Node leaf) {
+    for (const uint8_t symbol : text) {
       const Node parent = walk.node;
-      const uint8_t symbol = text[followed];
-      EdgeSlot& slot = probe(table, home(table, edge_hash(parent, symbol)), [&](const EdgeSlot& edge) {
+      EdgeSlot& slot = probe(home(edge_hash(parent, symbol)), [&](const EdgeSlot& edge) {
         return edge.parent == parent && edge.symbol == symbol;
       });
       if (slot.child == 0) {
         slot = {.parent = parent, .child = leaf, .symbol = symbol};
-        return followed;
+        return true;
       }
       walk.step(slot.child);
     }
-    return text.size();
+    return false;
+  }
+
+  void aim(Scout& scout, Bytes text, uint64_t /*typical_length*/) const {
+    scout.place = home(edge_hash(scout.node, text[scout.at]));
+  }
+
+  bool advance(Scout& scout, Bytes text) const {
+    const EdgeSlot& slot = slots()[scout.place];
+    if (slot.child == 0) return false;
+    const bool found = ((slot.parent ^ scout.node) | (slot.symbol ^ text[scout.at])) == 0;
+    const size_t below = home(edge_hash(slot.child, text[scout.at + 1]));
+    scout.node = select(found, slot.child, scout.node);
+    scout.at += found;
+    scout.place = select(found, below, after(scout.place));
+    return true;
   }
 };
 

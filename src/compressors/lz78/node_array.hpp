@@ -16,8 +16,10 @@ class NodeArray : public AddressedByNode {
     return capacity;
   }
   void clear() { std::ranges::fill(records_, Record{}); }
+  void prefetch(const Scout& scout) const { prefetch_record(records_[scout.place]); }
 
  protected:
+  [[nodiscard]] std::span<const Record> records() const { return records_.span(); }
   [[nodiscard]] std::span<Record> records() { return records_.span(); }
 
  private:

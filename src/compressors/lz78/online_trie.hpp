@@ -6,50 +6,18 @@
 // them. Every walk passes the root, and in LZW it has all 256 children from the start.
 #pragma once
 
-#include <array>
-#include <concepts>
 #include <tuple>
 #include <vector>
 
-#include "compressors/lz78/growth.hpp"
+#include "compressors/lz78/scouts.hpp"
 #include "io/buffer.hpp"
 #include "refrain/factorizer.hpp"
 
 namespace refrain::lz78 {
 
-/// A walk down the trie, which the end of a piece of text can interrupt.
-struct Walk {
-  Node node = 0;
-  Node parent = 0;
-  /// For a representation that addresses nodes by their strings.
-  uint64_t fingerprint = 0;
-
-  void step(Node child) {
-    parent = node;
-    node = child;
-  }
-};
-
-template <typename Edges>
-concept Representation = requires(Edges edges, Walk walk, Bytes text, Node leaf, const Growth& growth) {
-  /// The fingerprint of a single symbol.
-  { Edges::fingerprint_of(uint8_t{}) } -> std::same_as<uint64_t>;
-  /// Follows `text` and returns how many symbols it followed. If that is not all of them, it has added
-  /// `leaf` below walk.node for the next one.
-  { edges.descend(walk, text, leaf) } -> std::same_as<size_t>;
-  /// Returns the new capacity, which is more than growth.phrases(). Nodes go up to 256 more than that.
-  { edges.grow(growth) } -> std::same_as<uint64_t>;
-  edges.clear();
-};
-
-/// For the representations that need no fingerprints.
-struct AddressedByNode {
-  static uint64_t fingerprint_of(uint8_t /*symbol*/) { return 0; }
-};
-
 inline constexpr size_t piece_size = 64 * KiB;
 inline constexpr size_t batch_size = 2048;
-inline constexpr uint64_t parser_memory = piece_size + (batch_size * sizeof(Phrase));
+inline constexpr uint64_t parser_memory = Scouts::memory + piece_size + (batch_size * sizeof(Phrase));
 
 template <Representation Edges>
 class Parser {
@@ -63,35 +31,34 @@ class Parser {
   void parse(Bytes text) {
     position_ += text.size();
     while (!text.empty()) {
-      if (length_ == 0) {
-        if (phrases_ == capacity_) grow(position_ - text.size());
-        last_symbol_ = text[0];
-        text = text.subspan(1);
-        walk_ = {.node = root_[last_symbol_], .fingerprint = Edges::fingerprint_of(last_symbol_)};
-        length_ = 1;
+      if (walk_.length == 0) {
+        start_phrase(text, position_ - text.size());
+        text = text.subspan(walk_.length);
         if (walk_.node == 0) {
           root_[last_symbol_] = next_leaf();
           emit({.length = 1, .source = 0, .symbol = last_symbol_});
           continue;
         }
       }
-      const size_t followed = edges_.descend(walk_, text, next_leaf());
-      length_ += followed;
-      if (followed == text.size()) {
-        if (followed > 0) last_symbol_ = text.back();
+      const uint64_t length_before = walk_.length;
+      if (!edges_.descend(walk_, text, next_leaf())) {
+        if (!text.empty()) last_symbol_ = text.back();
         return;
       }
-      emit(lzw_ ? Phrase{.length = length_, .source = walk_.node - 1}
-                : Phrase{.length = length_ + 1, .source = walk_.node, .symbol = text[followed]});
-      // In LZW the symbol that ended a phrase starts the next.
-      text = text.subspan(followed + (lzw_ ? 0 : 1));
+      text = text.subspan(walk_.length - length_before);
+      if (lzw_) {
+        emit({.length = walk_.length, .source = walk_.node - 1});
+      } else {
+        emit({.length = walk_.length + 1, .source = walk_.node, .symbol = text[0]});
+        text = text.subspan(1);
+      }
     }
   }
 
   void finish() {
-    if (length_ > 0) {
-      emit(lzw_ ? Phrase{.length = length_, .source = walk_.node - 1}
-                : Phrase{.length = length_, .source = walk_.parent, .symbol = last_symbol_});
+    if (walk_.length > 0) {
+      emit(lzw_ ? Phrase{.length = walk_.length, .source = walk_.node - 1}
+                : Phrase{.length = walk_.length, .source = walk_.parent, .symbol = last_symbol_});
     }
     if (batched_ > 0) flush();
   }
@@ -101,13 +68,26 @@ class Parser {
     return static_cast<Node>(phrases_ + 1 + (lzw_ ? alphabet_size : 0));
   }
 
+  /// Takes at least the first symbol.
+  void start_phrase(Bytes text, uint64_t position) {
+    if (phrases_ == capacity_) grow(position);
+    if (scouts_.are_due(position)) scouts_.explore(edges_, root_, text, position, phrases_);
+    last_symbol_ = text[0];
+    if (const Scouts::Note* const note = scouts_.note_at(position)) {
+      walk_ = {.node = note->node, .length = note->length, .fingerprint = note->fingerprint, .scouted = true};
+    } else {
+      walk_ = {.node = root_[last_symbol_], .length = 1, .fingerprint = Edges::fingerprint_of(last_symbol_)};
+    }
+  }
+
   void emit(const Phrase& phrase) {
-    length_ = 0;
+    walk_.length = 0;
     batch_[batched_++] = phrase;
     if (batched_ == batch_size) flush();
     if (++phrases_ == limit_) {
       phrases_ = 0;
       edges_.clear();
+      scouts_.forget();
       reset_root();
     }
   }
@@ -128,13 +108,13 @@ class Parser {
   uint64_t limit_;
   Growth growth_;
   PhraseSink& out_;
-  std::array<Node, alphabet_size> root_{};
+  RootChildren root_{};
+  Scouts scouts_{lzw_};
   uint64_t capacity_ = 0;
   uint64_t phrases_ = 0;
   uint64_t position_ = 0;
-  // The phrase under way.
+  // The phrase under way, if its length is not 0.
   Walk walk_;
-  uint64_t length_ = 0;
   uint8_t last_symbol_ = 0;
   std::vector<Phrase> batch_ = std::vector<Phrase>(batch_size);
   size_t batched_ = 0;

@@ -33,11 +33,12 @@ TablePolicy::Size TablePolicy::next(const Growth& growth, uint64_t slots, uint64
   uint64_t wanted = static_cast<uint64_t>(static_cast<double>(growth.wanted()) / load_) + 2;
   if (!fit_) wanted = slots == 0 ? std::bit_ceil(wanted) : std::bit_ceil(slots + 1);
   wanted = std::min({wanted, most_slots, growth.memory() / slot_bytes});
-  if (wanted > slots && entries_at(load_, wanted) > phrases) {
+  // In a smaller step, too many entries would have to wait outside the table.
+  if (wanted < slots + (slots / 64)) wanted = slots;
+  if (entries_at(load_, wanted) > phrases) {
     return {.slots = wanted, .capacity = entries_at(load_, wanted)};
   }
   // Before giving up, use all the memory at the highest load.
-  wanted = std::max(wanted, slots);
   const uint64_t capacity = std::min(entries_at(highest_load, wanted), phrases + divide_up(wanted, 16));
   if (capacity <= phrases) growth.refuse();
   return {.slots = wanted, .capacity = capacity};

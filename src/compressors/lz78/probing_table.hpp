@@ -7,7 +7,7 @@
 
 #include <vector>
 
-#include "compressors/lz78/growth.hpp"
+#include "compressors/lz78/representation.hpp"
 #include "io/pages.hpp"
 #include "refrain/module.hpp"
 
@@ -48,18 +48,18 @@ class ProbingTable {
     return size.capacity;
   }
   void clear() { std::ranges::fill(slots_, Slot{}); }
+  void prefetch(const Scout& scout) const { prefetch_record(slots_[scout.place]); }
 
  protected:
-  [[nodiscard]] std::span<Slot> slots() { return slots_.span(); }
-  static size_t home(std::span<const Slot> slots, uint32_t hash) { return (hash * slots.size()) >> 32; }
+  [[nodiscard]] std::span<const Slot> slots() const { return slots_; }
+  [[nodiscard]] size_t home(uint32_t hash) const { return (hash * slots_.size()) >> 32; }
+  [[nodiscard]] size_t after(size_t at) const { return at + 1 == slots_.size() ? 0 : at + 1; }
 
   /// The first slot from `at` on that matches or is empty.
   template <typename Matches>
-  static Slot& probe(std::span<Slot> slots, size_t at, Matches matches) {
-    while (!matches(slots[at]) && slots[at].child != 0) {
-      if (++at == slots.size()) at = 0;
-    }
-    return slots[at];
+  Slot& probe(size_t at, Matches matches) {
+    while (!matches(slots_[at]) && slots_[at].child != 0) at = after(at);
+    return slots_[at];
   }
 
  private:
@@ -67,30 +67,32 @@ class ProbingTable {
   // the start or around the end, wait until it is over.
   void spread(size_t size) {
     const size_t old_size = slots_.size();
-    slots_.resize(size);
-    const std::span<Slot> all = slots();
+    storage_.resize(size);
+    slots_ = storage_.span();
     // On some kernels, memory that is read before it is written does not get huge pages.
-    std::ranges::fill(all.subspan(old_size), Slot{});
+    std::ranges::fill(slots_.subspan(old_size), Slot{});
     std::vector<Slot> waiting;
     for (size_t from = old_size; from-- > 0;) {
-      if (all[from].child == 0) continue;
-      const Slot entry = std::exchange(all[from], Slot{});
-      size_t to = home(all, entry.hash());
+      if (slots_[from].child == 0) continue;
+      const Slot entry = std::exchange(slots_[from], Slot{});
+      size_t to = home(entry.hash());
       if (to < from) to = size;
-      while (to < size && all[to].child != 0) ++to;
+      while (to < size && slots_[to].child != 0) ++to;
       if (to < size) {
-        all[to] = entry;
+        slots_[to] = entry;
       } else {
         waiting.push_back(entry);
       }
     }
     for (const Slot& entry : waiting) {
-      probe(all, home(all, entry.hash()), [](const Slot&) { return false; }) = entry;
+      probe(home(entry.hash()), [](const Slot&) { return false; }) = entry;
     }
   }
 
   TablePolicy policy_;
-  LargeArray<Slot> slots_;
+  LargeArray<Slot> storage_;
+  /// The same, with a size that takes no division.
+  std::span<Slot> slots_;
 };
 
 }  // namespace refrain::lz78

@@ -16,10 +16,9 @@ struct [[gnu::packed]] TernaryRecord {
 
 class TernaryEdges : public NodeArray<TernaryRecord> {
  public:
-  size_t descend(Walk& walk, Bytes text, Node leaf) {
+  bool descend(Walk& walk, Bytes text, Node leaf) {
     const std::span<TernaryRecord> nodes = records();
-    for (size_t followed = 0; followed < text.size(); ++followed) {
-      const uint8_t symbol = text[followed];
+    for (const uint8_t symbol : text) {
       Node child = nodes[walk.node].child;
       Node previous = 0;
       while (child != 0 && nodes[child].symbol != symbol) {
@@ -36,11 +35,27 @@ class TernaryEdges : public NodeArray<TernaryRecord> {
           nodes[previous].larger = leaf;
         }
         nodes[leaf].symbol = symbol;
-        return followed;
+        return true;
       }
       walk.step(child);
     }
-    return text.size();
+    return false;
+  }
+
+  void aim(Scout& scout, Bytes /*text*/, uint64_t /*typical_length*/) const {
+    scout.place = records()[scout.node].child;
+  }
+
+  bool advance(Scout& scout, Bytes text) const {
+    const auto candidate = static_cast<Node>(scout.place);
+    if (candidate == 0) return false;
+    const TernaryRecord& record = records()[candidate];
+    const uint8_t symbol = text[scout.at];
+    const bool found = record.symbol == symbol;
+    scout.node = select(found, candidate, scout.node);
+    scout.at += found;
+    scout.place = select(found, record.child, select(symbol < record.symbol, record.smaller, record.larger));
+    return true;
   }
 };
 

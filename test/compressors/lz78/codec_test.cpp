@@ -107,10 +107,15 @@ TEST_CASE("a phrase cannot refer to itself or to a later one", "[lz78]") {
   CHECK(decode("lzw(coder=vbyte)", {0xFF, 0xFF, 0xFF, 0xFF, 0x7F}) == ErrorCode::corrupt);
 }
 
-TEST_CASE("decoding lz78 and lzw stays within the memory limit", "[lz78]") {
-  const Text archive = compress(random_text(800000, 2), {.spec = GENERATE("lz78", "lzw")});
-  CHECK(error_of([&] { decompress(archive, {.memory = 13 * MiB}); }) == ErrorCode::memory_limit);
-  CHECK(decompress(archive, {.memory = 24 * MiB}).size() == 800000);
+TEST_CASE("decoding lz78 and lzw gives up speed before it passes the memory limit", "[lz78]") {
+  const Text plain = random_text(500000, 2) + wordy_text(100000, 1) + Text(20000, 0);
+  const Text archive =
+      compress(plain, {.spec = GENERATE("lz78", "lzw", "lz78(limit=200000)", "lzw(limit=200000)")});
+  // Of these, 10 MiB go to the process.
+  CHECK(error_of([&] { decompress(archive, {.memory = 11 * MiB + (300 * KiB)}); }) ==
+        ErrorCode::memory_limit);
+  CHECK((decompress(archive, {.memory = 13 * MiB}) == plain));
+  CHECK((decompress(archive) == plain));
 }
 
 TEST_CASE("lz78 and lzw handle text past 4 GiB and phrases longer than the decoder's buffer",

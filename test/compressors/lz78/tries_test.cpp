@@ -78,7 +78,7 @@ TEST_CASE("every trie agrees with the definitions", "[lz78]") {
 }
 
 TEST_CASE("tries grow correctly whatever the reads and the size hint", "[lz78]") {
-  const Text plain = wordy_text(60000, 3) + random_text(50000, 4) + random_text(40000, 5, 2);
+  const Text plain = wordy_text(20000, 3) + random_text(20000, 4) + random_text(20000, 5, 2);
   const std::string scheme = GENERATE("lz78", "lzw");
   const auto expected = scheme == "lzw" ? lzw_by_definition(plain) : lz78_by_definition(plain);
   const std::vector<std::pair<size_t, std::optional<uint64_t>>> sources = {
@@ -89,6 +89,27 @@ TEST_CASE("tries grow correctly whatever the reads and the size hint", "[lz78]")
       HintedSource in(plain, most, hint);
       CollectedPhrases out;
       factorize(in, out, {.spec = trie_spec(scheme, trie), .threads = 1});
+      CHECK((out.all == expected));
+    }
+  }
+}
+
+TEST_CASE("scouts change no phrase", "[lz78]") {
+  // Random bytes make the trie large enough to be scouted. Then come short and long phrases, new edges
+  // within a window, and stretches on which scouts fail.
+  const Text plain = random_text(70000, 1) + random_text(60000, 2, 3) + versioned_text(700, 40, 3) +
+                     periodic_text(30000, 5) + wordy_text(60000, 4) + random_text(50000, 5, 2);
+  const std::string scheme = GENERATE("lz78", "lzw");
+  // The limit empties the dictionary in the middle of a window.
+  const uint64_t limit = GENERATE(0U, 40000U);
+  const auto expected = scheme == "lzw" ? lzw_by_definition(plain, limit) : lz78_by_definition(plain, limit);
+  REQUIRE(expected.size() > 50000);
+  for (const std::string trie : default_tries) {
+    for (const size_t most : {size_t{997}, plain.size()}) {
+      INFO(trie_spec(scheme, trie, limit) << " with reads of " << most);
+      PipeSource in(plain, most);
+      CollectedPhrases out;
+      factorize(in, out, {.spec = trie_spec(scheme, trie, limit), .threads = 1});
       CHECK((out.all == expected));
     }
   }
@@ -114,6 +135,12 @@ TEST_CASE("rolling is exact when whole fingerprints collide", "[lz78]") {
   CHECK(phrases[2049] == Phrase{.length = 1025, .source = 2048, .symbol = 'x'});
   CHECK(phrases[2050] == Phrase{.length = 1026, .source = 2050, .symbol = 'y'});
   CHECK(phrases[2051] == Phrase{.length = 1026, .source = 2049, .symbol = 'y'});
+}
+
+TEST_CASE("the fingerprints of short strings fit their keys", "[lz78]") {
+  CHECK(std::bit_width(fingerprint_of_text(Text(lz78::unique_length, 255))) == lz78::unique_bits);
+  CHECK(fingerprint_of_text(Text(lz78::unique_length - 1, 255)) <
+        fingerprint_of_text(Text(lz78::unique_length, 0)));
 }
 
 TEST_CASE("a compact slot gives back its parent at every table size", "[lz78]") {
@@ -160,13 +187,14 @@ TEST_CASE("the compact table keeps the edges that are far from home", "[lz78]") 
 }
 
 TEST_CASE("a trie that outgrows its memory names the limit, which then helps", "[lz78]") {
-  const Text plain = random_text(1500000, 9);
+  const Text plain = random_text(600000, 9);
+  constexpr uint64_t memory = 12 * MiB;
   for (const std::string trie : default_tries) {
     INFO(trie);
-    const auto unbounded = [&] { compress(plain, {.spec = trie_spec("lzw", trie), .memory = 12 * MiB}); };
+    const auto unbounded = [&] { compress(plain, {.spec = trie_spec("lzw", trie), .memory = memory}); };
     CHECK(error_of(unbounded) == ErrorCode::memory_limit);
     CHECK_THAT(message_of(unbounded), Catch::Contains("limit=") && Catch::Contains("--memory"));
-    CHECK(round_trips(plain, {.spec = trie_spec("lzw", trie, 20000), .memory = 12 * MiB}));
+    CHECK(round_trips(plain, {.spec = trie_spec("lzw", trie, 20000), .memory = memory}));
   }
 }
 

@@ -1,0 +1,84 @@
+// What a data structure provides to be the trie of LZ78 and LZW. It holds the edges below the
+// children of the root; those are in an array outside it.
+#pragma once
+
+#include <array>
+#include <concepts>
+
+#include "compressors/lz78/growth.hpp"
+
+namespace refrain::lz78 {
+
+using RootChildren = std::array<Node, alphabet_size>;
+
+/// A walk down the trie, which the end of a piece of text can interrupt.
+struct Walk {
+  Node node = 0;
+  Node parent = 0;
+  /// Of the node's string.
+  uint64_t length = 0;
+  /// For a representation that addresses nodes by their strings.
+  uint64_t fingerprint = 0;
+  /// Whether a scout found no way on from where the walk began.
+  bool scouted = false;
+
+  void step(Node child) {
+    parent = node;
+    node = child;
+    ++length;
+  }
+};
+
+/// A walk that only reads, and that yields before every access that may miss the cache.
+struct Scout {
+  Node node = 0;
+  /// The node's string is the text from `start` up to `at`.
+  uint32_t start = 0;
+  uint32_t at = 0;
+  uint64_t fingerprint = 0;
+  /// The record or slot to look at next.
+  uint64_t place = 0;
+
+  [[nodiscard]] uint32_t length() const { return at - start; }
+};
+
+template <typename Edges>
+concept Representation = requires(Edges edges, Walk walk, typename Edges::Scout scout, Bytes text, Node leaf,
+                                  uint64_t typical_length, const Growth& growth) {
+  /// The fingerprint of a single symbol.
+  { Edges::fingerprint_of(uint8_t{}) } -> std::same_as<uint64_t>;
+  /// Follows `text`. If it meets a symbol that has no edge, it adds `leaf` there and returns true.
+  { edges.descend(walk, text, leaf) } -> std::same_as<bool>;
+  /// Sets the place of a scout that stands on a child of the root. At least two symbols follow.
+  edges.aim(scout, text, typical_length);
+  edges.prefetch(scout);
+  /// Looks at the scout's place, perhaps goes down, and sets the next place. Returns false instead if
+  /// there is no way on. At least two symbols follow, and it leaves at least one.
+  { edges.advance(scout, text) } -> std::same_as<bool>;
+  /// Returns the new capacity, which is more than growth.phrases(). Nodes go up to 256 more than that.
+  { edges.grow(growth) } -> std::same_as<uint64_t>;
+  edges.clear();
+};
+
+/// For the representations that need no fingerprints.
+struct AddressedByNode {
+  using Scout = lz78::Scout;
+
+  static uint64_t fingerprint_of(uint8_t /*symbol*/) { return 0; }
+};
+
+/// The conditional operator without a branch, for conditions that cannot be predicted.
+template <std::unsigned_integral Word>
+Word select(bool condition, Word if_true, Word if_false) {
+  return if_false ^ ((if_true ^ if_false) & (Word{0} - condition));
+}
+
+/// Both cache lines, if the record lies across two.
+template <typename Record>
+void prefetch_record(const Record& record) {
+  const auto bytes = std::as_bytes(std::span(&record, 1));
+  __builtin_prefetch(&bytes.front());
+  __builtin_prefetch(&bytes.back());
+}
+
+}  // namespace refrain::lz78

@@ -1,0 +1,40 @@
+#include "compressors/lz78/scouts.hpp"
+
+namespace refrain::lz78 {
+namespace {
+
+// A smaller trie is in the cache anyway.
+constexpr uint64_t least_scouted_phrases = 32768;
+// A scout needs a few phrases to fall into step, so its stretch must have many more. But the longer the
+// window, the more phrases end at a node that was added within it, after which the parser is out of step.
+constexpr uint64_t wanted_stretch = 20;
+constexpr uint64_t shortest_stretch = 10;
+constexpr uint64_t shortest_pause = 4 * KiB;
+constexpr uint64_t longest_pause = 256 * KiB;
+
+}  // namespace
+
+size_t Scouts::plan(size_t available, uint64_t position, uint64_t phrases) {
+  if (phrases > phrases_at_start_)
+    typical_length_ = divide_up(position - start_, phrases - phrases_at_start_);
+  // Scouting costs about a quarter of walking alone. It fails where the text repeats what just came.
+  const bool failed = saved_ < size_ / 4;
+  if (size_ > 0) pause_ = failed ? std::clamp(2 * pause_, shortest_pause, longest_pause) : 0;
+  start_ = position;
+  phrases_at_start_ = phrases;
+  forget();
+
+  const size_t size = std::min({available, max_window, max_scouts * wanted_stretch * typical_length_});
+  const size_t scouts = std::min(max_scouts, size / (shortest_stretch * typical_length_));
+  if (failed || phrases < least_scouted_phrases || scouts <= too_few) {
+    resume_ = position + (failed ? pause_ : std::min(available, shortest_pause));
+    return 0;
+  }
+  size_ = size;
+  resume_ = position + size;
+  noted_.assign(size, 0);
+  notes_.resize(max_window);
+  return scouts;
+}
+
+}  // namespace refrain::lz78
