@@ -2,6 +2,8 @@
 // suffixes that are closest in sorted order. O(n) time after sorting, in 1.5 n indices.
 #pragma once
 
+#include <array>
+
 #include "compressors/lz77/phrase_batcher.hpp"
 #include "text/common_extension.hpp"
 #include "text/earlier_neighbours.hpp"
@@ -19,17 +21,28 @@ void factorize_with_suffix_array(Bytes text, Lz77Variant variant, PhraseSink& ou
   const Phase phase(context, "phrases");
   PhraseBatcher phrases(out);
   size_t next_start = 0;
-  Neighbours(std::move(suffixes)).for_each(context, [&](size_t position, Index smaller, Index larger) {
-    if (position != next_start) return;
-    // On a tie the nearer source wins, as it costs fewer bits.
+  // Where the next phrase starts is known too late to fetch its sources. So all positions' are
+  // fetched, most of which share a cache line with the last, and the phrases lag behind.
+  constexpr size_t lag = 64;
+  std::array<std::pair<Index, Index>, 2 * lag> recent{};
+  const auto add_phrase = [&] {
     const auto match = [&](Index source) {
-      return std::pair(source == Neighbours::none ? 0 : common_extension(text, position, source), source);
+      return std::pair(source == Neighbours::none ? 0 : common_extension(text, next_start, source), source);
     };
+    const auto [smaller, larger] = recent[next_start % recent.size()];
+    // On a tie the nearer source wins, as it costs fewer bits.
     const auto [length, source] = std::max(match(smaller), match(larger));
-    const Phrase phrase = lz77_phrase(text, variant, position, source, length);
+    const Phrase phrase = lz77_phrase(text, variant, next_start, source, length);
     phrases.add(phrase);
     next_start += phrase.length;
+  };
+  Neighbours(std::move(suffixes)).for_each(context, [&](size_t position, Index smaller, Index larger) {
+    recent[position % recent.size()] = {smaller, larger};
+    __builtin_prefetch(text.data() + static_cast<Index>(smaller + 1));
+    __builtin_prefetch(text.data() + static_cast<Index>(larger + 1));
+    if (position == next_start + lag) add_phrase();
   });
+  while (next_start < text.size()) add_phrase();
   phrases.flush();
 }
 

@@ -19,7 +19,7 @@ PhraseWitnesses find_witnesses(const SuffixTree& tree, Lz77Variant variant, cons
           nodes.set(witness.id);
           copy_starts.set(position);
           ++copies;
-          depth = tree.shared(tree.topology().leaf_beside(witness.node, witness.child), position, unlimited);
+          depth = tree.string_depth(witness.node, witness.child, position);
         }
         next_start += lz77_phrase(tree.text(), variant, position, 0, depth).length;
       });

@@ -29,8 +29,11 @@ class LeafClimber {
   void climb(std::span<const uint64_t> ranks, const FirstVisit& first_visit, const Arrive& arrive) {
     // The first step does not depend on other leaves. In loops of its own, its cache misses overlap.
     steps_.resize(ranks.size());
-    for (size_t i = 0; i < ranks.size(); ++i) steps_[i].child = topology_.leaf(ranks[i]);
-    for (Witness& step : steps_) step.node = topology_.parent(step.child);
+    for (size_t i = 0; i < ranks.size(); ++i) {
+      topology_.prefetch_leaf(ranks[std::min(i + lookahead, ranks.size() - 1)]);
+      steps_[i].child = topology_.leaf(ranks[i]);
+      steps_[i].node = topology_.parent(steps_[i].child);
+    }
     for (Witness& step : steps_) {
       step.id = topology_.inner_id(step.node);
       visited_.prefetch(step.id);
@@ -48,6 +51,8 @@ class LeafClimber {
   }
 
  private:
+  static constexpr size_t lookahead = 8;
+
   const TreeTopology& topology_;
   // The article's B_V.
   PackedBits visited_;

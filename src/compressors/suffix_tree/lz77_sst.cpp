@@ -1,8 +1,8 @@
 // LZ77 on the succinct suffix tree, streaming the phrases in one pass (Fischer, I, Köppl and Sadakane,
 // 3.1): the source of a phrase is the earliest suffix below its witness. O(n + z/ε) steps in the tree,
 // and O(n) bits beside it.
+#include "compressors/lz77/phrase_batcher.hpp"
 #include "compressors/suffix_tree/lz77_pass.hpp"
-#include "compressors/suffix_tree/sourced_phrases.hpp"
 #include "compressors/suffix_tree/sst_algorithms.hpp"
 #include "refrain/plugin.hpp"
 #include "text/suffix_tree/succinct_suffix_tree.hpp"
@@ -14,16 +14,28 @@ void factorize_streaming(Bytes text, double epsilon, Lz77Variant variant, Phrase
                          const Context& context) {
   const SuccinctSuffixTree tree(text, epsilon, Extreme::earliest, context);
   const Phase phase(context, "phrases");
-  SourcedPhrases phrases(text, variant, out);
+  // The sources are found for many phrases at once, side by side.
+  std::vector<Phrase> phrases;
+  std::vector<uint64_t> sources;
+  uint64_t next_start = 0;
+  const auto write_phrases = [&] {
+    for (uint64_t& source : sources) source = tree.extreme_leaf(source);
+    tree.locate(sources);
+    auto source = sources.begin();
+    for (Phrase& phrase : phrases) phrase.source = phrase.repeated() > 0 ? *source++ : 0;
+    out.write(phrases);
+    phrases.clear();
+    sources.clear();
+  };
   lz77_pass(
       tree, context, [](uint64_t /*position*/, uint64_t /*id*/) {},
       [&](uint64_t position, const Witness& witness) {
-        if (position != phrases.next_start()) return;
-        if (witness.node == TreeTopology::root) {
-          phrases.add_symbol();
-        } else {
-          phrases.add_match(tree.position_of(tree.extreme_leaf(witness.node)));
-        }
+        if (position != next_start) return;
+        const uint64_t depth = tree.string_depth(witness.node, witness.child, position);
+        if (depth > 0) sources.push_back(witness.node);
+        phrases.push_back(lz77_phrase(text, variant, position, 0, depth));
+        next_start += phrases.back().length;
+        if (phrases.size() == SuffixTree::batch_size || next_start == text.size()) write_phrases();
       });
 }
 

@@ -37,15 +37,26 @@ class ExploredEdges {
     /// The lowest fully explored node on the way to the leaf, and its child on that way.
     TreeTopology::Node upper;
     TreeTopology::Node lower;
+    /// The next node on that way, unless `lower` is the leaf.
+    TreeTopology::Node below;
   };
 
   explicit ExploredEdges(const TreeTopology& topology)
       : topology_(topology), explored_(topology.inner_count()) {}
 
+  // The article descends from the root, which takes no more steps than the phrase has bytes. Climbing
+  // has no such bound, but its steps are much cheaper and mostly few, so it is tried first.
   [[nodiscard]] Edge first_unexplored(TreeTopology::Node leaf) const {
-    Edge edge{.upper = TreeTopology::root, .lower = topology_.child_toward(TreeTopology::root, leaf)};
-    while (edge.lower != leaf && explored_[topology_.inner_id(edge.lower)]) {
-      edge = {.upper = edge.lower, .lower = topology_.child_toward(edge.lower, leaf)};
+    constexpr unsigned max_climb = 32;
+    Edge edge{.upper = topology_.parent(leaf), .lower = leaf, .below = leaf};
+    for (unsigned step = 0; step < max_climb; ++step) {
+      if (is_explored(edge.upper)) return edge;
+      edge = {.upper = topology_.parent(edge.upper), .lower = edge.upper, .below = edge.lower};
+    }
+    edge.lower = TreeTopology::root;
+    edge.below = topology_.child_toward(TreeTopology::root, leaf);
+    while (is_explored(edge.lower)) {
+      edge = {.upper = edge.lower, .lower = edge.below, .below = topology_.child_toward(edge.below, leaf)};
     }
     return edge;
   }
@@ -53,6 +64,10 @@ class ExploredEdges {
   void clear() { explored_.clear(); }
 
  private:
+  [[nodiscard]] bool is_explored(TreeTopology::Node node) const {
+    return node == TreeTopology::root || explored_[topology_.inner_id(node)];
+  }
+
   const TreeTopology& topology_;
   ClearableBits explored_;
 };
@@ -119,14 +134,13 @@ Lz78Outline outline_lz78(const SuffixTree& tree, uint64_t limit, const Context& 
     uint64_t length = 1;
     if (edge.upper != TreeTopology::root) {
       witnesses.set(topology.inner_id(edge.upper));
-      length += tree.shared(topology.leaf_beside(edge.upper, edge.lower), start, unlimited);
+      length += tree.string_depth(edge.upper, edge.lower, start);
     }
     // No other phrase can start on the edge to this phrase's own leaf.
     if (edge.lower != leaf) {
-      const uint64_t beside = topology.leaf_beside(edge.lower, topology.child_toward(edge.lower, leaf));
       const uint64_t explored = counters.update(edge.lower, [&](uint64_t count) -> uint64_t {
         length += count;
-        if (tree.shared(beside, start, length + 1) > length) return count + 1;
+        if (tree.string_depth(edge.lower, edge.below, start, length + 1) > length) return count + 1;
         edges.mark(edge.lower);
         ends_edge.set(phrase);
         return 0;

@@ -40,12 +40,19 @@ class CompressedSuffixTree::Psi {
       }
     }
     pairs_ = std::make_unique<Sequence>(builder);
+    hints_ = std::make_unique<SelectHints>(pairs_->high, pairs_->high_1_select, text.size());
   }
 
   /// Not for the empty suffix.
   [[nodiscard]] Step step(uint64_t rank) const {
     const uint64_t pair = Sequence::select_1_type(pairs_.get()).select(rank);
     return {.head = alphabet_[pair / ranks_], .next_rank = pair % ranks_};
+  }
+
+  [[gnu::always_inline]] void prefetch(uint64_t rank) const {
+    const uint64_t index = saturating_subtract(rank, 1);
+    hints_->prefetch(index);
+    __builtin_prefetch(pairs_->low.data() + (index * pairs_->wl / 64));
   }
 
  private:
@@ -55,6 +62,7 @@ class CompressedSuffixTree::Psi {
   uint64_t ranks_;
   std::vector<uint8_t> alphabet_;
   std::unique_ptr<Sequence> pairs_;
+  std::unique_ptr<SelectHints> hints_;
 };
 
 CompressedSuffixTree::CompressedSuffixTree(Bytes text, const Context& context)
@@ -92,8 +100,10 @@ void CompressedSuffixTree::leaf_ranks(uint64_t first, std::span<uint64_t> ranks)
   for (size_t i = 0; i < ranks.size(); i += rank_sample_step)
     ranks[i] = rank_samples_[(first + i) / rank_sample_step];
   for (size_t offset = 1; offset < rank_sample_step; ++offset) {
-    for (size_t i = offset; i < ranks.size(); i += rank_sample_step)
+    for (size_t i = offset; i < ranks.size(); i += rank_sample_step) {
       ranks[i] = psi_->step(ranks[i - 1]).next_rank;
+      psi_->prefetch(ranks[i]);
+    }
   }
 }
 

@@ -2,7 +2,8 @@
 // n lg σ + O(n) bits.
 //
 // It is put together from sdsl's parts. Its cst_sada would hold a whole suffix array while it is
-// built, write files and refuse zero bytes, and it has an LCP array that the article does without.
+// built, write files and refuse zero bytes. As in the article there is no LCP array: long string depths are
+// found by walking along Ψ.
 #pragma once
 
 #include "text/suffix_tree/suffix_tree.hpp"
@@ -18,9 +19,10 @@ class CompressedSuffixTree final : public SuffixTree {
   static uint64_t memory(uint64_t text_size, uint64_t working);
 
   void leaf_ranks(uint64_t first, std::span<uint64_t> ranks) const override;
-  [[nodiscard]] uint64_t shared(uint64_t rank, uint64_t position, uint64_t limit) const override;
 
  private:
+  [[nodiscard]] uint64_t shared(uint64_t rank, uint64_t position, uint64_t limit) const override;
+
   class Psi;
 
   // The ranks of evenly spaced positions, from which walks along Ψ run side by side.

@@ -36,7 +36,9 @@ class PackedIntegers {
     const uint64_t others = load<uint64_t>(pages_.bytes(), bit / 8) & ~(mask() << (bit % 8));
     store(pages_.bytes(), bit / 8, others | (value << (bit % 8)));
   }
-  void prefetch(uint64_t index) const { __builtin_prefetch(&pages_.bytes()[index * width_ / 8]); }
+  [[gnu::always_inline]] void prefetch(uint64_t index) const {
+    __builtin_prefetch(&pages_.bytes()[index * width_ / 8]);
+  }
 
  private:
   [[nodiscard]] uint64_t mask() const { return (uint64_t{1} << width_) - 1; }
@@ -59,7 +61,7 @@ class PackedBits {
     word = (word & ~(uint64_t{1} << (index % 64))) | (static_cast<uint64_t>(value) << (index % 64));
   }
   void clear() { std::ranges::fill(words_, 0); }
-  void prefetch(uint64_t index) const { __builtin_prefetch(&words_[index / 64]); }
+  [[gnu::always_inline]] void prefetch(uint64_t index) const { __builtin_prefetch(&words_[index / 64]); }
   [[nodiscard]] std::span<const uint64_t> words() const { return words_.span(); }
 
   /// The first set bit from `index` on, which must exist.

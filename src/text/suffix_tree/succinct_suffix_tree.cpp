@@ -1,5 +1,6 @@
 #include "text/suffix_tree/succinct_suffix_tree.hpp"
 
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -8,12 +9,14 @@
 namespace refrain {
 namespace {
 
+constexpr size_t searches_side_by_side = 32;
+
 uint64_t shortcut_spacing(double epsilon) { return static_cast<uint64_t>(std::ceil(1 / epsilon)); }
 
-// As many positions as fit in ε n lg n bits.
+// Half of the ε n lg n bits that the shortcuts will take; the difference cover needs room too.
 uint64_t sst_round_size(uint64_t text_size, double epsilon) {
   const double bytes = epsilon * static_cast<double>(PackedIntegers::memory(text_size, text_size));
-  return static_cast<uint64_t>(bytes) / text_index_bytes(text_size);
+  return static_cast<uint64_t>(bytes) / (2 * text_index_bytes(text_size));
 }
 
 }  // namespace
@@ -60,12 +63,12 @@ void SuccinctSuffixTree::lay_shortcuts(const Context& context) {
     uint64_t start;
     uint64_t index;
   };
-  constexpr size_t side_by_side = 64;
+
   const uint64_t groups = divide_up(ranks_.size(), spacing_);
   shortcuts_ = PackedIntegers(groups, text_.size());
   std::vector<Walk> walks;
   for (uint64_t next_group = 0; next_group < groups || !walks.empty();) {
-    for (; next_group < groups && walks.size() < side_by_side; ++next_group) {
+    for (; next_group < groups && walks.size() < searches_side_by_side; ++next_group) {
       if (next_group % 65536 == 0) context.poll();
       const uint64_t start = marked_in(next_group);
       if (start < ranks_.size()) walks.push_back({.start = start, .index = start});
@@ -83,15 +86,42 @@ void SuccinctSuffixTree::lay_shortcuts(const Context& context) {
   }
 }
 
-// The position comes just before the rank on their cycle. The first shortcut ahead leads to behind it.
-uint64_t SuccinctSuffixTree::position_of(uint64_t rank) const {
-  uint64_t index = rank;
-  for (; marked_in(index / spacing_) != index; index = ranks_[index]) {
-    if (ranks_[index] == rank) return index;
+bool SuccinctSuffixTree::advance(Search& search) const {
+  if (!search.took_shortcut && marked_in(search.index / spacing_) == search.index) {
+    search.index = shortcuts_[search.index / spacing_];
+    search.took_shortcut = true;
+  } else {
+    const uint64_t next = ranks_[search.index];
+    if (next == search.rank) return true;
+    search.index = next;
   }
-  index = shortcuts_[index / spacing_];
-  while (ranks_[index] != rank) index = ranks_[index];
-  return index;
+  ranks_.prefetch(search.index);
+  if (!search.took_shortcut) shortcuts_.prefetch(search.index / spacing_);
+  return false;
+}
+
+uint64_t SuccinctSuffixTree::position_of(uint64_t rank) const {
+  Search search{.rank = rank};
+  for (bool found = false; !found;) found = advance(search);
+  return search.index;
+}
+
+void SuccinctSuffixTree::locate(std::span<uint64_t> ranks) const {
+  std::array<std::pair<Search, size_t>, searches_side_by_side> searches{};
+  size_t running = 0;
+  for (size_t next = 0; next < ranks.size() || running > 0;) {
+    if (next < ranks.size() && running < searches.size()) {
+      ranks_.prefetch(ranks[next]);
+      searches[running++] = {{.rank = ranks[next]}, next};
+      ++next;
+      continue;
+    }
+    for (size_t i = running; i-- > 0;) {
+      if (!advance(searches[i].first)) continue;
+      ranks[searches[i].second] = searches[i].first.index;
+      searches[i] = searches[--running];
+    }
+  }
 }
 
 uint64_t SuccinctSuffixTree::extreme_leaf(TreeTopology::Node node) const {

@@ -3,8 +3,8 @@
 // suffix array in O(1/ε) expected time. Sorting stays within the shortcuts' space, in O(1/ε) rounds.
 //
 // Two departures. The shortcuts start at hashed indices, not evenly along each cycle, so they need no
-// bit vector and can be found side by side. And there is no LCP array: the algorithms only ask for string
-// depths up to the length of a phrase, and comparing the text is quicker than looking those up.
+// bit vector and can be found side by side. And instead of the LCP array and its range minima,
+// short string depths are stored and long ones compared in the text: none asked for exceeds a phrase.
 #pragma once
 
 #include <optional>
@@ -23,19 +23,32 @@ class SuccinctSuffixTree final : public SuffixTree {
   static uint64_t memory(uint64_t text_size, double epsilon, bool with_extreme, uint64_t working);
 
   void leaf_ranks(uint64_t first, std::span<uint64_t> ranks) const override;
-  [[nodiscard]] uint64_t shared(uint64_t rank, uint64_t position, uint64_t limit) const override;
 
   [[nodiscard]] uint64_t rank_of(uint64_t position) const { return ranks_[position]; }
   [[nodiscard]] uint64_t position_of(uint64_t rank) const;
+  /// Replaces each rank with position_of() it, several times as fast.
+  void locate(std::span<uint64_t> ranks) const;
   /// The rank of the earliest or latest suffix at or below a node.
   [[nodiscard]] uint64_t extreme_leaf(TreeTopology::Node node) const;
 
   /// Give up X and Y for overwriting. The first ends leaf_ranks() and rank_of(), and either ends
-  /// shared() and position_of(). The topology stays.
+  /// string_depth() and finding positions. The topology stays.
   PackedIntegers take_ranks() { return std::move(ranks_); }
   PackedIntegers take_shortcuts() { return std::move(shortcuts_); }
 
  private:
+  [[nodiscard]] uint64_t shared(uint64_t rank, uint64_t position, uint64_t limit) const override;
+
+  // The position of a rank comes just before it on their cycle. The search goes round the cycle, and
+  // takes the first shortcut, which leads to behind the rank.
+  struct Search {
+    uint64_t rank;
+    uint64_t index = rank;
+    bool took_shortcut = false;
+  };
+  /// Takes one step, unless the index is the position. Returns whether it is.
+  bool advance(Search& search) const;
+
   // One index in each group of `spacing_` has a shortcut.
   [[nodiscard]] uint64_t marked_in(uint64_t group) const;
   void lay_shortcuts(const Context& context);

@@ -63,34 +63,41 @@ class BlockwiseSorter {
   // for those in the buckets from `first` to before `last`.
   template <typename Found>
   void scan(size_t first, size_t last, const Found& found) const {
-    constexpr size_t chunk = 4096;
+    constexpr size_t chunk = 1024;
     const uint64_t lowest = first == 0 ? 0 : keys_[first - 1];
     const uint64_t spread = keys_[last - 1] - lowest;
-    std::vector<KeyedSuffix> candidates(chunk);
+    const Bytes text = text_;
+    std::array<KeyedSuffix, chunk> candidates{};
+    std::array<size_t, chunk> buckets{};
     for (size_t begin = 0; begin < text_.size(); begin += chunk) {
-      if (begin % (256 * chunk) == 0) context_.poll();
+      if (begin % MiB == 0) context_.poll();
       size_t count = 0;
-      for (size_t position = begin; position < std::min(begin + chunk, text_.size()); ++position) {
-        const uint64_t key = key_at(position);
+      for (size_t position = begin; position < std::min(begin + chunk, text.size()); ++position) {
+        const uint64_t key = leading_key(text.subspan(position));
         candidates[count] = {.key = key, .position = position};
         count += key - lowest <= spread ? 1U : 0U;
       }
-      for (const KeyedSuffix& suffix : std::span(candidates).first(count)) {
-        const size_t bucket = bucket_of(suffix, first, last);
-        if (bucket != last) found(bucket, suffix.position);
+      // Binary searches by key, level by level, so that they overlap.
+      std::fill_n(buckets.begin(), count, first);
+      for (size_t range = last - first; range > 1; range -= range / 2) {
+        for (size_t i = 0; i < count; ++i) {
+          buckets[i] +=
+              (range / 2) * static_cast<size_t>(keys_[buckets[i] + (range / 2) - 1] < candidates[i].key);
+        }
+      }
+      for (size_t i = 0; i < count; ++i) {
+        const size_t bucket = settle_ties(candidates[i], buckets[i], first, last);
+        if (bucket != last) found(bucket, candidates[i].position);
       }
     }
   }
 
-  // Returns `last` for a suffix outside the range.
-  [[nodiscard]] size_t bucket_of(const KeyedSuffix& suffix, size_t first, size_t last) const {
+  // The true bucket, given the first that the key allows; `last` if it is outside the range.
+  [[nodiscard]] size_t settle_ties(const KeyedSuffix& suffix, size_t bucket, size_t first,
+                                   size_t last) const {
     const auto precedes = [&](size_t splitter) { return order_.less(suffix.position, splitters_[splitter]); };
     if (first > 0 && suffix.key == keys_[first - 1] && precedes(first - 1)) return last;
     if (last <= splitters_.size() && suffix.key == keys_[last - 1] && !precedes(last - 1)) return last;
-    size_t bucket = first;
-    for (size_t count = last - first; count > 1; count -= count / 2) {
-      bucket += keys_[bucket + (count / 2) - 1] < suffix.key ? count / 2 : 0;
-    }
     if (keys_[bucket] != suffix.key) return bucket;
     for (size_t end = std::min(ends_of_equal_keys_[bucket], last - 1); bucket < end;) {
       const size_t middle = (bucket + end) / 2;

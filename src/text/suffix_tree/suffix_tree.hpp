@@ -20,13 +20,21 @@ class SuffixTree {
   /// This is the article's next_leaf.
   virtual void leaf_ranks(uint64_t first, std::span<uint64_t> ranks) const = 0;
 
-  /// How many bytes, up to `limit`, the suffix of a leaf shares with the one at `position`, in time
-  /// proportional to the result. For two leaves that part at a node, this is its string depth.
-  [[nodiscard]] virtual uint64_t shared(uint64_t rank, uint64_t position, uint64_t limit) const = 0;
+  /// The string depth of an inner node, up to `limit`, in time at most proportional to the result.
+  /// The leaf of `position` lies at or below the node's child `child`.
+  [[nodiscard]] uint64_t string_depth(TreeTopology::Node node, TreeTopology::Node child, uint64_t position,
+                                      uint64_t limit = unlimited) const {
+    const uint64_t depth = topology_.short_depth(topology_.inner_id(node));
+    if (depth < TreeTopology::max_short_depth || limit <= depth) return std::min(depth, limit);
+    return shared(topology_.leaf_beside(node, child), position, limit);
+  }
 
  protected:
   /// The text must outlive the tree, and not be empty.
   explicit SuffixTree(Bytes text) : text_(text) {}
+
+  /// How many bytes, up to `limit`, the suffix of a leaf shares with the one at `position`.
+  [[nodiscard]] virtual uint64_t shared(uint64_t rank, uint64_t position, uint64_t limit) const = 0;
 
   Bytes text_;
   TreeTopology topology_;

@@ -5,11 +5,12 @@
 namespace refrain {
 
 struct TreeTopology::Parts {
-  explicit Parts(sdsl::bit_vector bits)
+  Parts(sdsl::bit_vector bits, uint64_t leaves)
       : parentheses(std::move(bits)),
         excess(&parentheses),
         leaves_before(&parentheses),
         select_leaf(&parentheses),
+        leaf_hints(parentheses, select_leaf, leaves),
         inner_before(&parentheses) {}
 
   // An opening parenthesis is 1, so a leaf is 10 and an inner node starts with 11.
@@ -17,6 +18,7 @@ struct TreeTopology::Parts {
   ParenthesesSupport<sdsl::select_support_scan<>> excess;
   sdsl::rank_support_v5<10, 2> leaves_before;
   sdsl::select_support_mcl<10, 2> select_leaf;
+  SelectHints leaf_hints;
   sdsl::rank_support_v<11, 2> inner_before;
 };
 
@@ -25,18 +27,20 @@ struct TreeTopology::Parts {
 // each node that closes after it, and then, if another leaf follows, whether the child that has just
 // ended is the first of its parent.
 struct TreeTopology::Builder::State {
-  explicit State(uint64_t text_size) : open_depths(text_size), log(3 * (text_size + 1)) {}
+  explicit State(uint64_t text_size)
+      : open_depths(text_size), log(3 * (text_size + 1)), closed_depths(text_size, max_short_depth) {}
 
   void close_nodes_from(uint64_t depth) {
     for (; !open_depths.empty() && open_depths.top() >= depth; open_depths.pop()) {
       log.set(log_size++);
-      ++inner_nodes;
+      closed_depths.set(inner_nodes++, std::min(open_depths.top(), max_short_depth));
     }
   }
 
   // The string depths on the path to the latest leaf, in one bit for each possible depth.
   sdsl::sorted_stack_support open_depths;
   PackedBits log;
+  PackedIntegers closed_depths;
   uint64_t log_size = 0;
   uint64_t leaves = 0;
   uint64_t inner_nodes = 0;
@@ -60,24 +64,34 @@ void TreeTopology::Builder::add(std::span<const SortedSuffix> suffixes) {
 
 TreeTopology TreeTopology::Builder::finish() && {
   state_->close_nodes_from(0);
-  uint64_t unwritten = 2 * (state_->leaves + state_->inner_nodes);
+  const uint64_t leaves = state_->leaves;
+  uint64_t unclosed = state_->inner_nodes;
+  uint64_t unopened = unclosed;
+  uint64_t unwritten = 2 * (leaves + unclosed);
   uint64_t unread = state_->log_size;
   PackedBits log = std::move(state_->log);
-  // For each node that is closed but not yet opened, whether its first child has been reached.
-  PackedBits in_first_child(state_->inner_nodes);
+  TreeTopology topology;
+  // Read in postorder and written in preorder, both backwards, so no unread entry is overwritten.
+  PackedIntegers& depths = topology.short_depths_ = std::move(state_->closed_depths);
+  depths.resize(unclosed);
   state_.reset();
 
   sdsl::bit_vector parentheses(unwritten);
-  for (uint64_t depth = 0; unread > 0;) {
-    for (; log[--unread]; --unwritten) in_first_child.assign(depth++, false);
+  // For each node that is closed but not yet opened: its depth, and whether its first child is reached.
+  PackedIntegers path(unclosed, (2 * max_short_depth) + 1);
+  for (uint64_t height = 0; unread > 0;) {
+    for (; log[--unread]; --unwritten) path.set(height++, 2 * depths[--unclosed]);
     unwritten -= 2;
     parentheses[unwritten] = true;
-    for (; depth > 0 && in_first_child[depth - 1]; --depth) parentheses[--unwritten] = true;
-    if (unread > 0) in_first_child.assign(depth - 1, log[--unread]);
+    for (; height > 0 && path[height - 1] % 2 == 1; --height) {
+      parentheses[--unwritten] = true;
+      depths.set(--unopened, path[height - 1] / 2);
+    }
+    if (unread > 0 && log[--unread]) path.set(height - 1, path[height - 1] + 1);
   }
   log = {};
-  TreeTopology topology;
-  topology.parts_ = std::make_unique<Parts>(std::move(parentheses));
+  path = {};
+  topology.parts_ = std::make_unique<Parts>(std::move(parentheses), leaves);
   return topology;
 }
 
@@ -90,7 +104,7 @@ TreeTopology::Node TreeTopology::leaf(uint64_t rank) const {
   return parts_->select_leaf.select(rank + 1) - 1;
 }
 
-bool TreeTopology::is_leaf(Node node) const { return std::as_const(parts_->parentheses)[node + 1] == 0; }
+void TreeTopology::prefetch_leaf(uint64_t rank) const { parts_->leaf_hints.prefetch(rank); }
 
 TreeTopology::Node TreeTopology::parent(Node node) const { return parts_->excess.enclose(node); }
 

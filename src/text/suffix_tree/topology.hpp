@@ -1,6 +1,8 @@
 // The shape of a suffix tree as at most 4 n balanced parentheses, with the navigation structures
 // that sdsl's cst_sada has on them (Fischer, I, Köppl and Sadakane, 2.2.1).
 //
+// The string depths of the inner nodes are kept too, as far as they fit in 5 bits.
+//
 // The text counts as ending in a sentinel, so the leaf of rank 0 is the empty suffix.
 #pragma once
 
@@ -16,13 +18,14 @@ class TreeTopology {
   /// The position of its opening parenthesis.
   using Node = uint64_t;
   static constexpr Node root = 0;
+  static constexpr uint64_t max_short_depth = 31;
 
   /// Takes the sorted suffixes of a text that is not empty.
   class Builder {
    public:
     explicit Builder(uint64_t text_size);
     ~Builder();
-    static constexpr uint64_t memory(uint64_t text_size) { return text_size * 33 / 64; }
+    static constexpr uint64_t memory(uint64_t text_size) { return text_size * 73 / 64; }
 
     void add(std::span<const SortedSuffix> suffixes);
     TreeTopology finish() &&;
@@ -36,11 +39,12 @@ class TreeTopology {
   TreeTopology(TreeTopology&& other) noexcept;
   TreeTopology& operator=(TreeTopology&& other) noexcept;
   ~TreeTopology();
-  /// 4 bits for each leaf and 1.7 of navigation structures.
-  static constexpr uint64_t memory(uint64_t text_size) { return text_size * 46 / 64; }
+  /// For each leaf, 4 bits of parentheses, 2 of navigation structures and 5 of depths.
+  static constexpr uint64_t memory(uint64_t text_size) { return text_size * 11 / 8; }
 
   [[nodiscard]] Node leaf(uint64_t rank) const;
-  [[nodiscard]] bool is_leaf(Node node) const;
+  /// Speeds up leaf(rank) a little later.
+  void prefetch_leaf(uint64_t rank) const;
   /// Not for the root.
   [[nodiscard]] Node parent(Node node) const;
   /// The child of `ancestor` that is `leaf` or lies above it. This stands in for a level ancestor
@@ -58,10 +62,13 @@ class TreeTopology {
   [[nodiscard]] uint64_t inner_count() const;
   /// Numbers the inner nodes in preorder, the root with 0.
   [[nodiscard]] uint64_t inner_id(Node node) const;
+  /// The string depth of the inner node with this id, or max_short_depth if that is less.
+  [[nodiscard]] uint64_t short_depth(uint64_t id) const { return short_depths_[id]; }
 
  private:
   struct Parts;
   std::unique_ptr<Parts> parts_;
+  PackedIntegers short_depths_;
 };
 
 }  // namespace refrain
