@@ -26,22 +26,3 @@ unset(CMAKE_REQUIRED_LIBRARIES)
 if(REFRAIN_XXHASH_DISPATCH)
   target_compile_definitions(refrain_dependencies INTERFACE REFRAIN_XXHASH_DISPATCH)
 endif()
-
-# glog, for the command alone. Loading it and the libraries behind it takes as long as compressing a
-# small file, so their static archives are preferred.
-find_path(REFRAIN_GLOG_INCLUDE glog/logging.h REQUIRED)
-find_library(REFRAIN_GLOG_ARCHIVE libglog.a)
-find_library(REFRAIN_GFLAGS_ARCHIVE libgflags.a)
-# Its own static archive is not position-independent.
-find_library(REFRAIN_UNWIND_LIBRARY unwind)
-add_library(refrain_logging INTERFACE)
-if(REFRAIN_GLOG_ARCHIVE AND REFRAIN_GFLAGS_ARCHIVE AND REFRAIN_UNWIND_LIBRARY)
-  target_include_directories(refrain_logging SYSTEM INTERFACE "${REFRAIN_GLOG_INCLUDE}")
-  # libunwind has its own exception unwinder. gcc_s goes first, so that the command keeps the one
-  # that libstdc++ and plugins use.
-  target_link_libraries(refrain_logging INTERFACE
-    "${REFRAIN_GLOG_ARCHIVE}" "${REFRAIN_GFLAGS_ARCHIVE}" gcc_s "${REFRAIN_UNWIND_LIBRARY}")
-else()
-  find_package(glog REQUIRED)
-  target_link_libraries(refrain_logging INTERFACE glog::glog)
-endif()

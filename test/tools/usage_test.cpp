@@ -82,7 +82,14 @@ TEST_CASE_METHOD(Sample, "-v logs to standard error only, whatever glog's variab
   const Outcome outcome = shell("GLOG_logtostdout=1 GLOG_log_dir=. refrain -vc data");
   CHECK(text(outcome.out) == archive);
   CHECK(contains(outcome.err, "read " + std::to_string(plain.size()) + " bytes"));
+  CHECK(contains(outcome.err, " logger.cpp:"));
   CHECK(is_intact());
+}
+
+TEST_CASE_METHOD(Sample, "-v works in a copy of the command alone", "[cli]") {
+  const Outcome outcome = shell("cp \"$(command -v refrain)\" copy; ./copy -vt packed.rfn");
+  CHECK(outcome.status == 0);
+  CHECK(outcome.err.starts_with("refrain: packed.rfn: test "));
 }
 
 TEST_CASE_METHOD(Sample, "work that cannot fit is refused with the estimate", "[cli]") {

@@ -1,9 +1,11 @@
 #include "cli/messages.hpp"
 
-#include <glog/logging.h>
+#include <dlfcn.h>
 #include <unistd.h>
 
+#include <cerrno>
 #include <cstdio>
+#include <filesystem>
 
 #include "cli/text.hpp"
 #include "io/file.hpp"
@@ -13,17 +15,31 @@ namespace {
 
 constinit Verbosity chosen_verbosity = Verbosity::normal;
 
+using Logger = void (*)(const char* line);
+
+void log_plainly(const char* line) { write_message("refrain: " + std::string(line) + "\n"); }
+
+// See logger/logger.cpp. A command that was copied without it still logs, in a plainer form.
+Logger load_logger() {
+  std::error_code error;
+  const std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", error);
+  struct stat own{};
+  if (error || stat(program.c_str(), &own) != 0) return log_plainly;
+  for (const char* const directory : {".", "../lib/refrain"}) {
+    const std::filesystem::path path = program.parent_path() / directory / "refrain-logger.module";
+    // A copy of the command in a shared directory must not run what another user has put there.
+    if (struct stat found{}; lstat(path.c_str(), &found) != 0 || found.st_uid != own.st_uid) continue;
+    auto* const library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
+    if (auto* const entry = library != nullptr ? dlsym(library, "refrain_log") : nullptr) {
+      return reinterpret_cast<Logger>(entry);
+    }
+  }
+  return log_plainly;
+}
+
 }  // namespace
 
-void set_verbosity(Verbosity verbosity) {
-  chosen_verbosity = verbosity;
-  if (verbosity != Verbosity::verbose) return;
-  // These override glog's environment variables: no log files, and nothing amid the output.
-  FLAGS_logtostderr = true;
-  FLAGS_logtostdout = false;
-  FLAGS_minloglevel = google::GLOG_INFO;
-  google::InitGoogleLogging("refrain");
-}
+void set_verbosity(Verbosity verbosity) { chosen_verbosity = verbosity; }
 
 Verbosity verbosity() { return chosen_verbosity; }
 
@@ -35,7 +51,11 @@ void warn(const std::string& text) {
   if (chosen_verbosity != Verbosity::quiet) write_message("refrain: " + text + "\n");
 }
 
-void log_verbose(const std::string& text) { LOG_IF(INFO, chosen_verbosity == Verbosity::verbose) << text; }
+void log_verbose(const std::string& text) {
+  if (chosen_verbosity != Verbosity::verbose) return;
+  static const Logger logger = load_logger();
+  logger(text.c_str());
+}
 
 bool is_broken_pipe(const std::exception& error) {
   const auto* const system = dynamic_cast<const SystemError*>(&error);
