@@ -22,6 +22,9 @@ Job::Job(Options options) : options_(std::move(options)) {
   context_.monitor = this;
   require_memory(context_, fixed_memory, "any work");
   context_.memory -= fixed_memory;
+  const uint64_t recycled = std::min(context_.memory / 16, 24 * MiB);
+  recycling_.emplace(recycled);
+  context_.memory -= recycled;
   if (options_.statistics != nullptr) recorder_ = std::make_unique<PhaseRecorder>();
 }
 

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "core/phase_recorder.hpp"
-#include "io/bytes.hpp"
+#include "io/buffer.hpp"
 #include "refrain/refrain.hpp"
 
 namespace refrain {
@@ -35,6 +35,7 @@ class Job final : public Monitor {
  private:
   Options options_;
   Context context_;
+  std::optional<BufferRecycling> recycling_;
   std::mutex mutex_;
   Progress progress_;
   bool cancelled_ = false;

@@ -20,7 +20,7 @@ class Buffer final : public Sink {
     swap(other);
     return *this;
   }
-  ~Buffer() override = default;
+  ~Buffer() override;
 
   [[nodiscard]] size_t size() const { return size_; }
   [[nodiscard]] bool empty() const { return size_ == 0; }
@@ -56,6 +56,19 @@ class Buffer final : public Sink {
   Pages large_;
   MutableBytes storage_;
   size_t size_ = 0;
+};
+
+/// While one exists, up to `limit` bytes of freed buffers are kept for the next ones. Block after
+/// block needs the same few buffers, and a fresh page costs several times more than filling it.
+class BufferRecycling {
+ public:
+  explicit BufferRecycling(uint64_t limit);
+  BufferRecycling(const BufferRecycling&) = delete;
+  BufferRecycling& operator=(const BufferRecycling&) = delete;
+  ~BufferRecycling();
+
+ private:
+  uint64_t limit_;
 };
 
 }  // namespace refrain

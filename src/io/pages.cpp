@@ -1,14 +1,16 @@
 #include "io/pages.hpp"
 
+#include <malloc.h>
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <memory>
 #include <string>
 
 namespace refrain {
 namespace {
 
-constexpr size_t huge_page = 2 * MiB;
+constexpr size_t huge_page = Pages::huge_size;
 
 // The kernel aligns a mapping for huge pages only if its length is a multiple of them.
 size_t mapped_size(size_t size) {
@@ -45,6 +47,21 @@ void Pages::resize(size_t size) {
     address = static_cast<uint8_t*>(mapped);
   }
   bytes_ = {address, size};
+}
+
+void use_huge_heap([[maybe_unused]] size_t size) {
+#ifdef M_ARENA_MAX
+  const int threshold = static_cast<int>(2 * size);
+  mallopt(M_ARENA_MAX, 1);
+  mallopt(M_MMAP_THRESHOLD, threshold);
+  mallopt(M_TRIM_THRESHOLD, threshold);
+  auto block = std::make_unique_for_overwrite<uint8_t[]>(size);
+  const size_t unaligned = (0 - reinterpret_cast<uintptr_t>(block.get())) % huge_page;
+  madvise(&block[unaligned], (size - unaligned) / huge_page * huge_page, MADV_HUGEPAGE);
+  // Freed, the block is the top of the heap. Its part before the first huge page is taken for good.
+  block.reset();
+  static const auto skipped = std::make_unique_for_overwrite<uint8_t[]>(unaligned);
+#endif
 }
 
 }  // namespace refrain

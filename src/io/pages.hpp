@@ -13,6 +13,8 @@ namespace refrain {
 
 class Pages {
  public:
+  static constexpr size_t huge_size = 2 * MiB;
+
   Pages() = default;
   explicit Pages(size_t size) { resize(size); }
   Pages(Pages&& other) noexcept : bytes_(std::exchange(other.bytes_, {})) {}
@@ -53,5 +55,10 @@ class LargeArray {
  private:
   Pages pages_;
 };
+
+/// For a process that lives only milliseconds, most of them in page faults: puts the next `size`
+/// bytes of malloc's heap on huge pages, for all threads, and keeps them. It affects the whole
+/// process, so the library never calls it.
+void use_huge_heap(size_t size);
 
 }  // namespace refrain
