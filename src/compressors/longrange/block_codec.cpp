@@ -1,0 +1,78 @@
+#include "compressors/longrange/block_codec.hpp"
+
+#include "compressors/longrange/copy_streams.hpp"
+#include "core/parallel.hpp"
+
+namespace refrain::longrange {
+
+uint64_t BlockCodec::memory(Direction direction, uint64_t literal_count, uint64_t copy_count) const {
+  const uint64_t held = literal_count + (copy_count * sizeof(Copy));
+  return held + literal_count + literals_->memory(direction, literal_count) +
+         (std::min(copy_count, copy_batch_size) * copy_batch_bytes) +
+         copies_->memory(direction, std::min(copy_count, copy_batch_size));
+}
+
+EncodedBlock BlockCodec::encode(const Block& block, const Context& context) const {
+  Buffer copies;
+  Buffer literals;
+  parallel_for(context, 2, [&](size_t part) {
+    if (part == 0) {
+      const Phase phase(context, "literals");
+      literals_->encode_block(block.literals.bytes(), literals, context);
+    } else if (!block.copies.empty()) {
+      const Phase phase(context, "copies");
+      const auto encoder = copies_->encoder(copies);
+      write_copies(block, *encoder);
+      encoder->finish();
+    }
+  });
+  // Literals that do not shrink are stored, which their size then shows.
+  const Bytes kept = literals.size() < block.literals.size() ? literals.bytes() : block.literals.bytes();
+  EncodedBlock encoded{.plain_size = block.span, .bytes = {}};
+  encoded.bytes.reserve(BlockLayout::max_header_size + copies.size() + kept.size());
+  write_varint(encoded.bytes, block.literals.size());
+  write_varint(encoded.bytes, block.copies.size());
+  write_varint(encoded.bytes, copies.size());
+  encoded.bytes.write(copies.bytes());
+  encoded.bytes.write(kept);
+  return encoded;
+}
+
+BlockLayout BlockCodec::layout(Bytes start, const FrameHeader& frame) const {
+  Cursor header(start);
+  BlockLayout layout;
+  layout.literal_count = header.varint(std::min(max_literals(), frame.plain_size));
+  layout.copy_count = header.varint(std::min(max_copies(), frame.plain_size - layout.literal_count));
+  const uint64_t copies_size = header.varint(layout.copy_count > 0 ? frame.encoded_size : 0);
+  layout.copies_offset = start.size() - header.rest().size();
+  layout.literals_offset = layout.copies_offset + copies_size;
+  if (layout.literals_offset > frame.encoded_size ||
+      frame.encoded_size - layout.literals_offset > layout.literal_count) {
+    throw_corrupt("the parts of a block do not add up to its size");
+  }
+  return layout;
+}
+
+void BlockCodec::decode_copies(Bytes encoded, const BlockLayout& layout, Block& block,
+                               const Context& context) const {
+  if (layout.copy_count == 0) {
+    if (layout.literal_count != block.span) throw_corrupt("the literals do not fill their block");
+    return;
+  }
+  const Phase phase(context, "copies");
+  MemorySource in(encoded);
+  read_copies(*copies_->decoder(in), layout.copy_count, layout.literal_count, block);
+}
+
+Buffer BlockCodec::decode_literals(Bytes encoded, const BlockLayout& layout, const Context& context) const {
+  const Phase phase(context, "literals");
+  Buffer literals(layout.literal_count);
+  if (encoded.size() == literals.size()) {
+    copy_bytes(encoded, literals.bytes());
+  } else {
+    literals_->decode_block(encoded, literals.bytes(), context);
+  }
+  return literals;
+}
+
+}  // namespace refrain::longrange

@@ -1,0 +1,80 @@
+#include "compressors/longrange/decode.hpp"
+#include "compressors/longrange/encode.hpp"
+#include "compressors/longrange/range_reader.hpp"
+#include "compressors/longrange/sample_table.hpp"
+#include "refrain/plugin.hpp"
+
+namespace refrain::longrange {
+namespace {
+
+class LongRange final : public Compressor {
+ public:
+  explicit LongRange(const Arguments& arguments)
+      : codec_(arguments.module<BlockCompressor>("literals"), arguments.module<Coder>("copies"),
+               arguments.integer("block")),
+        settings_{.sample = arguments.integer("sample"),
+                  .relax = arguments.integer("relax"),
+                  .window = arguments.integer("window"),
+                  .ways = arguments.integer("ways"),
+
+                  .min_copy = arguments.integer("min_copy"),
+                  .min_repeat = arguments.integer("min_repeat"),
+                  .table = arguments.integer("table"),
+                  .dna = arguments.flag("dna")} {
+    if (settings_.dna && settings_.window > Sampler::max_dna_window) {
+      throw Error(ErrorCode::misuse, "with dna=true, the window of longrange is at most " +
+                                         std::to_string(Sampler::max_dna_window));
+    }
+  }
+
+  [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
+    return direction == Direction::encode ? least_encoding_memory(codec_, size)
+                                          : least_decoding_memory(codec_, size);
+  }
+  [[nodiscard]] std::string ways_to_save_memory() const override {
+    return "use a lower level or a smaller block";
+  }
+  [[nodiscard]] bool uses_reference() const override { return true; }
+
+  void encode(Source& in, Sink& out, const Context& context) const override {
+    longrange::encode(settings_, codec_, in, out, context);
+  }
+  void decode(Source& in, Sink& out, const Context& context) const override {
+    longrange::decode(codec_, in, out, context);
+  }
+  [[nodiscard]] std::unique_ptr<RandomSource> open(RandomSource& encoded,
+                                                   const Context& context) const override {
+    return open_ranges(codec_, encoded, context);
+  }
+
+ private:
+  BlockCodec codec_;
+  Settings settings_;
+};
+
+}  // namespace
+}  // namespace refrain::longrange
+
+REFRAIN_MODULE(compressor, longrange) {
+  using namespace refrain;
+  using longrange::SampleTable;
+  using P = Parameter;
+  return {.summary = "Long repeats at any distance become copies, and another pipeline compresses the rest",
+          .parameters =
+              {{"literals", Kind::compressor, "zstd(4)", "compresses the bytes that no copy covers"},
+               {"copies", Kind::coder, "zstd", "codes the lengths and distances of the copies"},
+               {"block", P::Size{KiB, longrange::max_block_span}, "1536K", "literal bytes in a block"},
+               {"sample", P::Integer{1, 4096}, "16", "one position in so many is looked up"},
+               {"relax", P::Integer{1, 64}, "8",
+                "where repeats are rare, sampling thins out by up to this factor"},
+               {"window", P::Integer{8, 64}, "32", "bytes hashed at a sample"},
+               {"ways", P::Integer{1, SampleTable::latest_entries}, "2", "recent candidates kept for a hash"},
+               {"min_copy", P::Integer{8, 65536}, "40", "bytes that a copy at a new distance must save"},
+               {"min_repeat", P::Integer{4, 32}, "12", "bytes that a copy at a recent distance must save"},
+               {"table", P::Size{SampleTable::min_size, 4 * GiB}, "256M",
+                "largest size of the sample table; less if memory is short"},
+               {"dna", P::Flag{}, "false", "the input is A, C, G and T: match reverse complements too"}},
+          .examples = {"longrange(block=1K,sample=4,window=8,ways=6,min_copy=8,min_repeat=4)",
+                       "longrange(literals=noop,dna=true,window=16)"},
+          .create = construct<longrange::LongRange>};
+}

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "compressors/longrange/block_codec.hpp"
+
+namespace refrain::longrange {
+
+/// Random access that follows a range back through the copies, and decodes only the literal blocks
+/// at which it arrives. `codec` and `encoded` must outlive it.
+std::unique_ptr<RandomSource> open_ranges(const BlockCodec& codec, RandomSource& encoded,
+                                          const Context& context);
+
+}  // namespace refrain::longrange

@@ -1,0 +1,113 @@
+// Where samples were seen. A bucket is one cache line, so a look-up is one miss, and can be prefetched.
+//
+// The table grows with the data, up to its limit. From then on a bucket keeps its latest samples, and
+// of all the older ones the two of lowest rank. Those form a thinner sample of the whole past, so
+// repeats stay within reach at any distance: the longer the past, the longer they must be.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+
+#include "compressors/longrange/sampler.hpp"
+#include "io/pages.hpp"
+
+namespace refrain::longrange {
+
+class SampleTable {
+ public:
+  static constexpr size_t min_size = 256 * KiB;
+  static constexpr size_t bucket_entries = 8;
+  static constexpr size_t latest_entries = 6;
+
+  /// At most `ways` of a bucket's latest entries have the same hash.
+  SampleTable(uint64_t max_size, size_t ways);
+
+  void prefetch(const Sample& sample) const { __builtin_prefetch(&buckets_[sample.hash >> shift_]); }
+
+  struct Candidates {
+    std::array<uint64_t, bucket_entries> positions;
+    size_t count = 0;
+  };
+
+  /// Inserts the sample. Returns earlier positions that probably hold the same window, latest first.
+  Candidates exchange(const Sample& sample) {
+    Candidates found;  // NOLINT(*-member-init): only `count` positions are read
+    Bucket& bucket = buckets_[sample.hash >> shift_];
+    const unsigned same = same_tag(bucket, tag_of(sample));
+    for (unsigned rest = same; rest != 0; rest &= rest - 1) {
+      const uint64_t position = position_of(bucket[static_cast<size_t>(std::countr_zero(rest))], sample);
+      if (position < sample.position) found.positions[found.count++] = position;
+    }
+    insert(bucket, same, sample);
+    return found;
+  }
+
+  void insert(const Sample& sample) {
+    Bucket& bucket = buckets_[sample.hash >> shift_];
+    insert(bucket, same_tag(bucket, tag_of(sample)), sample);
+  }
+
+  /// A quick guess at the first candidate, for prefetching; the sample's own position if it has none.
+  [[nodiscard]] uint64_t latest(const Sample& sample) const {
+    const Bucket& bucket = buckets_[sample.hash >> shift_];
+    uint64_t entry = sample.position;
+    for (size_t i = 3; i-- > 0;) entry = bucket[i] >> position_width == tag_of(sample) ? bucket[i] : entry;
+    return position_of(entry, sample);
+  }
+
+ private:
+  // An entry is a tag above a position; 0 is empty. The tag is the 24 bits of the hash below those
+  // that pick a bucket in the smallest table, so it tells where the entry goes when the table grows.
+  using Bucket = std::array<uint64_t, bucket_entries>;
+  static constexpr unsigned position_width = 40;
+  static constexpr uint64_t position_mask = (uint64_t{1} << position_width) - 1;
+  static constexpr unsigned tag_width = 64 - position_width;
+  static constexpr unsigned first_shift = 64 - std::countr_zero(min_size / sizeof(Bucket));
+
+  // Never 0, so that no entry looks empty.
+  static uint32_t tag_of(const Sample& sample) {
+    return (static_cast<uint32_t>(sample.hash >> (first_shift - tag_width)) & ((1U << tag_width) - 1)) | 1;
+  }
+  // An entry holds the low bits of a position: take the latest position that has them.
+  static uint64_t position_of(uint64_t entry, const Sample& sample) {
+    return sample.position - ((sample.position - entry) & position_mask);
+  }
+  static unsigned same_tag(const Bucket& bucket, uint32_t tag) {
+    unsigned same = 0;
+    for (size_t i = 0; i < bucket_entries; ++i) same |= (bucket[i] >> position_width == tag ? 1U : 0U) << i;
+    return same;
+  }
+  void insert(Bucket& bucket, unsigned same, const Sample& sample) {
+    const uint64_t entry = (uint64_t{tag_of(sample)} << position_width) | (sample.position & position_mask);
+    same &= (1U << latest_entries) - 1;
+    if (same != 0 && static_cast<size_t>(std::popcount(same)) >= ways_) {
+      for (size_t i = std::bit_width(same) - 1; i > 0; --i) bucket[i] = bucket[i - 1];
+      bucket[0] = entry;
+      return;
+    }
+    push(bucket, entry);
+    if (++count_ == grow_at_) grow();
+  }
+  static void push(Bucket& bucket, uint64_t entry) {
+    const uint64_t oldest = bucket[latest_entries - 1];
+    for (size_t i = latest_entries - 1; i > 0; --i) bucket[i] = bucket[i - 1];
+    bucket[0] = entry;
+    // The rank is the tag, whose top bits are the same throughout a bucket. Subtracting 1 ranks an
+    // empty entry last.
+    const uint64_t first = bucket[latest_entries] - 1;
+    bucket[latest_entries] = std::min(first, oldest - 1) + 1;
+    bucket[latest_entries + 1] = std::min(bucket[latest_entries + 1] - 1, std::max(first, oldest - 1)) + 1;
+  }
+  void grow();
+  void plan_growth();
+
+  LargeArray<Bucket> buckets_;
+  uint64_t max_buckets_;
+  size_t ways_;
+  unsigned shift_ = first_shift;
+  uint64_t count_ = 0;
+  uint64_t grow_at_ = 0;
+};
+
+}  // namespace refrain::longrange
