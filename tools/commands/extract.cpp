@@ -2,6 +2,7 @@
 #include "cli/command.hpp"
 #include "cli/output.hpp"
 #include "cli/task.hpp"
+#include "io/pages.hpp"
 
 namespace refrain::cli {
 namespace {
@@ -24,6 +25,7 @@ class Extract final : public Command {
   }
 
   void run(Session& session, const std::vector<std::string>& paths) override {
+    use_huge_heap(16 * MiB);
     archive_.open(paths);
     session.for_each_file(paths, [&](Input& input) { extract(session, input); });
   }
