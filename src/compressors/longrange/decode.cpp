@@ -59,11 +59,14 @@ class Executor {
   }
 
   void copy_forward(uint64_t distance, uint64_t length) {
-    for (uint64_t done = 0; done < length;) {
-      const size_t count = std::min({length - done, room_.size(), distance});
+    const uint64_t begin = position_;
+    const uint64_t end = begin + length;
+    for (const uint64_t period = distance; position_ < end;) {
+      const size_t count = std::min({end - position_, room_.size(), distance});
       history_.read(position_ - distance, room_.first(count));
+      if (count == room_.size() || position_ + count == end)
+        history_.note_copy(begin, position_ + count, period);
       advance(count);
-      done += count;
       // A copy that overlaps its source is periodic, so any multiple of the distance serves once the
       // period has been repeated that often.
       if (count == distance && distance < 64 * KiB) distance *= 2;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace refrain::longrange {
 
@@ -10,6 +11,7 @@ History::History(uint64_t ring_size, RandomSource* reference, RandomSource* cont
       ring_mask_(ring_.bytes().size() - 1),
       reference_(reference),
       content_(content != nullptr ? content : &spool_),
+      repeats_(content != nullptr ? 0 : ring_.bytes().size() / chunk_size),
       start_(reference != nullptr ? reference->size() : 0),
       near_(start_) {}
 
@@ -17,11 +19,25 @@ History::History(uint64_t ring_size, RandomSource* reference, RandomSource* cont
 // being refilled. A chunk is spooled one step before it stops being near, and not sooner, so that
 // data which fits the ring never touches the disk.
 void History::retire(uint64_t number) {
-  const uint64_t chunks = ring_.bytes().size() / chunk_size;
-  if (content_ == &spool_ && number + 3 >= chunks) spool_.write(chunk(number + 3 - chunks));
+  if (repeats_.empty() || number + 3 < repeats_.size()) return;
+  const uint64_t oldest = number + 3 - repeats_.size();
+  spool_.append(chunk(oldest), std::exchange(repeats_[oldest % repeats_.size()], {}));
+}
+
+void History::note_repeat(uint64_t begin, uint64_t end, uint64_t distance) {
+  const uint64_t chunk_start = start_ + (current_ * chunk_size);
+  const uint64_t from = std::max(begin, chunk_start);
+  // A copy that overlaps its source is periodic. Its first period is a source at the end of no chain.
+  const uint64_t source = begin - distance + ((from - begin) % distance);
+  const uint64_t length = std::min(end - from, saturating_subtract(chunk_start, source));
+  if (source < start_ || length < CopySpool::min_repeat) return;
+  repeats_[current_ % repeats_.size()].push_back({.start = static_cast<uint32_t>(from - chunk_start),
+                                                  .length = static_cast<uint32_t>(length),
+                                                  .source = source - start_});
 }
 
 void History::set_current(uint64_t number) {
+  current_ = number;
   near_ = start_ + saturating_subtract((number + 2) * chunk_size, ring_.bytes().size());
 }
 

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "compressors/longrange/copy_spool.hpp"
 #include "io/checked_source.hpp"
 #include "io/pages.hpp"
 
@@ -32,6 +33,11 @@ class History {
   /// Call it for each chunk in turn, once it is complete.
   void retire(uint64_t number);
   void set_current(uint64_t number);
+  /// Tells of a forward copy, which may have begun in an earlier chunk, up to `end` in the current one.
+  /// Copies come in order. They only make the spool smaller.
+  void note_copy(uint64_t begin, uint64_t end, uint64_t distance) {
+    if (!repeats_.empty() && end - begin >= CopySpool::min_repeat) note_repeat(begin, end, distance);
+  }
 
   [[nodiscard]] bool is_near(uint64_t position) const { return position >= near_; }
 
@@ -61,13 +67,17 @@ class History {
     uint64_t file_end;
   };
   Place locate(uint64_t position);
+  void note_repeat(uint64_t begin, uint64_t end, uint64_t distance);
   Bytes page_at(uint64_t position);
 
   Pages ring_;
   uint64_t ring_mask_;
   RandomSource* reference_;
   RandomSource* content_;
-  Spool spool_{0};
+  CopySpool spool_{chunk_size};
+  // For each chunk of the ring, if there is a spool.
+  std::vector<std::vector<Repeat>> repeats_;
+  uint64_t current_ = 0;
   uint64_t start_;
   uint64_t near_;
 

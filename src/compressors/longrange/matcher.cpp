@@ -68,6 +68,10 @@ void Matcher::match(Bytes chunk, uint64_t position) {
     position = scan(position, std::min(position + width, last_start));
   }
   retry_before(limit_);
+  for (const Match& found : pending_) {
+    if (found.end > chunk_start && !found.diagonal.reverse)
+      history_.note_copy(found.begin, found.end, found.diagonal.offset);
+  }
   adapt_spacing(chunk_start);
   settle(chunk_start);
 }
