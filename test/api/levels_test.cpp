@@ -1,0 +1,59 @@
+#include <catch2/catch.hpp>
+
+#include "io/streams.hpp"
+#include "support/genomes.hpp"
+#include "support/harness.hpp"
+#include "support/simd_levels.hpp"
+
+namespace refrain::test {
+
+TEST_CASE("every level restores every edge input", "[levels]") {
+  const int level = GENERATE(range(min_level, max_level + 1));
+  for (const auto& [name, plain] : edge_texts(5000)) {
+    INFO("level " << level << " on " << name);
+    CHECK(round_trips(plain, {.level = level}));
+  }
+}
+
+TEST_CASE("no level adds more than 0.05% and 128 bytes to noise", "[levels]") {
+  const int level = GENERATE(range(min_level, max_level + 1));
+  // The last size is past the point where a level stops trying to store the whole input.
+  const size_t size = GENERATE(size_t{0}, 1, 1000, 300000, (4 * MiB) + 1);
+  INFO("level " << level << " on " << size);
+  CHECK(compress(random_text(size, 1), {.level = level}).size() <= size + (size / 2000) + 128);
+}
+
+TEST_CASE("archives are the same on every vector level and any number of threads", "[levels]") {
+  const std::vector<Text> genomes = strains(50000, 2, 1);
+  const Text plain =
+      GENERATE_COPY(as<Text>(), versioned_text(700000, 3, 1), fasta_record("a", genomes[0] + genomes[1]));
+  const Text expected = compress(plain, {.threads = 1});
+  unsigned threads = 1;
+  on_every_simd_level([&] { CHECK((compress(plain, {.threads = ++threads}) == expected)); });
+}
+
+TEST_CASE("a job reports progress and phases, and can be cancelled", "[levels]") {
+  const Text plain = versioned_text(MiB, 6, 2);
+  Progress last;
+  Statistics statistics;
+  const auto keep = [&](const Progress& progress) {
+    last = progress;
+    return true;
+  };
+  const Text archive = compress(plain, {.progress = keep, .statistics = &statistics});
+  CHECK(last.read == plain.size());
+  CHECK(last.written == archive.size());
+  CHECK(statistics.spec.starts_with("longrange("));
+  const auto match = std::ranges::find(statistics.phases, "match", &PhaseStatistics::name);
+  REQUIRE(match != statistics.phases.end());
+  CHECK((match->seconds > 0 && match->seconds < statistics.seconds && match->peak_memory > plain.size()));
+
+  const Options impatient{
+      .progress = [](const Progress& progress) { return progress.read + progress.written < 5 * MiB; }};
+  CHECK(error_of([&] { compress(plain, impatient); }) == ErrorCode::cancelled);
+  CHECK(error_of([&] { decompress(archive, impatient); }) == ErrorCode::cancelled);
+  CHECK(error_of([&] { decompress(archive, {.max_output = plain.size() - 1}); }) == ErrorCode::output_limit);
+  CHECK(decompress(archive, {.max_output = plain.size()}).size() == plain.size());
+}
+
+}  // namespace refrain::test
