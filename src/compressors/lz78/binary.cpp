@@ -17,7 +17,7 @@ class BinaryEdges : public NodeArray<BinaryRecord> {
   bool descend(Walk& walk, Bytes text, Node leaf) {
     const std::span<BinaryRecord> nodes = records();
     for (const uint8_t symbol : text) {
-      Node child = nodes[walk.node].first_child;
+      Node child = walk.state != 0 ? resume(walk) : nodes[walk.node].first_child;
       Node previous = 0;
       while (child != 0 && nodes[child].symbol != symbol) {
         previous = child;
@@ -37,9 +37,7 @@ class BinaryEdges : public NodeArray<BinaryRecord> {
     return false;
   }
 
-  void aim(Scout& scout, Bytes /*text*/, uint64_t /*typical_length*/) const {
-    scout.place = records()[scout.node].first_child;
-  }
+  void aim(Scout& scout, Bytes /*text*/) const { scout.place = records()[scout.node].first_child; }
 
   bool advance(Scout& scout, Bytes text) const {
     const auto candidate = static_cast<Node>(scout.place);
@@ -47,6 +45,7 @@ class BinaryEdges : public NodeArray<BinaryRecord> {
     const BinaryRecord& record = records()[candidate];
     const bool found = record.symbol == text[scout.at];
     scout.node = select(found, candidate, scout.node);
+    scout.state = select(found, Node{0}, candidate);
     scout.at += found;
     scout.place = select(found, record.first_child, record.next_sibling);
     return true;

@@ -25,9 +25,7 @@ class CompactEdges : public CompactTable, public AddressedByNode {
     return false;
   }
 
-  void aim(Scout& scout, Bytes text, uint64_t /*typical_length*/) const {
-    scout.place = home_byte(scout.node, text[scout.at]);
-  }
+  void aim(Scout& scout, Bytes text) const { scout.place = home_byte(scout.node, text[scout.at]); }
   void prefetch(const Scout& scout) const { prefetch_from(scout.place); }
 
   bool advance(Scout& scout, Bytes text) const {
@@ -35,7 +33,7 @@ class CompactEdges : public CompactTable, public AddressedByNode {
     if (child == 0) return false;
     scout.node = child;
     ++scout.at;
-    scout.place = home_byte(child, text[scout.at]);
+    aim(scout, text);
     return true;
   }
 };

@@ -25,8 +25,9 @@ std::optional<uint64_t> Growth::expected() const {
   // while it still allows the trie to double.
   const auto so_far = static_cast<double>(phrases_);
   double more = so_far * rest / static_cast<double>(position_);
-  if (rest > static_cast<double>(position_))
+  if (rest > static_cast<double>(position_)) {
     more = std::clamp(3 * rest / std::log2(rest), so_far, std::max(more, so_far));
+  }
   return static_cast<uint64_t>(std::min(so_far + more, static_cast<double>(most_)));
 }
 

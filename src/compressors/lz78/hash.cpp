@@ -40,9 +40,7 @@ class HashedEdges : public ProbingTable<EdgeSlot>, public AddressedByNode {
     return false;
   }
 
-  void aim(Scout& scout, Bytes text, uint64_t /*typical_length*/) const {
-    scout.place = home(edge_hash(scout.node, text[scout.at]));
-  }
+  void aim(Scout& scout, Bytes text) const { scout.place = home(edge_hash(scout.node, text[scout.at])); }
 
   bool advance(Scout& scout, Bytes text) const {
     const EdgeSlot& slot = slots()[scout.place];

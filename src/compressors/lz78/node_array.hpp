@@ -19,6 +19,10 @@ class NodeArray : public AddressedByNode {
   void prefetch(const Scout& scout) const { prefetch_record(records_[scout.place]); }
 
  protected:
+  /// A state other than 0 is the last child that a scout has passed. Children are never rearranged, so
+  /// the search for the same symbol can go on from there.
+  static Node resume(Walk& walk) { return static_cast<Node>(std::exchange(walk.state, 0)); }
+
   [[nodiscard]] std::span<const Record> records() const { return records_.span(); }
   [[nodiscard]] std::span<Record> records() { return records_.span(); }
 

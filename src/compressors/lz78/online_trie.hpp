@@ -74,9 +74,9 @@ class Parser {
     if (scouts_.are_due(position)) scouts_.explore(edges_, root_, text, position, phrases_);
     last_symbol_ = text[0];
     if (const Scouts::Note* const note = scouts_.note_at(position)) {
-      walk_ = {.node = note->node, .length = note->length, .fingerprint = note->fingerprint, .scouted = true};
+      walk_ = {.node = note->node, .length = note->length, .state = note->state, .scouted = true};
     } else {
-      walk_ = {.node = root_[last_symbol_], .length = 1, .fingerprint = Edges::fingerprint_of(last_symbol_)};
+      walk_ = {.node = root_[last_symbol_], .length = 1, .state = Edges::first_state(last_symbol_)};
     }
   }
 

@@ -17,8 +17,8 @@ struct Walk {
   Node parent = 0;
   /// Of the node's string.
   uint64_t length = 0;
-  /// For a representation that addresses nodes by their strings.
-  uint64_t fingerprint = 0;
+  /// What else the representation needs to go on: a fingerprint, or where to resume among the children.
+  uint64_t state = 0;
   /// Whether a scout found no way on from where the walk began.
   bool scouted = false;
 
@@ -35,36 +35,33 @@ struct Scout {
   /// The node's string is the text from `start` up to `at`.
   uint32_t start = 0;
   uint32_t at = 0;
-  uint64_t fingerprint = 0;
+  /// As in a Walk.
+  uint64_t state = 0;
   /// The record or slot to look at next.
   uint64_t place = 0;
-
-  [[nodiscard]] uint32_t length() const { return at - start; }
 };
 
 template <typename Edges>
-concept Representation = requires(Edges edges, Walk walk, typename Edges::Scout scout, Bytes text, Node leaf,
-                                  uint64_t typical_length, const Growth& growth) {
-  /// The fingerprint of a single symbol.
-  { Edges::fingerprint_of(uint8_t{}) } -> std::same_as<uint64_t>;
-  /// Follows `text`. If it meets a symbol that has no edge, it adds `leaf` there and returns true.
-  { edges.descend(walk, text, leaf) } -> std::same_as<bool>;
-  /// Sets the place of a scout that stands on a child of the root. At least two symbols follow.
-  edges.aim(scout, text, typical_length);
-  edges.prefetch(scout);
-  /// Looks at the scout's place, perhaps goes down, and sets the next place. Returns false instead if
-  /// there is no way on. At least two symbols follow, and it leaves at least one.
-  { edges.advance(scout, text) } -> std::same_as<bool>;
-  /// Returns the new capacity, which is more than growth.phrases(). Nodes go up to 256 more than that.
-  { edges.grow(growth) } -> std::same_as<uint64_t>;
-  edges.clear();
-};
+concept Representation =
+    requires(Edges edges, Walk walk, Scout scout, Bytes text, Node leaf, const Growth& growth) {
+      /// The state at a child of the root.
+      { Edges::first_state(uint8_t{}) } -> std::same_as<uint64_t>;
+      /// Follows `text`. If it meets a symbol that has no edge, it adds `leaf` there and returns true.
+      { edges.descend(walk, text, leaf) } -> std::same_as<bool>;
+      /// Sets the place of a scout that stands on a child of the root.
+      edges.aim(scout, text);
+      edges.prefetch(scout);
+      /// Looks at the scout's place, perhaps goes down a step, and sets the next place. Returns false instead
+      /// if there is no way on. At least two symbols follow.
+      { edges.advance(scout, text) } -> std::same_as<bool>;
+      /// Returns the new capacity, which is more than growth.phrases(). Nodes go up to 256 more than that.
+      { edges.grow(growth) } -> std::same_as<uint64_t>;
+      edges.clear();
+    };
 
 /// For the representations that need no fingerprints.
 struct AddressedByNode {
-  using Scout = lz78::Scout;
-
-  static uint64_t fingerprint_of(uint8_t /*symbol*/) { return 0; }
+  static uint64_t first_state(uint8_t /*symbol*/) { return 0; }
 };
 
 /// The conditional operator without a branch, for conditions that cannot be predicted.

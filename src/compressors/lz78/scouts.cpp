@@ -9,6 +9,7 @@ constexpr uint64_t least_scouted_phrases = 32768;
 // window, the more phrases end at a node that was added within it, after which the parser is out of step.
 constexpr uint64_t wanted_stretch = 20;
 constexpr uint64_t shortest_stretch = 10;
+constexpr size_t fewest_scouts = 8;
 constexpr uint64_t shortest_pause = 4 * KiB;
 constexpr uint64_t longest_pause = 256 * KiB;
 
@@ -26,7 +27,7 @@ size_t Scouts::plan(size_t available, uint64_t position, uint64_t phrases) {
 
   const size_t size = std::min({available, max_window, max_scouts * wanted_stretch * typical_length_});
   const size_t scouts = std::min(max_scouts, size / (shortest_stretch * typical_length_));
-  if (failed || phrases < least_scouted_phrases || scouts <= too_few) {
+  if (failed || phrases < least_scouted_phrases || scouts < fewest_scouts) {
     resume_ = position + (failed ? pause_ : std::min(available, shortest_pause));
     return 0;
   }

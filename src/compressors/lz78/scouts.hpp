@@ -19,7 +19,7 @@ namespace refrain::lz78 {
 class Scouts {
  public:
   struct Note {
-    uint64_t fingerprint;
+    uint64_t state;
     Node node;
     /// Of the node's string. The window goes on after it.
     uint32_t length;
@@ -50,14 +50,15 @@ class Scouts {
     const size_t count = plan(text.size(), position, phrases);
     if (count == 0) return;
     const Bytes window = text.first(size_);
-    std::array<typename Edges::Scout, max_scouts> scouts;
+    std::array<Scout, max_scouts> scouts;
     size_t running = 0;
     for (size_t i = 0; i < count; ++i) {
       if (launch(edges, root, window, i * window.size() / count, scouts[running])) ++running;
     }
-    for (size_t first = 0; running > too_few; first = first + group < running ? first + group : 0) {
+    // The last few would wait for memory much as the parser does, and their notes may not be used.
+    for (size_t first = 0; running > count / 5; first = first + group < running ? first + group : 0) {
       for (size_t i = first; i < std::min(first + group, running); ++i) {
-        auto& scout = scouts[i];
+        Scout& scout = scouts[i];
         if (scout.at + 1 < window.size() && edges.advance(scout, window)) continue;
         note(scout);
         if (!launch(edges, root, window, scout.at + gap_, scout)) scout = scouts[--running];
@@ -72,28 +73,25 @@ class Scouts {
   /// One group works while the memory of the other arrives.
   static constexpr size_t group = 32;
   static constexpr size_t max_scouts = 2 * group;
-  /// So few gain little over the parser, and their notes may not even be used.
-  static constexpr size_t too_few = 4;
 
   /// Chooses the next window and returns its number of scouts, or chooses a pause and returns 0.
   size_t plan(size_t available, uint64_t position, uint64_t phrases);
 
   /// Returns false at the end of the window, and where another scout has been.
   template <Representation Edges>
-  bool launch(const Edges& edges, const RootChildren& root, Bytes window, size_t start,
-              typename Edges::Scout& scout) {
+  bool launch(const Edges& edges, const RootChildren& root, Bytes window, size_t start, Scout& scout) {
     if (start + 2 >= window.size() || noted_[start] != 0 || root[window[start]] == 0) return false;
     noted_[start] = 1;
     scout.node = root[window[start]];
     scout.start = static_cast<uint32_t>(start);
     scout.at = scout.start + 1;
-    scout.fingerprint = Edges::fingerprint_of(window[start]);
-    edges.aim(scout, window, typical_length_);
+    scout.state = Edges::first_state(window[start]);
+    edges.aim(scout, window);
     return true;
   }
 
   void note(const Scout& scout) {
-    notes_[scout.start] = {.fingerprint = scout.fingerprint, .node = scout.node, .length = scout.length()};
+    notes_[scout.start] = {.state = scout.state, .node = scout.node, .length = scout.at - scout.start};
   }
 
   /// Between the end of a walk and the next: in LZ78, the explicit symbol.

@@ -19,7 +19,7 @@ class TernaryEdges : public NodeArray<TernaryRecord> {
   bool descend(Walk& walk, Bytes text, Node leaf) {
     const std::span<TernaryRecord> nodes = records();
     for (const uint8_t symbol : text) {
-      Node child = nodes[walk.node].child;
+      Node child = walk.state != 0 ? resume(walk) : nodes[walk.node].child;
       Node previous = 0;
       while (child != 0 && nodes[child].symbol != symbol) {
         const TernaryRecord sibling = nodes[child];
@@ -42,9 +42,7 @@ class TernaryEdges : public NodeArray<TernaryRecord> {
     return false;
   }
 
-  void aim(Scout& scout, Bytes /*text*/, uint64_t /*typical_length*/) const {
-    scout.place = records()[scout.node].child;
-  }
+  void aim(Scout& scout, Bytes /*text*/) const { scout.place = records()[scout.node].child; }
 
   bool advance(Scout& scout, Bytes text) const {
     const auto candidate = static_cast<Node>(scout.place);
@@ -53,6 +51,7 @@ class TernaryEdges : public NodeArray<TernaryRecord> {
     const uint8_t symbol = text[scout.at];
     const bool found = record.symbol == symbol;
     scout.node = select(found, candidate, scout.node);
+    scout.state = select(found, Node{0}, candidate);
     scout.at += found;
     scout.place = select(found, record.child, select(symbol < record.symbol, record.smaller, record.larger));
     return true;

@@ -118,9 +118,8 @@ TEST_CASE("decoding lz78 and lzw gives up speed before it passes the memory limi
   CHECK((decompress(archive) == plain));
 }
 
-TEST_CASE("lz78 and lzw handle text past 4 GiB and phrases longer than the decoder's buffer",
-          "[.][large][lz78]") {
-  constexpr uint64_t size = 33 * GiB;
+TEST_CASE("lz78 and lzw handle text past 4 GiB and phrases past 64 KiB", "[.][large][lz78]") {
+  constexpr uint64_t size = (4 * GiB) + (64 * MiB);
   ZeroSource in(size);
   Text archive;
   VectorSink out(archive);

@@ -137,12 +137,6 @@ TEST_CASE("rolling is exact when whole fingerprints collide", "[lz78]") {
   CHECK(phrases[2051] == Phrase{.length = 1026, .source = 2049, .symbol = 'y'});
 }
 
-TEST_CASE("the fingerprints of short strings fit their keys", "[lz78]") {
-  CHECK(std::bit_width(fingerprint_of_text(Text(lz78::unique_length, 255))) == lz78::unique_bits);
-  CHECK(fingerprint_of_text(Text(lz78::unique_length - 1, 255)) <
-        fingerprint_of_text(Text(lz78::unique_length, 0)));
-}
-
 TEST_CASE("a compact slot gives back its parent at every table size", "[lz78]") {
   const uint64_t capacity = GENERATE(uint64_t{1}, 255U, 256U, 70000U, 1U << 31, lz78::max_phrases);
   const lz78::CompactLayout layout(capacity, GENERATE(0.05, 0.9));
