@@ -1,0 +1,79 @@
+#include <sstream>
+
+#include "support/harness.hpp"
+#include "tools/sample.hpp"
+
+namespace refrain::test {
+
+TEST_CASE("factorize prints the phrases of every scheme", "[factorize]") {
+  const Scratch scratch;
+  const auto printed = [&](const std::string& spec, const std::string& format) {
+    const Outcome outcome = scratch.run({"factorize", "-a", spec, "--format", format}, text("aaaba"));
+    CHECK(outcome);
+    return outcome.out;
+  };
+  CHECK(printed("lz78", "text") == "0\t1\t0\t97\n1\t2\t1\t97\n3\t1\t0\t98\n4\t1\t0\t97\n");
+  CHECK(printed("lzw", "text") == "0\t1\t97\t-\n1\t2\t256\t-\n3\t1\t98\t-\n4\t1\t97\t-\n");
+  CHECK_THAT(printed("lz77", "text"), Catch::StartsWith("0\t1\t-\t97\n1\t2\t0\t-\n3\t1\t-\t98\n4\t1\t"));
+  CHECK_THAT(printed("lz77(variant=classic)", "text"), Catch::StartsWith("0\t1\t-\t97\n1\t3\t0\t98\n4\t1\t"));
+  CHECK_THAT(printed("lz77", "jsonl"),
+             Catch::StartsWith(R"({"position":0,"length":1,"source":null,"symbol":97})"
+                               "\n"
+                               R"({"position":1,"length":2,"source":0,"symbol":null})"
+                               "\n"));
+}
+
+TEST_CASE("the formats of factorize agree with the library", "[factorize]") {
+  const Scratch scratch;
+  const Text plain = random_text(40000, 1, 50);
+  scratch.write("data", plain);
+  const std::string spec = GENERATE("lz77", "lz78", "lzw");
+  const std::vector<Phrase> expected = phrases_of(plain, spec);
+
+  CHECK(scratch.run({"factorize", "-a", spec, "--count", "data"}).out ==
+        std::to_string(expected.size()) + "\n");
+
+  REQUIRE(scratch.run({"factorize", "-a", spec, "--format", "binary", "-o", "phrases", "data"}));
+  const Text records = scratch.read("phrases");
+  CHECK(text_of(records).substr(0, 8) == ("RFP1" + spec + " ").substr(0, 8));
+  REQUIRE(records.size() == 8 + (18 * expected.size()));
+  std::vector<Phrase> found;
+  for (size_t at = 8; at < records.size(); at += 18) {
+    found.push_back(
+        {load<uint64_t>(records, at), load<uint64_t>(records, at + 8), load<uint16_t>(records, at + 16)});
+  }
+  CHECK((found == expected));
+
+  std::istringstream lines(scratch.run({"factorize", "-a", spec}, plain).out);
+  found.clear();
+  uint64_t position = 0;
+  uint64_t length = 0;
+  for (std::string source, symbol; lines >> position >> length >> source >> symbol;) {
+    found.push_back({length, source == "-" ? 0 : std::stoul(source),
+                     symbol == "-" ? Phrase::no_symbol : static_cast<uint16_t>(std::stoul(symbol))});
+  }
+  CHECK((found == expected));
+  CHECK(position + length == plain.size());
+}
+
+TEST_CASE("factorize finds no phrase in an empty input", "[factorize]") {
+  const Scratch scratch;
+  CHECK(scratch.run({"factorize", "-a", "lz78", "--count"}).out == "0\n");
+  CHECK(scratch.run({"factorize", "-a", "lzw"}).out.empty());
+  CHECK(scratch.run({"factorize", "-a", "lz77", "--format", "binary"}).out == "RFP1lz77");
+}
+
+TEST_CASE("factorize refuses wrong usage and keeps its input", "[factorize]") {
+  const Sample sample;
+  CHECK_FAILS(sample.run({"factorize", "data"}), 2, "-a is required");
+  CHECK_FAILS(sample.run({"factorize", "-a", "zstd", "data"}), 2, "lz77(sa)");
+  CHECK_FAILS(sample.run({"factorize", "-a", "lz78:zstd", "data"}), 2, "one Lempel-Ziv compressor");
+  CHECK_FAILS(sample.run({"factorize", "-a", "lz78(hush)", "data"}), 2, "hash");
+  CHECK_FAILS(sample.run({"factorize", "-a", "lz78", "--count", "--format", "text", "data"}), 2, "together");
+  CHECK_FAILS(sample.run({"factorize", "-a", "lz78", "--format", "csv", "data"}), 2, "jsonl");
+  CHECK_FAILS(sample.run({"factorize", "-a", "lz78", "missing"}), 1, "missing");
+  CHECK_FAILS(sample.run({"factorize", "-a", "lz78", "-f", "-o", "data", "data"}), 1, "data");
+  CHECK(sample.is_intact());
+}
+
+}  // namespace refrain::test
