@@ -1,0 +1,192 @@
+// What every registered coder must do, and the exact bits of the simple ones.
+#include <catch2/catch.hpp>
+#include <random>
+
+#include "core/instantiate.hpp"
+#include "io/streams.hpp"
+#include "refrain/coder.hpp"
+#include "support/harness.hpp"
+
+namespace refrain::test {
+namespace {
+
+using Values = std::vector<uint64_t>;
+
+struct Batch {
+  unsigned stream = 0;
+  Values values{};
+  Bound bound{};
+  bool as_bytes = false;
+};
+using Batches = std::vector<Batch>;
+
+std::vector<std::string> coder_names() {
+  std::vector<std::string> names;
+  for (const Module& module : modules()) {
+    if (module.kind == Kind::coder) names.push_back(module.name);
+  }
+  return names;
+}
+
+Text encoded_by(const std::string& name, const Batches& batches) {
+  Text encoded;
+  VectorSink out(encoded);
+  const auto coder = make_module<Coder>(name, Kind::coder);
+  const auto encoder = coder->encoder(out);
+  for (const Batch& batch : batches) {
+    if (batch.as_bytes) {
+      encoder->write_bytes(batch.stream, Text(batch.values.begin(), batch.values.end()));
+    } else {
+      encoder->write(batch.stream, batch.values, batch.bound);
+    }
+  }
+  encoder->finish();
+  return encoded;
+}
+
+// Decodes batches of the shapes of `batches`, and returns whether they have the same values.
+bool decodes_to(const std::string& name, Bytes encoded, const Batches& batches) {
+  PipeSource in(encoded);
+  const auto coder = make_module<Coder>(name, Kind::coder);
+  const auto decoder = coder->decoder(in);
+  bool same = true;
+  for (const Batch& batch : batches) {
+    Values values(batch.values.size());
+    if (batch.as_bytes) {
+      Text bytes(values.size());
+      decoder->read_bytes(batch.stream, bytes);
+      values.assign(bytes.begin(), bytes.end());
+    } else {
+      decoder->read(batch.stream, values, batch.bound);
+    }
+    for (size_t i = 0; i < values.size(); ++i) {
+      if (values[i] > batch.bound.at(i)) FAIL("a decoded value passes its bound");
+    }
+    same = same && values == batch.values;
+  }
+  return same;
+}
+
+Batch byte_batch(const Text& bytes, unsigned stream = 0) {
+  return {.stream = stream, .values = Values(bytes.begin(), bytes.end()), .as_bytes = true};
+}
+
+Batches random_batches(uint64_t seed, size_t count, size_t max_size) {
+  std::mt19937_64 random(seed);
+  Batches batches(count);
+  for (Batch& batch : batches) {
+    batch.stream = static_cast<unsigned>(random() % max_streams);
+    batch.as_bytes = random() % 4 == 0;
+    batch.bound = Bound{.first = batch.as_bytes ? 255 : random() >> (random() % 64)};
+    if (!batch.as_bytes && batch.bound.first < max_content_size) batch.bound.step = random() % 3;
+    batch.values.resize(random() % 2 == 0 ? random() % 3 : random() % max_size);
+    const uint64_t spread = 1 + (random() % 64);
+    for (size_t i = 0; i < batch.values.size(); ++i) {
+      const bool repeat = i > 2 && random() % 3 == 0;
+      const uint64_t value =
+          repeat ? batch.values[i - 1 - (random() % 3)] : random() >> (63 - (random() % spread));
+      batch.values[i] = std::min(value, batch.bound.at(i));
+    }
+  }
+  return batches;
+}
+
+std::string bits_of(const std::string& name, const Batches& batches) {
+  std::string bits;
+  for (const uint8_t byte : encoded_by(name, batches)) {
+    for (unsigned i = 0; i < 8; ++i) bits += ((byte >> i) & 1) != 0 ? '1' : '0';
+  }
+  return bits;
+}
+
+}  // namespace
+
+TEST_CASE("coders restore any batches", "[coders]") {
+  Values edges{unlimited};
+  for (unsigned shift = 0; shift < 64; ++shift) {
+    for (const uint64_t offset : {unlimited - 1, unlimited, uint64_t{0}, uint64_t{1}}) {
+      edges.push_back((uint64_t{1} << shift) + offset);
+    }
+  }
+  const std::vector<Batches> cases{
+      {},
+      {Batch{}},
+      {Batch{.values = edges}},
+      {Batch{.values = Values(20000, unlimited)}},
+      {Batch{.values = Values(20000, 0), .bound = Bound{.first = 0}}, Batch{.values = {1}, .bound = Bound{.first = 1}}},
+      {byte_batch(random_text(70001, 1)), byte_batch(Text(200000, 7)), byte_batch(wordy_text(16385, 2))},
+      random_batches(1, 300, 300),
+      random_batches(2, 8, 40000)};
+  for (const std::string& name : coder_names()) {
+    for (size_t i = 0; i < cases.size(); ++i) {
+      INFO(name << ", case " << i);
+      CHECK(decodes_to(name, encoded_by(name, cases[i]), cases[i]));
+    }
+  }
+}
+
+TEST_CASE("coders reject cut input, and survive damaged input", "[coders]") {
+  const Batches batches = random_batches(3, 12, 60);
+  std::mt19937_64 random(4);
+  for (const std::string& name : coder_names()) {
+    INFO(name);
+    const Text encoded = encoded_by(name, batches);
+    for (size_t size = 0; size < encoded.size(); size += 1 + (size / 8)) {
+      CHECK(error_of([&] { decodes_to(name, Bytes(encoded).first(size), batches); }) == ErrorCode::corrupt);
+    }
+    for (unsigned round = 0; round < 100; ++round) {
+      Text damaged = encoded;
+      const size_t start = random() % damaged.size();
+      damaged[start] ^= static_cast<uint8_t>(1U << (random() % 8));
+      if (round % 4 == 0) std::ranges::fill(MutableBytes(damaged).subspan(start), round % 8 == 0 ? 0 : 255);
+      CHECK(error_of([&] { decodes_to(name, damaged, batches); }).value_or(ErrorCode::corrupt) ==
+            ErrorCode::corrupt);
+    }
+  }
+}
+
+TEST_CASE("coders refuse a value past its bound, both ways", "[coders]") {
+  const Batches tight{Batch{.values = {5, 7}, .bound = Bound{.first = 6}}};
+  for (const std::string name : {"bit", "gamma", "delta", "vbyte", "huff"}) {
+    INFO(name);
+    CHECK(error_of([&] { encoded_by(name, tight); }) == ErrorCode::misuse);
+    const Text encoded = encoded_by(name, {Batch{.values = {5, 7}, .bound = Bound{.first = 7}}});
+    CHECK(error_of([&] { decodes_to(name, encoded, tight); }) == ErrorCode::corrupt);
+  }
+}
+
+TEST_CASE("the static coders write the documented bits", "[coders]") {
+  CHECK(
+      bits_of("bit", {Batch{.values = {0, 1, 2, 1, 4}, .bound = Bound{.first = 0, .step = 1}}, byte_batch({3})}) ==
+      "1"
+      "01"
+      "10"
+      "001"
+      "11000000");
+  CHECK(bits_of("gamma", {Batch{.values = {0, 1, 2, 5}}}) ==
+        "1"
+        "010"
+        "011"
+        "00101"
+        "0000");
+  CHECK(bits_of("delta", {Batch{.values = {0, 1, 2, 5}}}) ==
+        "1"
+        "0100"
+        "0101"
+        "01101"
+        "00");
+  CHECK(encoded_by("vbyte", {Batch{.values = {0, 127, 300}}}) == Text{0, 127, 0xAC, 2});
+}
+
+TEST_CASE("huff follows the distribution, and stores a code once while it serves", "[coders]") {
+  CHECK(encoded_by("huff", {byte_batch(Text(100000, 9))}).size() < 4);
+  const Batch eight_symbols = byte_batch({1, 2, 3, 4, 5, 6, 7, 8});
+  const size_t once = encoded_by("huff", {eight_symbols}).size();
+  CHECK(encoded_by("huff", Batches(9, eight_symbols)).size() == once + (8 * 3) + 1);
+  std::mt19937_64 random(5);
+  Values wide(8000);
+  for (uint64_t& value : wide) value = random() >> 24;
+  CHECK(encoded_by("huff", {Batch{.values = wide}}).size() < 40200);
+}
+
+}  // namespace refrain::test
