@@ -28,6 +28,17 @@ void log_statistics(const std::string& path, const std::string& action, const St
   }
 }
 
+Json phases_json(const Statistics& statistics) {
+  Json phases = Json::array();
+  for (const PhaseStatistics& phase : statistics.phases) {
+    phases.push(Json::object()
+                    .set("name", phase.name)
+                    .set("seconds", phase.seconds)
+                    .set("peak_memory", phase.peak_memory));
+  }
+  return phases;
+}
+
 StatisticsFile::StatisticsFile(std::string path, const std::vector<std::string>& inputs)
     : path_(std::move(path)), output_(path_, {.force = true}) {
   if (path_ == standard_stream)
@@ -53,13 +64,6 @@ void StatisticsFile::refuse_other_content() const {
 }
 
 void StatisticsFile::add(const std::string& path, const std::string& action, const Statistics& statistics) {
-  Json phases = Json::array();
-  for (const PhaseStatistics& phase : statistics.phases) {
-    phases.push(Json::object()
-                    .set("name", phase.name)
-                    .set("seconds", phase.seconds)
-                    .set("peak_memory", phase.peak_memory));
-  }
   runs_.push(Json::object()
                  .set_path("file", path)
                  .set("action", action)
@@ -68,7 +72,7 @@ void StatisticsFile::add(const std::string& path, const std::string& action, con
                  .set("written", statistics.written)
                  .set("seconds", statistics.seconds)
                  .set("peak_memory", statistics.peak_memory)
-                 .set("phases", phases));
+                 .set("phases", phases_json(statistics)));
 }
 
 void StatisticsFile::write() {

@@ -8,6 +8,7 @@
 namespace refrain::cli {
 
 void log_statistics(const std::string& path, const std::string& action, const Statistics& statistics);
+Json phases_json(const Statistics& statistics);
 
 /// It replaces only an empty file or earlier statistics, so `--stats FILE` without its own name, or
 /// with that of the output, costs no data.

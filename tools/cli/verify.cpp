@@ -35,6 +35,12 @@ class ComparingSink final : public Sink {
 
 }  // namespace
 
+void expect_decodes_to(Source& archive, RandomSource& original, const Options& options) {
+  ComparingSink decoded(original);
+  decompress(archive, decoded, options);
+  if (decoded.size() != original.size()) throw_different();
+}
+
 size_t VerifiedSource::read(MutableBytes out) {
   const size_t got = in_.read(out);
   if (!in_.seekable()) hasher_.write(out.first(got));
@@ -47,9 +53,7 @@ void VerifiedSource::verify(RandomSource& archive, Options options) {
   Slice encoded(archive);
   try {
     if (in_.seekable()) {
-      ComparingSink decoded(in_);
-      decompress(encoded, decoded, options);
-      if (decoded.size() != size_) throw_different();
+      expect_decodes_to(encoded, in_, options);
     } else {
       Hasher decoded;
       decompress(encoded, decoded, options);

@@ -6,6 +6,9 @@
 
 namespace refrain::cli {
 
+/// Decodes `archive`, and throws at the first byte that differs from `original`.
+void expect_decodes_to(Source& archive, RandomSource& original, const Options& options);
+
 /// Passes an input to the compressor, and then proves that the archive decodes to it. A file is read
 /// again and compared byte by byte; of a pipe, a 128-bit hash is kept.
 class VerifiedSource final : public Source {
