@@ -16,6 +16,6 @@ struct FixedWidthCode {
 
 REFRAIN_MODULE(coder, bit) {
   using namespace refrain;
-  return {.summary = "each value in as many bits as its bound has",
+  return {.summary = "Each value in as many bits as its bound has",
           .create = construct<StaticCoder<FixedWidthCode>>};
 }

@@ -7,6 +7,7 @@
 
 #include "coders/checks.hpp"
 #include "coders/prefix_code.hpp"
+#include "io/histogram.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {
@@ -35,7 +36,7 @@ class HuffEncoder final : public Encoder {
   void write(unsigned stream, std::span<const uint64_t> values, Bound bound) override {
     for (size_t start = 0; start < values.size(); start += huff_piece_size) {
       const auto piece = values.subspan(start, std::min(huff_piece_size, values.size() - start));
-      Counts counts{};
+      std::array<uint32_t, huff_alphabet> counts{};
       for (size_t i = 0; i < piece.size(); ++i) {
         check_encodable(piece[i], bound.at(start + i));
         ++counts[huff_symbol(piece[i])];
@@ -80,23 +81,9 @@ class HuffEncoder final : public Encoder {
     uint16_t length = absent;
   };
   using Table = std::span<const Entry>;
-  using Counts = std::array<uint32_t, huff_alphabet>;
-
-  // Two sets of counters, so that in a run an increment need not wait for the one before.
-  static Counts count_bytes(Bytes bytes) {
-    Counts counts{};
-    std::array<uint32_t, plain_symbols> odd{};
-    for (size_t i = 0; i + 1 < bytes.size(); i += 2) {
-      ++counts[bytes[i]];
-      ++odd[bytes[i + 1]];
-    }
-    if (bytes.size() % 2 != 0) ++counts[bytes.back()];
-    for (size_t byte = 0; byte < odd.size(); ++byte) counts[byte] += odd[byte];
-    return counts;
-  }
 
   // Writes the head of a piece.
-  Table choose_code(unsigned stream, const Counts& counts) {
+  Table choose_code(unsigned stream, std::span<const uint32_t> counts) {
     std::vector<Entry>& table = tables_[checked_stream(stream)];
     table.resize(huff_alphabet);
     const PrefixCode fresh = PrefixCode::optimal(counts);
@@ -211,6 +198,6 @@ class Huff final : public Coder {
 
 REFRAIN_MODULE(coder, huff) {
   using namespace refrain;
-  return {.summary = "canonical Huffman codes, renewed for each stream as it changes",
+  return {.summary = "Canonical Huffman codes, renewed for each stream as it changes",
           .create = construct<Huff>};
 }

@@ -21,6 +21,6 @@ struct VariableByteCode {
 
 REFRAIN_MODULE(coder, vbyte) {
   using namespace refrain;
-  return {.summary = "seven bits of the value in each byte",
+  return {.summary = "Seven bits of the value in each byte",
           .create = construct<StaticCoder<VariableByteCode>>};
 }

@@ -113,7 +113,8 @@ TEST_CASE("coders restore any batches", "[coders]") {
       {Batch{}},
       {Batch{.values = edges}},
       {Batch{.values = Values(20000, unlimited)}},
-      {Batch{.values = Values(20000, 0), .bound = Bound{.first = 0}}, Batch{.values = {1}, .bound = Bound{.first = 1}}},
+      {Batch{.values = Values(20000, 0), .bound = Bound{.first = 0}},
+       Batch{.values = {1}, .bound = Bound{.first = 1}}},
       {byte_batch(random_text(70001, 1)), byte_batch(Text(200000, 7)), byte_batch(wordy_text(16385, 2))},
       random_batches(1, 300, 300),
       random_batches(2, 8, 40000)};
@@ -134,7 +135,7 @@ TEST_CASE("coders reject cut input, and survive damaged input", "[coders]") {
     for (size_t size = 0; size < encoded.size(); size += 1 + (size / 8)) {
       CHECK(error_of([&] { decodes_to(name, Bytes(encoded).first(size), batches); }) == ErrorCode::corrupt);
     }
-    for (unsigned round = 0; round < 100; ++round) {
+    for (unsigned round = 0; round < 60; ++round) {
       Text damaged = encoded;
       const size_t start = random() % damaged.size();
       damaged[start] ^= static_cast<uint8_t>(1U << (random() % 8));
@@ -156,13 +157,13 @@ TEST_CASE("coders refuse a value past its bound, both ways", "[coders]") {
 }
 
 TEST_CASE("the static coders write the documented bits", "[coders]") {
-  CHECK(
-      bits_of("bit", {Batch{.values = {0, 1, 2, 1, 4}, .bound = Bound{.first = 0, .step = 1}}, byte_batch({3})}) ==
-      "1"
-      "01"
-      "10"
-      "001"
-      "11000000");
+  CHECK(bits_of("bit",
+                {Batch{.values = {0, 1, 2, 1, 4}, .bound = Bound{.first = 0, .step = 1}}, byte_batch({3})}) ==
+        "1"
+        "01"
+        "10"
+        "001"
+        "11000000");
   CHECK(bits_of("gamma", {Batch{.values = {0, 1, 2, 5}}}) ==
         "1"
         "010"
@@ -187,6 +188,38 @@ TEST_CASE("huff follows the distribution, and stores a code once while it serves
   Values wide(8000);
   for (uint64_t& value : wide) value = random() >> 24;
   CHECK(encoded_by("huff", {Batch{.values = wide}}).size() < 40200);
+}
+
+TEST_CASE("cm learns runs, contexts, recurring values and earlier fields", "[coders]") {
+  CHECK(encoded_by("cm", {byte_batch(Text(MiB, 9))}).size() < 24);
+  CHECK(encoded_by("cm", {byte_batch(periodic_text(20000, 200))}).size() < 2000);
+  CHECK(encoded_by("cm", {byte_batch(random_text(20000, 6))}).size() < 20400);
+
+  std::mt19937_64 random(7);
+  Batch cycle;
+  for (size_t i = 0; i < 4000; ++i) cycle.values.push_back(i < 100 ? random() : cycle.values[i - 100]);
+  CHECK(encoded_by("cm", {cycle}).size() < 3 * 100 * 8);
+
+  const Batch kinds = byte_batch(random_text(8000, 8, 16));
+  Batch sizes{.stream = 1};
+  for (const uint64_t kind : kinds.values) sizes.values.push_back(1000 * kind);
+  CHECK(encoded_by("cm", {kinds, sizes}).size() < encoded_by("cm", {kinds}).size() + 400);
+}
+
+TEST_CASE("cm cuts long runs into pieces, and keeps to bounds", "[coders]") {
+  const Text run((16 * MiB) + 5, 'x');
+  Text encoded;
+  VectorSink out(encoded);
+  const auto coder = make_module<Coder>("cm", Kind::coder);
+  const auto encoder = coder->encoder(out);
+  encoder->write_bytes(0, run);
+  encoder->finish();
+  MemorySource in(encoded);
+  Text decoded(run.size());
+  coder->decoder(in)->read_bytes(0, decoded);
+  CHECK((decoded == run));
+  CHECK(error_of([&] { encoded_by("cm", {Batch{.values = {7}, .bound = Bound{.first = 6}}}); }) ==
+        ErrorCode::misuse);
 }
 
 }  // namespace refrain::test

@@ -1,0 +1,103 @@
+// Binary arithmetic coding on a 64-bit interval, a 32-bit word at a time and without carries.
+//
+// Both directions have one interface, so that each model is written once: code(bit, p) returns the
+// bit, which the decoder finds and the encoder is given.
+#pragma once
+
+#include "io/bit_reader.hpp"
+#include "io/bit_writer.hpp"
+
+namespace refrain::cm {
+
+/// Probabilities are of a one, in 65536ths, and never 0.
+inline constexpr uint32_t even_odds = 32768;
+
+class Interval {
+ public:
+  /// A one takes the part up to here.
+  [[nodiscard]] uint64_t split(uint32_t probability) const {
+    return low_ + (((high_ - low_) >> 16) * probability);
+  }
+  void narrow(bool bit, uint64_t split) {
+    // Masks, since a branch on the bit would often be mispredicted.
+    const uint64_t one = 0 - uint64_t{bit};
+    high_ ^= (high_ ^ split) & one;
+    low_ ^= (low_ ^ (split + 1)) & ~one;
+  }
+  [[nodiscard]] bool has_settled_word() const { return (low_ ^ high_) >> 32 == 0; }
+  uint64_t shift_out() {
+    high_ = (high_ << 32) | 0xFFFFFFFF;
+    return std::exchange(low_, low_ << 32) >> 32;
+  }
+
+ private:
+  uint64_t low_ = 0;
+  uint64_t high_ = unlimited;
+};
+
+class ArithmeticEncoder {
+ public:
+  static constexpr bool encodes = true;
+
+  explicit ArithmeticEncoder(Sink& out) : words_(out) {}
+
+  bool code(bool bit, uint32_t probability) {
+    interval_.narrow(bit, interval_.split(probability));
+    while (interval_.has_settled_word()) [[unlikely]]
+      write_word();
+    return bit;
+  }
+  void finish() {
+    write_word();
+    write_word();
+    words_.finish();
+  }
+
+ private:
+  [[gnu::noinline]] void write_word() { words_.write(interval_.shift_out(), 32); }
+
+  Interval interval_;
+  BitWriter words_;
+};
+
+class ArithmeticDecoder {
+ public:
+  static constexpr bool encodes = false;
+
+  explicit ArithmeticDecoder(Source& in) : words_(in), point_(words_.read(32) << 32) {
+    point_ |= words_.read(32);
+  }
+
+  bool code(bool /*unknown*/, uint32_t probability) {
+    const uint64_t split = interval_.split(probability);
+    const bool bit = point_ <= split;
+    interval_.narrow(bit, split);
+    while (interval_.has_settled_word()) [[unlikely]]
+      read_word();
+    return bit;
+  }
+
+ private:
+  [[gnu::noinline]] void read_word() {
+    interval_.shift_out();
+    point_ = (point_ << 32) | words_.read(32);
+  }
+
+  Interval interval_;
+  BitReader words_;
+  uint64_t point_;
+};
+
+template <typename Type>
+concept Arithmetic = std::same_as<Type, ArithmeticEncoder> || std::same_as<Type, ArithmeticDecoder>;
+
+constexpr bool bit_at(uint64_t value, unsigned position) { return ((value >> position) & 1) != 0; }
+
+/// The low `width` bits of `value`, highest first and without a model.
+uint64_t code_plain(Arithmetic auto& coder, uint64_t value, unsigned width) {
+  uint64_t coded = 0;
+  while (width-- > 0) coded = (2 * coded) + coder.code(bit_at(value, width), even_odds);
+  return coded;
+}
+
+}  // namespace refrain::cm
