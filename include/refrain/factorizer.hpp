@@ -17,11 +17,12 @@ enum class Lz77Variant {
   non_overlapping,
   /// As non_overlapping, but the occurrence spells the phrase backwards.
   reversed,
-  /// As reversed, but the occurrence may reach into the phrase.
+  /// As reversed, but the occurrence need only start before the phrase.
   reversed_overlapping,
 };
 
-/// Kind::factorizer: LZ77 phrases of a whole text. Instance::memory excludes the text.
+/// Kind::factorizer: LZ77 phrases of a whole text. Instance::memory excludes the text. For the
+/// reversed variants it is asked about twice the size, and a buffer of that size is allowed for.
 class REFRAIN_API Factorizer : public Instance {
  public:
   [[nodiscard]] virtual bool supports(Lz77Variant variant) const { return variant == Lz77Variant::standard; }

@@ -24,7 +24,8 @@ struct Phrase {
 };
 
 enum class Scheme {
-  /// `source` is the position of the first byte of the occurrence, and 0 for a lone symbol.
+  /// `source` is the position of the leftmost byte of the occurrence, and 0 for a lone symbol. In
+  /// the reversed variants that byte is the phrase's last. In `lcpcomp` it may lie after the phrase.
   lz77,
   /// `source` is the number of an earlier phrase, counted from 1; 0 is the empty phrase. Every
   /// phrase has a symbol, so an unfinished last phrase equals an earlier one.

@@ -75,7 +75,8 @@ class EarlierNeighbours {
 
 /// The most that an EarlierNeighbours holds, with the suffix array that it is made from.
 constexpr uint64_t earlier_neighbours_memory(uint64_t text_size) {
-  return (text_size * text_index_bytes(text_size) * 3 / 2) + suffix_sort_overhead;
+  return (text_size * text_index_bytes(text_size) * 3 / 2) + suffix_sort_overhead +
+         huge_page_slack(3, text_size);
 }
 
 }  // namespace refrain

@@ -18,6 +18,11 @@ inline constexpr uint64_t max_narrow_text_size = (uint64_t{1} << 31) - 2;
 /// libdivsufsort's bucket tables.
 inline constexpr uint64_t suffix_sort_overhead = 520 * KiB;
 
+/// For memory estimates: what rounding up to huge pages may add to so many arrays over a text.
+constexpr uint64_t huge_page_slack(uint64_t arrays, uint64_t text_size) {
+  return arrays * std::min(2 * MiB, 4 * text_size);
+}
+
 /// The size of the TextIndex that with_text_index() chooses.
 constexpr uint64_t text_index_bytes(uint64_t text_size) { return text_size <= max_narrow_text_size ? 4 : 8; }
 

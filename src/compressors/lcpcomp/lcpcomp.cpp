@@ -50,7 +50,8 @@ class Lcpcomp final : public PhraseBlockCompressor {
  private:
   [[nodiscard]] uint64_t phrase_memory(Direction direction, uint64_t size) const override {
     const uint64_t array = size * text_index_bytes(size);
-    return direction == Direction::encode ? (2 * array) + suffix_sort_overhead : array;
+    return direction == Direction::encode ? (2 * array) + suffix_sort_overhead + huge_page_slack(2, size)
+                                          : array;
   }
   void find_phrases(Bytes text, PhraseSink& out, const Context& context) const override {
     with_text_index(text.size(), [&]<typename Index>(Index) {

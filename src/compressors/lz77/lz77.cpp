@@ -29,8 +29,7 @@ class Lz77 final : public PhraseBlockCompressor {
   }
 
   [[nodiscard]] std::string ways_to_save_memory() const override {
-    return "use a factorizer that needs less (sst, then cst, then sss), or a smaller block, as in "
-           "lz77(block=16M)";
+    return "use a factorizer that needs less, such as cst or sss, or a smaller block, as in lz77(block=16M)";
   }
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {

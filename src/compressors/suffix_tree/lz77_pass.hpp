@@ -27,7 +27,7 @@ class LeafClimber {
   /// first to reach, and then arrive(index, witness).
   template <typename FirstVisit, typename Arrive>
   void climb(std::span<const uint64_t> ranks, const FirstVisit& first_visit, const Arrive& arrive) {
-    // The first step does not depend on other leaves. In loops of its own, its cache misses overlap.
+    // The first step does not depend on other leaves, so it is taken for all, and its cache misses overlap.
     steps_.resize(ranks.size());
     for (size_t i = 0; i < ranks.size(); ++i) {
       topology_.prefetch_leaf(ranks[std::min(i + lookahead, ranks.size() - 1)]);

@@ -92,8 +92,10 @@ uint64_t CompressedSuffixTree::memory(uint64_t text_size, uint64_t working) {
   const uint64_t psi = text_size * 23 / 16;
   const uint64_t building = text_size + TreeTopology::Builder::memory(text_size) +
                             std::max(psi, suffix_stream_memory(text_size, cst_round_size(text_size)));
-  return PackedIntegers::memory(text_size / rank_sample_step, text_size) +
-         std::max(building, psi + TreeTopology::memory(text_size) + working);
+  const uint64_t built = psi + std::max(TreeTopology::Builder::finishing_memory(text_size),
+                                        TreeTopology::memory(text_size) + working);
+  return PackedIntegers::memory(text_size / rank_sample_step, text_size) + std::max(building, built) +
+         huge_page_slack(4, text_size);
 }
 
 void CompressedSuffixTree::leaf_ranks(uint64_t first, std::span<uint64_t> ranks) const {

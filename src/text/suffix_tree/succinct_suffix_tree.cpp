@@ -49,7 +49,9 @@ uint64_t SuccinctSuffixTree::memory(uint64_t text_size, double epsilon, bool wit
   const uint64_t built = TreeTopology::memory(text_size) + working +
                          PackedIntegers::memory(text_size / shortcut_spacing(epsilon), text_size);
   return PackedIntegers::memory(text_size, text_size) +
-         (with_extreme ? ExtremeSuffixes::memory(text_size) : 0) + std::max(sorting, built);
+         (with_extreme ? ExtremeSuffixes::memory(text_size) : 0) +
+         std::max({sorting, TreeTopology::Builder::finishing_memory(text_size), built}) +
+         huge_page_slack(4, text_size);
 }
 
 uint64_t SuccinctSuffixTree::marked_in(uint64_t group) const {

@@ -25,7 +25,9 @@ class TreeTopology {
    public:
     explicit Builder(uint64_t text_size);
     ~Builder();
+    /// The most that it holds before finish(), and during it.
     static constexpr uint64_t memory(uint64_t text_size) { return text_size * 73 / 64; }
+    static constexpr uint64_t finishing_memory(uint64_t text_size) { return text_size * 9 / 4; }
 
     void add(std::span<const SortedSuffix> suffixes);
     TreeTopology finish() &&;
