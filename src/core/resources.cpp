@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <fstream>
 
+#include "core/parallel.hpp"
 #include "core/units.hpp"
 
 namespace refrain {
@@ -76,13 +77,21 @@ void require_memory(const Context& context, uint64_t needed, std::string_view wh
                                            (way_out.empty() ? "" : ", or " + std::string(way_out)));
 }
 
-Buffer read_whole(Source& in, const std::function<void(uint64_t)>& check) {
+Buffer read_whole(Source& in, const std::function<void(uint64_t)>& check, const Context& context) {
   constexpr uint64_t step = 4 * MiB;
   Buffer whole;
   if (const auto hint = in.size_hint()) {
     check(*hint);
     // One spare byte, so that finding the end does not grow the buffer.
     whole.reserve(*hint + 1);
+    if (context.threads > 1) {
+      // Most of the time goes into the kernel's clearing fresh pages, which threads can share.
+      const MutableBytes pages = whole.extend(*hint);
+      parallel_for(context, pages.size() / step, [&](size_t part) {
+        for (size_t i = 0; i < step; i += 4 * KiB) pages[(part * step) + i] = 0;
+      });
+      whole.clear();
+    }
   }
   for (bool more = true; more;) {
     more = whole.append_from(in, step) == step;

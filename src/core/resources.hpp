@@ -23,6 +23,6 @@ void require_memory(const Context& context, uint64_t needed, std::string_view wh
 
 /// Reads all of `in`. `check(size)` throws if that many bytes are too many. It gets the size hint
 /// before anything is read, and the true size again and again as it grows.
-Buffer read_whole(Source& in, const std::function<void(uint64_t)>& check);
+Buffer read_whole(Source& in, const std::function<void(uint64_t)>& check, const Context& context = {});
 
 }  // namespace refrain

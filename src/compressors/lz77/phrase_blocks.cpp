@@ -80,9 +80,10 @@ void PhraseBlockCompressor::factorize(Source& in, PhraseSink& out, const Context
   out.begin(Scheme::lz77);
   for (uint64_t offset = 0;; offset += block_size_) {
     BlockSource block(in, offset, block_size_);
-    const Buffer text = read_whole(block, [&](uint64_t size) {
+    const auto check = [&](uint64_t size) {
       require_memory(context, size + phrase_memory(Direction::encode, size), name_, ways_to_save_memory());
-    });
+    };
+    const Buffer text = read_whole(block, check, context);
     ShiftedPhrases shifted(out, offset);
     if (!text.empty()) {
       find_phrases(text.bytes(), offset == 0 ? out : shifted,
