@@ -21,7 +21,10 @@ template <typename Tag>
 HWY_INLINE uint64_t set_lanes(Tag tag, hn::Mask<Tag> mask) {
   std::array<uint8_t, 8> bits{};
   hn::StoreMaskBits(tag, mask, bits.data());
-  return load<uint64_t>(bits);
+  // Reading more bytes than were just written would stall the load.
+  uint64_t lanes = 0;
+  std::memcpy(&lanes, bits.data(), divide_up(hn::MaxLanes(tag), 8));
+  return lanes;
 }
 
 // Widens windows from 1 to `width`, fourfold in each pass. A rolling value would make each position
@@ -48,11 +51,9 @@ struct MixWords {
   uint32_t mask;
 
   HWY_INLINE Words operator()(Words a, Words b, Words c, Words d) const {
-    const Words factor = hn::Set(WordTag(), 0x9E3779B1U);
-    const Words left = hn::Add(hn::RotateRight<15>(hn::Mul(a, factor)), b);
-    const Words right = hn::Xor(hn::RotateRight<13>(hn::Mul(c, factor)), d);
-    const Words both = hn::Add(hn::RotateRight<17>(hn::Mul(left, factor)), right);
-    return hn::And(hn::Mul(both, factor), hn::Set(WordTag(), mask));
+    const Words left = hn::Add(a, hn::RotateRight<24>(b));
+    const Words right = hn::Add(hn::RotateRight<16>(c), hn::RotateRight<9>(d));
+    return hn::And(hn::Mul(hn::Xor(left, right), hn::Set(WordTag(), 0x9E3779B1U)), hn::Set(WordTag(), mask));
   }
 };
 

@@ -47,6 +47,9 @@ class SampleScanner {
     const std::span<uint32_t> hashes = aligned(hashes_, tile.size() + simd::window_padding);
     const std::span<uint32_t> minima = aligned(minima_, windows + simd::window_padding);
     simd::hash_windows(tile, tau_, mask_, hashes);
+    // The next tile arrives while this one is worked on.
+    const Bytes ahead = text_.subspan(begin + tile.size());
+    for (size_t i = 0; i < std::min(count, ahead.size()); i += 64) __builtin_prefetch(&ahead[i], 0, 2);
     std::ranges::copy(hashes.first(windows), minima.begin());
     mark_periodic_windows(tile, minima);
     simd::minimize_windows(minima, windows, tau_ + 1);
