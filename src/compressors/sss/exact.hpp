@@ -1,0 +1,28 @@
+// Exact LZ77 from the approximation (Nalbach's thesis, 3.2 and 4.5); see docs/algorithms/sss.md.
+#pragma once
+
+#include "refrain/factorizer.hpp"
+#include "text/synchronizing_set.hpp"
+
+namespace refrain::sss {
+
+/// Any values give the same lengths. Tests choose ones that take small texts down every path.
+struct ExactTuning {
+  Sampling sampling{};
+  /// Phrases shorter than this come from the index of short patterns. At least 2.
+  uint64_t reach = 64;
+  /// See SearchTuning. 0 chooses by the text.
+  uint64_t spacing = 0;
+  uint32_t scan_limit = 32;
+  /// Bytes of open text that a thread parses at a time.
+  uint64_t piece_size = 65536;
+};
+
+/// What any text of this size needs. One with few repeats needs more, which is checked once known.
+uint64_t exact_memory(uint64_t text_size, uint64_t tau);
+
+/// `variant` is standard or classic.
+void factorize_exactly(Bytes text, Lz77Variant variant, const ExactTuning& tuning, PhraseSink& out,
+                       const Context& context);
+
+}  // namespace refrain::sss

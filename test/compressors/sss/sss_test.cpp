@@ -1,0 +1,230 @@
+#include <catch2/catch.hpp>
+
+#include "compressors/sss/approximation.hpp"
+#include "compressors/sss/exact.hpp"
+#include "compressors/sss/sample_copies.hpp"
+#include "compressors/sss/short_factors.hpp"
+#include "compressors/sss/weighted_grid.hpp"
+#include "simd/level.hpp"
+#include "support/harness.hpp"
+#include "support/lz77_phrases.hpp"
+#include "support/run_texts.hpp"
+
+namespace refrain::test {
+namespace {
+
+using sss::Form;
+
+std::vector<Phrase> approximate_phrases(Bytes text, Form form, Sampling sampling,
+                                        const Context& context = {}) {
+  PhraseList list;
+  sss::approximate(text, form, sampling, list, context);
+  return list.phrases;
+}
+
+std::vector<Phrase> exact_phrases(Bytes text, const sss::ExactTuning& tuning, const Context& context = {},
+                                  Lz77Variant variant = Lz77Variant::standard) {
+  PhraseList list;
+  sss::factorize_exactly(text, variant, tuning, list, context);
+  return list.phrases;
+}
+
+// Factorizers are never given the empty text.
+std::vector<NamedText> sss_texts(size_t size) {
+  std::vector<NamedText> texts = texts_with_runs(size);
+  std::erase_if(texts, [](const NamedText& named) { return named.text.empty(); });
+  return texts;
+}
+
+uint64_t longest_previous_factor(const Text& text, size_t position) {
+  uint64_t longest = 0;
+  for (size_t source = 0; source < position; ++source) {
+    while (position + longest < text.size() &&
+           std::memcmp(&text[source], &text[position], longest + 1) == 0) {
+      ++longest;
+    }
+  }
+  return longest;
+}
+
+}  // namespace
+
+TEST_CASE("every form of sss spells the text, also when hashes collide", "[sss]") {
+  for (const auto& [name, text] : sss_texts(900)) {
+    for (const Form form : {Form::lpf, Form::lpf_lnf, Form::bounded}) {
+      for (const Sampling sampling : {Sampling{1}, {5}, {24}, {512}, {9, 0}}) {
+        CAPTURE(name, form, sampling.tau, sampling.hash_mask);
+        CHECK(lz77_fault(text, approximate_phrases(text, form, sampling)).empty());
+      }
+    }
+  }
+}
+
+TEST_CASE("the bounded form never passes 3 z", "[sss]") {
+  std::vector<NamedText> texts = sss_texts(1500);
+  for (uint64_t seed = 0; seed < 40; ++seed)
+    texts.push_back({"runs", run_text(1200, 20 + (10 * seed), seed)});
+  for (const auto& [name, text] : texts) {
+    const size_t z = phrases_of(text, "lz77(sa)").size();
+    for (const Sampling sampling : {Sampling{1}, {3}, {6}, {13}, {32}, {6, 0}}) {
+      CAPTURE(name, sampling.tau, sampling.hash_mask);
+      const std::vector<Phrase> phrases = approximate_phrases(text, Form::bounded, sampling);
+      CHECK(lz77_fault(text, phrases).empty());
+      CHECK(phrases.size() <= 3 * z);
+    }
+  }
+}
+
+TEST_CASE("a sample's sources hold its longest previous factor from 2 tau on", "[sss]") {
+  for (const auto& [name, text] : sss_texts(400)) {
+    const LceIndex index(text, {6}, {});
+    const sss::SampleSources sources(index, sss::Side::earlier, {});
+    size_t wrong = 0;
+    for (size_t sample = 0; sample < index.samples().size(); ++sample) {
+      const auto [below, above] = sources.of(sample);
+      const uint64_t expected = longest_previous_factor(text, index.samples()[sample]);
+      const uint64_t found = std::max(below.length, above.length);
+      if (found > expected || (expected >= 12 && found < expected)) ++wrong;
+    }
+    CAPTURE(name);
+    CHECK(wrong == 0);
+  }
+}
+
+TEST_CASE("the short index is exact at every position, up to its reach", "[sss]") {
+  for (const auto& [name, text] : sss_texts(400)) {
+    const LceIndex index(text, {4}, {});
+    const sss::KnownCopies copies(
+        previous_factor_copies(index, sss::SampleSources(index, sss::Side::earlier, {}), {}));
+    const std::array shorts = {sss::ShortFactors(index, copies, 2, {}),
+                               sss::ShortFactors(index, copies, 19, {})};
+    size_t wrong = 0;
+    for (size_t position = 0; position < text.size(); ++position) {
+      const uint64_t expected = longest_previous_factor(text, position);
+      for (const sss::ShortFactors& factors : shorts) {
+        const uint64_t found = factors.at(position).length;
+        if (found > expected || found < std::min(expected, factors.reach())) ++wrong;
+      }
+    }
+    CAPTURE(name);
+    CHECK(wrong == 0);
+  }
+}
+
+TEST_CASE("the weighted grid finds a point exactly if a scan does", "[sss]") {
+  std::mt19937 random(1);
+  for (const uint32_t size : {1U, 7U, 64U, 700U}) {
+    std::vector<sss::WeightedGrid::Point> points(size);
+    for (uint32_t i = 0; i < size; ++i) {
+      points[i] = {i, i, i};
+      std::swap(points[i].x, points[random() % (i + 1)].x);
+      std::swap(points[i].y, points[random() % (i + 1)].y);
+    }
+    const sss::WeightedGrid grid(points);
+    const auto interval = [&] {
+      const auto begin = static_cast<uint32_t>(random() % size);
+      return sss::Interval{begin, begin + 1 + static_cast<uint32_t>(random() % (size - begin))};
+    };
+    for (int query = 0; query < 300; ++query) {
+      const sss::Interval xs = interval();
+      const sss::Interval ys = interval();
+      const uint64_t limit = (random() % (size + 1)) >> (random() % 6);
+      const auto fits = [&](const auto& p) {
+        return xs.contains(p.x) && ys.contains(p.y) && p.weight < limit;
+      };
+      const auto found = grid.find(xs, ys, limit);
+      REQUIRE((found ? fits(points[*found]) : std::ranges::none_of(points, fits)));
+    }
+  }
+}
+
+TEST_CASE("sss_exact agrees with brute force, also when hashes collide", "[sss]") {
+  const std::vector<sss::ExactTuning> tunings = {
+      {},
+      {.sampling = {1}, .reach = 2, .spacing = 2, .scan_limit = 0, .piece_size = 7},
+      {.sampling = {6}, .reach = 3, .spacing = 40, .scan_limit = 0, .piece_size = 50},
+      {.sampling = {20}, .reach = 9, .spacing = 16, .scan_limit = 2, .piece_size = 1},
+      {.sampling = {6, 0}, .reach = 6, .spacing = 11, .scan_limit = 1}};
+  std::vector<NamedText> texts = sss_texts(800);
+  for (uint64_t seed = 0; seed < 20; ++seed) texts.push_back({"runs", run_text(900, 8 + (9 * seed), seed)});
+  for (const auto& [name, text] : texts) {
+    for (const Lz77Variant variant : {Lz77Variant::standard, Lz77Variant::classic}) {
+      const std::vector<uint64_t> expected = phrase_lengths(brute_force_lz77(text, variant));
+      for (const sss::ExactTuning& tuning : tunings) {
+        CAPTURE(name, variant, tuning.reach);
+        const std::vector<Phrase> phrases = exact_phrases(text, tuning, {}, variant);
+        CHECK(lz77_fault(text, phrases, variant).empty());
+        CHECK(phrase_lengths(phrases) == expected);
+      }
+    }
+  }
+}
+
+TEST_CASE("sss and sss_exact give the same phrases on any threads and SIMD level", "[sss]") {
+  const Text text = versioned_text(20000, 8, 1) + wordy_text(60000, 2) + run_text(100000, 3000, 3) +
+                    thue_morse_text(30000) + fibonacci_text(30000);
+  const std::vector<uint64_t> greedy = phrase_lengths(phrases_of(text, "lz77(sa)"));
+  const simd::Level best = simd::level();
+  for (const std::string factorizer : {"sss", "sss(64,lpf_lnf)", "sss(form=bounded)", "sss_exact"}) {
+    CAPTURE(factorizer);
+    const std::string spec = "lz77(" + factorizer + ")";
+    const std::vector<Phrase> phrases = phrases_of(text, spec);
+    CHECK(lz77_fault(text, phrases).empty());
+    CHECK(phrases.size() < greedy.size() * 3 / 2);
+    if (factorizer == "sss_exact") CHECK((phrase_lengths(phrases) == greedy));
+    for (int level = 0; level <= static_cast<int>(best); ++level) {
+      simd::current_level = static_cast<simd::Level>(level);
+      CHECK((phrases_of(text, spec, 2) == phrases));
+    }
+  }
+}
+
+TEST_CASE("sss needs few phrases for runs, periods and morphic words", "[sss]") {
+  constexpr size_t size = 200000;
+  for (const Text& text : {Text(size, 'a'), periodic_text(size, 7), periodic_text(size, 300),
+                           fibonacci_text(size), thue_morse_text(size)}) {
+    const std::vector<uint64_t> greedy = phrase_lengths(phrases_of(text, "lz77(sa)"));
+    CHECK(approximate_phrases(text, Form::lpf, {}).size() <= 3 * greedy.size());
+    CHECK(phrase_lengths(exact_phrases(text, {})) == greedy);
+  }
+}
+
+TEST_CASE("sss and sss_exact refuse a text whose unique part passes their memory", "[sss]") {
+  constexpr size_t size = 2 * MiB;
+  const Context context = {.memory = sss::exact_memory(size, 512)};
+  CHECK(!error_of([&] { exact_phrases(periodic_text(size, 5000), {}, context); }));
+  CHECK(error_of([&] { exact_phrases(random_text(size, 1), {}, context); }) == ErrorCode::memory_limit);
+  CHECK(error_of([&] { approximate_phrases(random_text(size, 1), Form::lpf, {}, {.memory = MiB}); }) ==
+        ErrorCode::memory_limit);
+}
+
+TEST_CASE("sss and sss_exact find sources and phrases past 4 GiB", "[.][large][sss]") {
+  // Zeros that are never written take no memory.
+  const Text early = random_text(50000, 1);
+  const Text late = versioned_text(20000, 6, 2) + early;
+  constexpr uint64_t zeros = (4 * GiB) + 12345;
+  LargeArray<uint8_t> text(early.size() + zeros + late.size());
+  copy_bytes(early, text.span());
+  copy_bytes(late, text.span().last(late.size()));
+  const size_t z = phrases_of(early + Text(100000, 0) + late, "lz77(sa)").size();
+  const auto spells_text = [&](const std::vector<Phrase>& phrases) {
+    uint64_t position = 0;
+    for (const Phrase& phrase : phrases) {
+      const bool right = phrase.has_symbol()
+                             ? text[position] == phrase.symbol
+                             : phrase.source < position &&
+                                   std::memcmp(&text[phrase.source], &text[position], phrase.length) == 0;
+      if (!right) return false;
+      position += phrase.length;
+    }
+    return position == text.size();
+  };
+  const std::vector<Phrase> exact = exact_phrases(text.span(), {}, {.threads = 2});
+  CHECK(spells_text(exact));
+  CHECK(exact.size() == z);
+  const std::vector<Phrase> approximate = approximate_phrases(text.span(), Form::lpf, {}, {.threads = 2});
+  CHECK(spells_text(approximate));
+  CHECK(approximate.size() < z * 3 / 2);
+}
+
+}  // namespace refrain::test

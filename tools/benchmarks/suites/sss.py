@@ -1,0 +1,158 @@
+"""LZ77 through string synchronizing sets: sss and sss_exact (about 4 minutes)."""
+
+import random
+
+from ..harness import BenchError, against, print_header, print_row, quote
+
+# Factorizer, file, threads, and the targets: time in Y, peak RSS in n, phrases in z.
+TARGETS = [
+    ("sss", "releases", 1, 2.5, 1.2, 1.28),
+    ("sss", "english", 1, 0.8, 1.65, 1.45),
+    ("sss", "genomes", 1, 1.8, 1.5, 1.8),
+    ("sss", "binaries", 1, 3, 1.6, 1.6),
+    ("sss_exact", "releases200", 2, 8, 2.9, 1),
+    ("sss_exact", "releases", 2, 18, 1.8, 1),
+    ("sss(form=lpf_lnf)", "releases200", 2, None, None, None),
+    ("sss(form=bounded)", "releases200", 2, None, None, 3),
+]
+# z by file and size, as other programs count it. A file of another size is counted with lz77(sa).
+KNOWN_COUNTS = {
+    ("releases", 723_194_880): 1_163_139,
+    ("releases200", 209_715_200): 929_650,
+    ("genomes", 85_096_504): 5_113_199,
+    ("english", 39_952_321): 3_164_050,
+    ("binaries", 122_297_376): 12_699_994,
+}
+WORD_SIZE = 100_000_000
+
+
+def fibonacci():
+    shorter, word = b"a", b"ab"
+    while len(word) < WORD_SIZE:
+        shorter, word = word, word + shorter
+    return word
+
+
+def thue_morse():
+    word = b"a"
+    while len(word) < WORD_SIZE:
+        word += word.translate(bytes.maketrans(b"ab", b"ba"))
+    return word
+
+
+WORDS = {
+    "one byte": lambda: b"a" * WORD_SIZE,
+    "period 7": lambda: b"abracad" * (WORD_SIZE // 7 + 1),
+    "Fibonacci": fibonacci,
+    "Thue-Morse": thue_morse,
+}
+
+
+def command(bench, factorizer, path, threads, flags="--count"):
+    return f"{bench.refrain} factorize -a {quote(f'lz77({factorizer})')} -T{threads} {flags} {quote(path)}"
+
+
+def count(bench, factorizer, path, threads, runs=None):
+    return bench.measure(command(bench, factorizer, path, threads), runs=runs)
+
+
+def check_phrases(text, listing, greedy):
+    """The number of phrases listed, which must spell the text and, if `greedy`, each be the longest."""
+    position = 0
+    for line in listing.splitlines():
+        _, length, source, symbol = line.split()
+        end = position + int(length)
+        if source == "-":
+            right = end == position + 1 and int(symbol) == text[position]
+            new = text[position:end]
+        else:
+            right = int(source) < position and text.startswith(text[position:end], int(source))
+            new = text[position : end + 1] if end < len(text) else None
+        if not right or (greedy and new and text.find(new, 0, position + len(new) - 1) >= 0):
+            raise BenchError(f"the phrase at {position} is wrong")
+        position = end
+    if position != len(text):
+        raise BenchError("the phrases do not cover the text")
+    return len(listing.splitlines())
+
+
+def table(bench):
+    print_header("Factorizer, file", "Threads", "Seconds", "Time, Y", "Peak RSS, n", "Phrases", "Phrases / z")
+    for factorizer, file, threads, time, peak, ratio in TARGETS:
+        label = f"{factorizer}, {file}"
+        if not bench.wants(label):
+            continue
+        path = bench.file(file)
+        size = path.stat().st_size
+        z = KNOWN_COUNTS.get((file, size)) or int(count(bench, "sa", path, 2, runs=1).output)
+        run = count(bench, factorizer, path, threads, runs=None if time else 1)
+        phrases = int(run.output)
+        if phrases < z:
+            raise BenchError(f"{label}: {phrases} phrases are fewer than z = {z}")
+        print_row(label, threads, f"{run.seconds:.2f}", against(run.seconds / bench.y, time),
+                  against(run.peak_bytes / size, peak), phrases, against(phrases / z, ratio, 3))
+
+
+def speed_up(bench):
+    path = bench.file("releases")
+    digests = {bench.measure(command(bench, "sss", path, threads, "--format binary") + " | cksum", runs=1).output
+               for threads in (1, 2)}
+    if len(digests) != 1:
+        raise BenchError("sss gives other phrases on two threads")
+    # In turns, so that a change in the machine's load meets both alike.
+    turns = [[count(bench, "sss", path, threads, runs=1).seconds for threads in (1, 2)]
+             for _ in range(bench.options.runs)]
+    one, two = sorted(turns, key=lambda turn: turn[0] / turn[1])[len(turns) // 2]
+    print_header("Same phrases", "One thread, s", "Two threads, s", "Speed-up")
+    print_row("sss, releases", f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f} ({'≥' if one >= 1.5 * two else '**under**'} 1.5)")
+
+
+def kernels(bench):
+    path = bench.file("kernels")
+    run = count(bench, "sss", path, 2, runs=1)
+    print_header("Past 4 GiB, two threads", "Seconds", "Time, Y", "Peak RSS, n", "Phrases")
+    print_row("sss, kernels", f"{run.seconds:.1f}", f"{run.seconds / bench.y:.1f}",
+              f"{run.peak_bytes / path.stat().st_size:.2f}", int(run.output))
+
+
+def words(bench):
+    print_header("100 MB, two threads", "Phrases, checked", "Seconds (target: those on releases200)")
+    limits = {}
+    path = bench.scratch / "word"
+    for name, make in WORDS.items():
+        factorizers = [each for each in ("sss", "sss_exact") if bench.wants(f"{each}, {name}")]
+        if not factorizers:
+            continue
+        text = make()[:WORD_SIZE]
+        path.write_bytes(text)
+        for factorizer in factorizers:
+            if factorizer not in limits:
+                limits[factorizer] = round(count(bench, factorizer, bench.file("releases200"), 2, runs=1).seconds, 2)
+            run = bench.measure(command(bench, factorizer, path, 2, "--format text"))
+            print_row(f"{factorizer}, {name}", check_phrases(text, run.output, greedy=factorizer == "sss_exact"),
+                      against(run.seconds, limits[factorizer]))
+        path.unlink()
+
+
+def without_repeats(bench):
+    print_header("Random bytes, two threads", "Seconds", "ns a byte (target: about level)", "Peak RSS, n")
+    path = bench.scratch / "random"
+    for megabytes in (4, 16, 64):
+        size = megabytes * 10**6
+        path.write_bytes(random.Random(megabytes).randbytes(size))
+        run = count(bench, "sss_exact", path, 2, runs=1)
+        print_row(f"sss_exact, {megabytes} MB", f"{run.seconds:.2f}", f"{run.seconds / size * 1e9:.0f}",
+                  f"{run.peak_bytes / size:.1f}")
+    path.unlink()
+
+
+def run(bench):
+    table(bench)
+    if bench.wants("sss, speed-up"):
+        speed_up(bench)
+    words(bench)
+    if bench.wants("sss_exact, random"):
+        without_repeats(bench)
+    if bench.wants("sss, kernels"):
+        kernels(bench)
+    print(f"\nY = {bench.y:.2f} s")
