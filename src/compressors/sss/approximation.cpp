@@ -64,7 +64,7 @@ void parse_within_bound(Bytes text, Sampling sampling, PhraseSink& out, const Co
 }  // namespace
 
 uint64_t approximation_memory(uint64_t text_size, Form form, uint64_t tau) {
-  const uint64_t index = LceIndex::memory(text_size, tau) + (form == Form::lpf_lnf ? text_size : 0);
+  const uint64_t index = SampleSources::memory(text_size, tau) + (form == Form::lpf_lnf ? text_size : 0);
   if (form == Form::bounded) return index + (text_size / 8);
   return std::max(index, gap_parser_memory(text_size, text_size / 8));
 }

@@ -114,7 +114,7 @@ class PiecewiseParser {
 }  // namespace
 
 uint64_t exact_memory(uint64_t text_size, uint64_t tau) {
-  return LceIndex::memory(text_size, tau) + gap_parser_memory(text_size, text_size / 8);
+  return SampleSources::memory(text_size, tau) + gap_parser_memory(text_size, text_size / 8);
 }
 
 void factorize_exactly(Bytes text, Lz77Variant variant, const ExactTuning& tuning, PhraseSink& out,

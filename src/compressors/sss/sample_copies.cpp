@@ -107,7 +107,8 @@ std::vector<Copy> previous_factor_copies(const LceIndex& index, const SampleSour
 
 std::vector<Copy> next_factor_copies(Bytes text, Sampling sampling, const Context& context) {
   const uint64_t size = text.size();
-  require_memory(context, size + LceIndex::memory(size, sampling.tau), "the reversed text", "use form=lpf");
+  require_memory(context, size + SampleSources::memory(size, sampling.tau), "the reversed text",
+                 "use form=lpf");
   LargeArray<uint8_t> reversed(size);
   parallel_ranges(context, size, 4 * MiB, [&](size_t begin, size_t end) {
     std::ranges::reverse_copy(text.subspan(size - end, end - begin), reversed.begin() + begin);

@@ -26,6 +26,12 @@ class SampleSources {
 
   SampleSources(const LceIndex& index, Side side, const Context& context);
 
+  /// With the LCE index, for the expected number of samples.
+  static uint64_t memory(uint64_t text_size, uint64_t tau) {
+    return LceIndex::memory(text_size, tau) +
+           (SynchronizingSet::expected_size(text_size, tau) * bytes_per_sample);
+  }
+
   [[nodiscard]] std::array<Factor, 2> of(size_t sample) const;
 
  private:
