@@ -33,4 +33,10 @@ IntervalTable::IntervalTable(size_t ranks, WindowOf window_of, uint32_t hash_mas
   }
 }
 
+uint64_t IntervalTable::ranks_in_intervals_over(uint32_t size) const {
+  uint64_t count = 0;
+  for (const Entry& entry : entries_) count += entry.ranks.size() > size ? entry.ranks.size() : 0;
+  return count;
+}
+
 }  // namespace refrain::sss

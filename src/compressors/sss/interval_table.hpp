@@ -21,6 +21,9 @@ class IntervalTable {
   /// Strings are hashed as by simd::hash_windows with `hash_mask`.
   IntervalTable(size_t ranks, WindowOf window_of, uint32_t hash_mask, const Context& context);
 
+  /// How many ranks lie in intervals larger than `size`.
+  [[nodiscard]] uint64_t ranks_in_intervals_over(uint32_t size) const;
+
   void prefetch(uint32_t hash) const { __builtin_prefetch(&entries_[home(hash)]); }
   /// Empty if no sample has this string.
   [[nodiscard]] Interval find(Bytes window, uint32_t hash) const {

@@ -30,6 +30,11 @@ class LongFactors {
   LongFactors(const LceIndex& index, const ShortFactors& short_factors, SearchTuning tuning,
               const Context& context);
 
+  /// Whether most samples have so many look-alikes that the interval tables settle few splits.
+  [[nodiscard]] bool is_crowded() const {
+    return 2 * tails_.ranks_in_intervals_over(tuning_.scan_limit) > by_suffix_.size();
+  }
+
   /// The longest previous factor. Safe on any number of threads.
   [[nodiscard]] Factor at(uint64_t position) const;
 
