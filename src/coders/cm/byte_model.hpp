@@ -58,16 +58,16 @@ class ByteModel {
 
   // What has been seen.
   SymbolTree tree_;
-  uint64_t runs_;
+  uint64_t runs_ = 0;
   std::array<FadingCounts, spans> counts_;
-  Path path_;
-  unsigned latest_, before_latest_;
-  unsigned leader_, runner_up_;  // the most frequent bytes of the middle span
-  unsigned novelties_;           // two bits for each of the last runs
-  unsigned last_class_, class_before_;
-  int mean_log_;
-  std::array<Lengths, 256> lengths_;
-  std::array<uint8_t, 256> node_histories_;
+  Path path_{};
+  unsigned latest_ = 0, before_latest_ = 0;
+  unsigned leader_ = 0, runner_up_ = 0;  // the most frequent bytes of the middle span
+  unsigned novelties_ = 0;               // two bits for each of the last runs
+  unsigned last_class_ = 0, class_before_ = 0;
+  int mean_log_ = 0;
+  std::array<Lengths, 256> lengths_{};
+  std::array<uint8_t, 256> node_histories_{};
 
   // For the byte.
   Grid<Counter, 256, 256, 2> after_byte_;

@@ -62,13 +62,13 @@ class IntegerModel {
   static constexpr size_t phases = 4;
 
   struct Slot {
-    uint16_t check;
+    uint16_t check = 0;
     /// A binary tree in breadth-first order.
     std::array<Counter, 15> counters;
   };
   struct Stream {
-    uint64_t seen;
-    std::array<uint64_t, 3> previous;
+    uint64_t seen = 0;
+    std::array<uint64_t, 3> previous{};
     /// By the bits that the counter has seen, and by how many contexts know the group.
     Grid<Weight, phases, context_count, 8> by_confidence;
     Grid<Weight, phases, context_count + 1, context_count> by_agreement;
