@@ -42,7 +42,7 @@ class SuccinctSuffixTree final : public SuffixTree {
   // The position of a rank comes just before it on their cycle. The search goes round the cycle, and
   // takes the first shortcut, which leads to behind the rank.
   struct Search {
-    uint64_t rank;
+    uint64_t rank = 0;
     uint64_t index = rank;
     bool took_shortcut = false;
   };
