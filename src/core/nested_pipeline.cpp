@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/expansion_guard.hpp"
 #include "core/resources.hpp"
 #include "io/byte_reader.hpp"
 #include "io/streams.hpp"
@@ -72,14 +73,16 @@ void NestedPipeline::decode_block(Bytes encoded, MutableBytes plain, const Conte
   encoded = header.rest();
   Buffer held;
   for (size_t i = stages_.size() - 1; i > 0; --i) {
-    require_memory(context, sizes[i] + stage_memory(stages_[i], Direction::decode, sizes[i]),
+    require_memory(context, held.size() + sizes[i] + stage_memory(stages_[i], Direction::decode, sizes[i]),
                    "decoding " + stages_[i].name());
+    if (auto* const guard = dynamic_cast<ExpansionGuard*>(context.monitor)) guard->add_intermediate(sizes[i]);
     Buffer next(sizes[i]);
-    decode_stage(stages_[i], encoded, next.bytes(), context);
+    decode_stage(stages_[i], encoded, next.bytes(),
+                 context.with_memory(context.memory - held.size() - sizes[i]));
     held = std::move(next);
     encoded = held.bytes();
   }
-  decode_stage(stages_.front(), encoded, plain, context);
+  decode_stage(stages_.front(), encoded, plain, context.with_memory(context.memory - held.size()));
 }
 
 }  // namespace refrain

@@ -13,7 +13,7 @@ namespace {
 // Owns readers of which each reads the one before.
 class StackedReaders final : public RandomSource {
  public:
-  StackedReaders() = default;
+  explicit StackedReaders(ExpansionGuard& guard) : guard_(guard) {}
   StackedReaders(const StackedReaders&) = delete;
   StackedReaders& operator=(const StackedReaders&) = delete;
   ~StackedReaders() override {
@@ -21,16 +21,27 @@ class StackedReaders final : public RandomSource {
   }
 
   [[nodiscard]] uint64_t size() const override { return readers.back()->size(); }
-  void read_at(uint64_t offset, MutableBytes out) override { readers.back()->read_at(offset, out); }
+  void read_at(uint64_t offset, MutableBytes out) override {
+    // Any read may have to decode all that lies before it.
+    guard_.restart(size());
+    readers.back()->read_at(offset, out);
+  }
 
   std::vector<std::unique_ptr<RandomSource>> readers;
+
+ private:
+  ExpansionGuard& guard_;
 };
 
 }  // namespace
 
 Pipeline::Pipeline(const Spec& resolved, Direction direction, const Context& context, uint64_t size)
-    : direction_(direction), stages_(make_stages(resolved, direction)) {
-  share_memory(context, size);
+    : direction_(direction),
+      guard_(std::make_unique<ExpansionGuard>(context)),
+      stages_(make_stages(resolved, direction)) {
+  Context guarded = context;
+  if (direction == Direction::decode) guarded.monitor = guard_.get();
+  share_memory(guarded, size);
 }
 
 // Each stage gets the least that it needs, and a part of the rest. The parts follow what the stages
@@ -86,6 +97,7 @@ void Pipeline::set_reference(RandomSource& reference) {
 }
 
 void Pipeline::run(Source& in, Sink& out) const {
+  guard_->restart(0);
   std::vector<Filter> filters;
   filters.reserve(stages_.size());
   for (size_t i = 0; i < stages_.size(); ++i) {
@@ -97,7 +109,8 @@ void Pipeline::run(Source& in, Sink& out) const {
         if (direction_ == Direction::encode) {
           stage.stream().encode(from, to, context);
         } else {
-          stage.stream().decode(from, to, context);
+          GuardedSink guarded(to, *guard_, &stage == &stages_.front());
+          stage.stream().decode(from, guarded, context);
         }
       });
       uint8_t extra = 0;
@@ -112,11 +125,12 @@ void Pipeline::run(Source& in, Sink& out) const {
 }
 
 std::unique_ptr<RandomSource> Pipeline::open(RandomSource& encoded) const {
-  auto stack = std::make_unique<StackedReaders>();
+  auto stack = std::make_unique<StackedReaders>(*guard_);
   for (size_t i = stages_.size(); i-- > 0;) {
     auto reader =
         stages_[i].stream().open(stack->readers.empty() ? encoded : *stack->readers.back(), contexts_[i]);
     if (!reader) return nullptr;
+    guard_->restart(reader->size());
     stack->readers.push_back(std::move(reader));
   }
   return stack;

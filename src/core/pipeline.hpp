@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "core/expansion_guard.hpp"
 #include "core/pipeline_stage.hpp"
 #include "io/spool.hpp"
 
@@ -27,6 +28,7 @@ class Pipeline {
   void share_memory(const Context& context, uint64_t size);
 
   Direction direction_;
+  std::unique_ptr<ExpansionGuard> guard_;
   std::vector<PipelineStage> stages_;
   std::vector<Context> contexts_;
   std::unique_ptr<Spool> translated_reference_;

@@ -1,0 +1,53 @@
+#include "core/expansion_guard.hpp"
+
+#include <algorithm>
+
+namespace refrain {
+namespace {
+
+// Enough for the longest pipeline, or for a stage that spends 1024 bytes on each byte.
+constexpr uint64_t intermediate_bytes_per_output_byte = 1024;
+// Stages may fill the memory before the first output, from a form that is larger than what they hold.
+constexpr uint64_t slack_per_byte_of_memory = 4;
+
+}  // namespace
+
+ExpansionGuard::ExpansionGuard(const Context& context)
+    : job_(context.monitor), slack_(slack_per_byte_of_memory * std::min(context.memory, max_content_size)) {}
+
+void ExpansionGuard::restart(uint64_t output) {
+  intermediate_ = 0;
+  output_ = output;
+}
+
+void ExpansionGuard::add_intermediate(uint64_t size) {
+  if (saturating_subtract(intermediate_ += size, slack_) / intermediate_bytes_per_output_byte > output_) {
+    throw Error(ErrorCode::memory_limit,
+                "the stages of the archive pass each other far more than they decode; if you trust it, "
+                "raise --memory");
+  }
+}
+
+void ExpansionGuard::begin_phase(std::string_view name) {
+  if (job_ != nullptr) job_->begin_phase(name);
+}
+
+void ExpansionGuard::end_phase(std::string_view name) noexcept {
+  if (job_ != nullptr) job_->end_phase(name);
+}
+
+void ExpansionGuard::poll() {
+  if (job_ != nullptr) job_->poll();
+}
+
+void GuardedSink::write(Bytes bytes) {
+  if (is_output_) {
+    guard_.add_output(bytes.size());
+  } else {
+    guard_.add_intermediate(bytes.size());
+    guard_.poll();
+  }
+  out_.write(bytes);
+}
+
+}  // namespace refrain

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <atomic>
+
+#include "io/bytes.hpp"
+#include "refrain/context.hpp"
+
+namespace refrain {
+
+/// Bounds the bytes that the stages of a decoding pipeline pass each other, in nested pipelines too.
+/// A crafted stage can expand without end into one that swallows it all, which no limit on memory or
+/// output would notice. The guard stands in for the job's monitor, and so reaches every stage.
+class ExpansionGuard final : public Monitor {
+ public:
+  explicit ExpansionGuard(const Context& context);
+
+  /// Starts afresh, for work that leads to `output` bytes and to what is added later.
+  void restart(uint64_t output);
+  void add_output(uint64_t size) { output_ += size; }
+  /// Throws ErrorCode::memory_limit once they are out of all proportion to the output.
+  void add_intermediate(uint64_t size);
+
+  void begin_phase(std::string_view name) override;
+  void end_phase(std::string_view name) noexcept override;
+  void poll() override;
+
+ private:
+  Monitor* job_;
+  uint64_t slack_;
+  std::atomic<uint64_t> output_ = 0;
+  std::atomic<uint64_t> intermediate_ = 0;
+};
+
+/// Tells a guard what one stage writes.
+class GuardedSink final : public Sink {
+ public:
+  GuardedSink(Sink& out, ExpansionGuard& guard, bool is_output)
+      : out_(out), guard_(guard), is_output_(is_output) {}
+
+  void write(Bytes bytes) override;
+  RandomSource* replay() override { return out_.replay(); }
+
+ private:
+  Sink& out_;
+  ExpansionGuard& guard_;
+  bool is_output_;
+};
+
+}  // namespace refrain
