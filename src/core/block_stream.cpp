@@ -28,10 +28,11 @@ class BlockDecoder {
   void add(const FrameHeader& header, const std::function<Buffer()>& read_body) {
     const uint64_t memory = block_memory(blocks_, Direction::decode, header);
     require_memory(context_, memory, "decoding a block");
-    jobs_.make_room(memory, use_);
-    const uint64_t share = std::max(memory, context_.memory / context_.threads);
+    // A crafted block may use all that it is allowed, so that is what counts, not the estimate.
+    const uint64_t share = std::max(memory, context_.memory / jobs_.max_jobs());
+    jobs_.make_room(share, use_);
     const Context inner = context_.with_memory(share - header.plain_size - header.encoded_size);
-    jobs_.submit(memory, [this, inner, size = header.plain_size, body = read_body()] {
+    jobs_.submit(share, [this, inner, size = header.plain_size, body = read_body()] {
       Buffer plain(size);
       blocks_.decode_block(body.bytes(), plain.bytes(), inner);
       return plain;

@@ -47,6 +47,7 @@ class OrderedJobs {
   explicit OrderedJobs(const Context& context, size_t depth = 2)
       : context_(context), max_jobs_(context.threads == 1 ? 1 : depth * context.threads) {}
 
+  [[nodiscard]] size_t max_jobs() const { return max_jobs_; }
   [[nodiscard]] bool empty() const { return jobs_.empty(); }
   [[nodiscard]] bool has_room(uint64_t memory) const {
     return empty() ||

@@ -128,8 +128,10 @@ void decode(const BlockCodec& codec, Source& in, Sink& out, const Context& conte
   FrameReader frames(in, max_block_span);
   Executor executor(ring_size, out, context);
   const auto execute = [&](const Block& block) { executor.execute(block); };
-  OrderedJobs<Block> jobs(
-      blocks.with_memory(std::min(blocks.memory, std::max(blocks_ahead_memory, 2 * largest_block))));
+  const uint64_t ahead = std::min(blocks.memory, std::max(blocks_ahead_memory, 2 * largest_block));
+  OrderedJobs<Block> jobs(blocks.with_memory(ahead));
+  // What each block may use beyond its estimate.
+  const uint64_t leeway = (blocks.memory - (context.threads > 1 ? ahead : 0)) / jobs.max_jobs();
   uint64_t position = executor.start();
   while (const auto frame = frames.next()) {
     require_memory(blocks, frame->encoded_size, "decoding a block");
@@ -140,7 +142,7 @@ void decode(const BlockCodec& codec, Source& in, Sink& out, const Context& conte
     // The next block is started before the last is executed, so the workers do not wait.
     while (!jobs.has_room(memory)) execute(jobs.take());
     jobs.submit(memory, [&codec, layout, position, span = frame->plain_size, body = std::move(body),
-                         inner = blocks.with_memory(std::max(memory, blocks.memory / context.threads))] {
+                         inner = blocks.with_memory(std::min(memory + leeway, blocks.memory))] {
       Block block{.position = position, .span = span};
       const Bytes bytes = body.bytes();
       parallel_for(inner, 2, [&](size_t part) {

@@ -148,11 +148,13 @@ class RangeResolver {
 
   void fill_literals(const SearchableBlock& searchable, std::vector<Request> requests) {
     const uint64_t memory = codec_.memory(Direction::decode, searchable.layout.literal_count, 0);
-    jobs_.make_room(memory, [](bool /*done*/) {});
+    const uint64_t share = std::max(memory, context_.memory / 2 / jobs_.max_jobs());
+    jobs_.make_room(share, [](bool /*done*/) {});
     const auto literals = searchable.literals ? searchable.literals : std::make_shared<Buffer>();
-    jobs_.submit(memory, [this, literals, layout = searchable.layout, requests = std::move(requests),
-                          encoded = literals->empty() ? store_.encoded_literals(searchable) : Buffer()] {
-      if (literals->empty()) *literals = codec_.decode_literals(encoded.bytes(), layout, context_);
+    jobs_.submit(share, [this, literals, inner = context_.with_memory(share), layout = searchable.layout,
+                         requests = std::move(requests),
+                         encoded = literals->empty() ? store_.encoded_literals(searchable) : Buffer()] {
+      if (literals->empty()) *literals = codec_.decode_literals(encoded.bytes(), layout, inner);
       for (const Request& request : requests)
         request.fill(literals->bytes().subspan(request.source, request.target.size()));
       return true;
