@@ -18,7 +18,7 @@ MemberInfo member_info(const container::Header& header, const container::End& en
 
 std::vector<MemberInfo> inspect(RandomSource& archive) {
   std::vector<MemberInfo> members;
-  for (const container::Member& member : container::find_members(archive)) {
+  for (const container::Member& member : container::find_members(archive, default_memory() / 2)) {
     members.push_back(member_info(member.header, member.end));
   }
   return members;

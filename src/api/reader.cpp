@@ -72,7 +72,10 @@ class OpenMember {
 class Reader::State {
  public:
   State(RandomSource& archive, const Options& options)
-      : archive_(archive), job_(options), reference_(job_), members_(container::find_members(archive)) {
+      : archive_(archive),
+        job_(options),
+        reference_(job_),
+        members_(container::find_members(archive, job_.context().memory / 4)) {
     for (const container::Member& member : members_) {
       starts_.push_back(starts_.back() + member.end.content_size);
       if (starts_.back() > max_content_size) throw_corrupt("the content has an impossible size");

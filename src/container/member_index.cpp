@@ -40,12 +40,19 @@ Member member_ending_at(RandomSource& archive, uint64_t end_offset) {
 
 }  // namespace
 
-std::vector<Member> find_members(RandomSource& archive) {
+std::vector<Member> find_members(RandomSource& archive, uint64_t memory) {
   // The start says best whether this is an archive at all.
   read_start(archive, 0, archive.size());
   std::vector<Member> members;
+  uint64_t held = 0;
   for (uint64_t end = archive.size(); end > 0; end = members.back().offset) {
     members.push_back(member_ending_at(archive, end));
+    // While a vector grows, it takes three times its size.
+    held += (3 * sizeof(Member)) + members.back().header.spec.size();
+    if (held > memory) {
+      throw Error(ErrorCode::memory_limit,
+                  "the archive has too many members to list within the memory limit");
+    }
   }
   std::ranges::reverse(members);
   return members;

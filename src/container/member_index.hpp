@@ -17,8 +17,9 @@ struct Member {
   uint64_t payload_offset = 0;
 };
 
-/// All members, first to last. Only their first and last records are read.
-std::vector<Member> find_members(RandomSource& archive);
+/// All members, first to last. Only their first and last records are read. Throws
+/// ErrorCode::memory_limit if the list needs more than `memory`.
+std::vector<Member> find_members(RandomSource& archive, uint64_t memory = unlimited);
 
 /// A member's payload. Every record that a read touches is verified.
 class Payload final : public RandomSource {
