@@ -1,9 +1,7 @@
 #include <dlfcn.h>
 
-#include <memory>
 #include <mutex>
 #include <set>
-#include <tuple>
 
 #include "core/registry.hpp"
 #include "refrain/refrain.hpp"
@@ -11,31 +9,30 @@
 namespace refrain {
 namespace {
 
+// It is never unloaded, not even if it is refused: modules point into it, and so may an exception.
 class SharedLibrary {
  public:
   explicit SharedLibrary(const std::string& path)
       // Without a slash dlopen would search the system's directories, not the working one.
       : handle_(dlopen((path.find('/') == std::string::npos ? "./" + path : path).c_str(),
                        RTLD_NOW | RTLD_LOCAL)) {
-    if (!handle_) throw Error(ErrorCode::unsupported, dlerror());
+    if (handle_ == nullptr) throw Error(ErrorCode::unsupported, dlerror());
   }
 
   template <typename Function>
   Function* find(const char* name) const {
-    auto* const symbol = dlsym(handle_.get(), name);
+    auto* const symbol = dlsym(handle_, name);
     if (symbol == nullptr) throw Error(ErrorCode::unsupported, "it is a library, but not a refrain plugin");
     return reinterpret_cast<Function*>(symbol);
   }
 
-  /// Modules point into the library, so it stays for good.
-  void keep() { std::ignore = handle_.release(); }
-
  private:
-  struct Close {
-    void operator()(void* handle) const { dlclose(handle); }
-  };
-  std::unique_ptr<void, Close> handle_;
+  void* handle_;
 };
+
+[[noreturn]] void refuse_plugin(const std::string& path, const std::string& cause) {
+  throw Error(ErrorCode::unsupported, "cannot load the plugin " + path + ": " + cause);
+}
 
 }  // namespace
 
@@ -45,7 +42,7 @@ void load_plugin(const std::string& path) {
   static std::set<const Entries*> loaded;
   const std::scoped_lock lock(mutex);
   try {
-    SharedLibrary library(path);
+    const SharedLibrary library(path);
     if (const uint32_t found = library.find<uint32_t()>("refrain_plugin_interface")();
         found != plugin_interface_version) {
       throw Error(ErrorCode::unsupported,
@@ -57,9 +54,10 @@ void load_plugin(const std::string& path) {
     if (entries->empty()) throw Error(ErrorCode::unsupported, "it holds no module");
     Registry::instance().add(*entries);
     loaded.insert(entries);
-    library.keep();
-  } catch (const Error& error) {
-    throw Error(ErrorCode::unsupported, "cannot load the plugin " + path + ": " + error.what());
+  } catch (const std::exception& error) {
+    refuse_plugin(path, error.what());
+  } catch (...) {
+    refuse_plugin(path, "describing its modules threw something that is no std::exception");
   }
 }
 
