@@ -7,12 +7,20 @@ target_compile_options(refrain_settings INTERFACE
   # GCC 12 reports these inside std::string and std::vector for correct code (GCC bug 105329).
   $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-stringop-overflow>)
 
+# For code that has no hot loop, and compiles much sooner so. Clang takes -Og to mean -O1.
+set(refrain_light_optimization $<IF:$<CXX_COMPILER_ID:GNU>,-Og,-O0>)
+
 if(REFRAIN_SANITIZE)
   target_compile_options(refrain_settings INTERFACE
     -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   target_link_options(refrain_settings INTERFACE -fsanitize=address,undefined)
   # Large arrays are mapped, not allocated, so only the library's own bounds checks guard them.
-  target_compile_definitions(refrain_settings INTERFACE _GLIBCXX_ASSERTIONS)
+  target_compile_definitions(refrain_settings INTERFACE _GLIBCXX_ASSERTIONS REFRAIN_SANITIZE)
+endif()
+
+if(REFRAIN_FUZZ)
+  # Edge counters alone, which cost the tests little. So one build serves them and the fuzzers.
+  set(refrain_coverage $<$<CXX_COMPILER_ID:Clang>:-fsanitize-coverage=inline-8bit-counters,pc-table>)
 endif()
 
 # Adds every .cpp file below `folder`. The files of one folder form one unity group, so their

@@ -8,13 +8,16 @@ pkg_check_modules(refrain_linked REQUIRED IMPORTED_TARGET libzstd liblzma libxxh
 # Only Highway's headers are used; see src/simd/dispatch.hpp.
 find_path(REFRAIN_HIGHWAY_INCLUDE hwy/highway.h REQUIRED)
 find_path(REFRAIN_SDSL_INCLUDE sdsl/int_vector.hpp REQUIRED)
-# The shared sdsl fills tables for 10 ms whenever it is loaded. The static one brings only what is used.
+# The shared sdsl fills tables for 10 ms whenever it is loaded. The static one brings only what is used,
+# but is not position-independent, so it serves only programs.
 find_library(REFRAIN_SDSL_LIBRARY NAMES libsdsl.a sdsl REQUIRED)
+find_library(REFRAIN_SDSL_SHARED_LIBRARY sdsl REQUIRED)
 
 add_library(refrain_dependencies INTERFACE)
 target_include_directories(refrain_dependencies SYSTEM INTERFACE "${REFRAIN_HIGHWAY_INCLUDE}" "${REFRAIN_SDSL_INCLUDE}")
 target_link_libraries(refrain_dependencies INTERFACE
-  "${REFRAIN_SDSL_LIBRARY}" PkgConfig::refrain_linked TBB::tbb Threads::Threads ${CMAKE_DL_LIBS})
+  "$<IF:$<STREQUAL:$<TARGET_PROPERTY:TYPE>,SHARED_LIBRARY>,${REFRAIN_SDSL_SHARED_LIBRARY},${REFRAIN_SDSL_LIBRARY}>"
+  PkgConfig::refrain_linked TBB::tbb Threads::Threads ${CMAKE_DL_LIBS})
 
 # xxHash chooses its vector code at run time only on x86, and only if it was built to.
 set(CMAKE_REQUIRED_LIBRARIES PkgConfig::refrain_linked)

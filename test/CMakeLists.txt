@@ -4,10 +4,14 @@ add_executable(refrain_tests)
 refrain_add_sources(refrain_tests .)
 set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(refrain_tests PRIVATE .)
-target_link_libraries(refrain_tests PRIVATE refrain_objects Catch2::Catch2)
+target_link_libraries(refrain_tests PRIVATE refrain_objects refrain_conformance Catch2::Catch2)
 # The tests spend their time in the library, and compile much sooner so.
-target_compile_options(refrain_tests PRIVATE -Og)
+target_compile_options(refrain_tests PRIVATE ${refrain_light_optimization})
 target_compile_definitions(refrain_tests PRIVATE CATCH_CONFIG_FAST_COMPILE)
+if(REFRAIN_UNITY)
+  target_precompile_headers(refrain_tests PRIVATE <catch2/catch.hpp>)
+  set_source_files_properties(main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+endif()
 
 # The tests of the command line run the real program, and load libraries into it.
 add_subdirectory(tools/fixtures)

@@ -3,6 +3,7 @@
 #include <random>
 
 #include "core/instantiate.hpp"
+#include "core/registry.hpp"
 #include "io/streams.hpp"
 #include "refrain/coder.hpp"
 #include "support/harness.hpp"
@@ -22,8 +23,9 @@ using Batches = std::vector<Batch>;
 
 std::vector<std::string> coder_names() {
   std::vector<std::string> names;
-  for (const Module& module : modules()) {
-    if (module.kind == Kind::coder) names.push_back(module.name);
+  // Not all of the registry, to which other tests add broken modules.
+  for (const ModuleEntry& module : built_in_modules()) {
+    if (module.kind == Kind::coder) names.emplace_back(module.name);
   }
   return names;
 }

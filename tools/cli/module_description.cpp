@@ -1,11 +1,13 @@
 #include "cli/module_description.hpp"
 
+#include "cli/options.hpp"
 #include "cli/text.hpp"
 #include "core/instantiate.hpp"
 #include "core/pipeline_stage.hpp"
 #include "core/registry.hpp"
 #include "core/units.hpp"
 #include "io/bytes.hpp"
+#include "refrain/refrain.hpp"
 
 namespace refrain::cli {
 namespace {
@@ -116,6 +118,18 @@ Json module_json(const Module& module) {
       .set("parameters", parameters)
       .set("memory", memory)
       .set("examples", examples);
+}
+
+std::vector<Module> modules_named(const std::string& wanted) {
+  const std::string name = parse_spec(wanted).front().name;
+  std::vector<Module> found;
+  std::vector<std::string> names;
+  for (const Module& module : modules()) {
+    if (module.name == name) found.push_back(module);
+    names.push_back(module.name);
+  }
+  if (found.empty()) throw_usage("there is no module " + quote(name) + suggest(name, names));
+  return found;
 }
 
 }  // namespace refrain::cli

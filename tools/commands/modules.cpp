@@ -3,23 +3,9 @@
 #include "cli/output.hpp"
 #include "cli/text.hpp"
 #include "core/registry.hpp"
-#include "core/spec.hpp"
 
 namespace refrain::cli {
 namespace {
-
-// Several kinds can have a module of one name.
-std::vector<Module> modules_named(const std::string& wanted) {
-  const std::string name = parse_spec(wanted).front().name;
-  std::vector<Module> found;
-  std::vector<std::string> names;
-  for (const Module& module : modules()) {
-    if (module.name == name) found.push_back(module);
-    names.push_back(module.name);
-  }
-  if (found.empty()) throw_usage("there is no module " + quote(name) + suggest(name, names));
-  return found;
-}
 
 std::string module_overview(const std::vector<Module>& all) {
   std::string text;

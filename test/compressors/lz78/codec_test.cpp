@@ -1,9 +1,9 @@
 #include <catch2/catch.hpp>
 #include <random>
 
-#include "brute_force.hpp"
 #include "compressors/lz78/phrase_stream.hpp"
 #include "io/streams.hpp"
+#include "support/lz78_phrases.hpp"
 
 namespace refrain::test {
 namespace {

@@ -1,9 +1,9 @@
 #include <catch2/catch.hpp>
 
-#include "brute_force.hpp"
 #include "compressors/lz78/compact_table.hpp"
 #include "compressors/lz78/fingerprint.hpp"
 #include "io/streams.hpp"
+#include "support/lz78_phrases.hpp"
 
 namespace refrain::test {
 namespace {

@@ -24,6 +24,11 @@ std::string message_of(const std::function<void()>& work) {
   return "";
 }
 
+bool blames_the_data(const Error& error) {
+  return error.code() != ErrorCode::misuse && error.code() != ErrorCode::io &&
+         error.code() != ErrorCode::cancelled;
+}
+
 bool round_trips(const Text& plain, const Options& options) {
   return decompress(compress(plain, options), options) == plain;
 }
@@ -56,6 +61,20 @@ Text with_payload(const Text& archive, const Text& payload) {
   container::MemberWriter writer(out, member.header);
   writer.write(payload);
   writer.finish(member.end.content_size, member.end.content_hash);
+  return forged;
+}
+
+std::string spec_of(const Text& archive) {
+  MemorySource source(archive);
+  return inspect(source).at(0).spec;
+}
+
+Text forged_archive(const std::string& spec, Bytes payload, uint64_t content_size) {
+  Text forged;
+  VectorSink out(forged);
+  container::MemberWriter writer(out, {.spec = spec, .reference = std::nullopt});
+  writer.write(payload);
+  writer.finish(content_size, 0);
   return forged;
 }
 

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.25)
+project(tour CXX)
+find_package(refrain REQUIRED)
+add_executable(tour tour.cpp)
+target_link_libraries(tour PRIVATE refrain::refrain)

@@ -1,0 +1,90 @@
+#!/usr/bin/env python3
+"""Compresses a file through refrain's C API, and reads it back whole and in part.
+
+usage: ranges.py FILE
+"""
+import ctypes
+import sys
+from ctypes import POINTER, byref, c_char_p, c_int, c_size_t, c_uint64, c_void_p
+
+lib = ctypes.CDLL("librefrain.so.0")
+lib.refrain_last_error.restype = c_char_p
+
+
+class RefrainError(Exception):
+    pass
+
+
+def declare(name, *parameters, returns_status=True):
+    def check(status, _function, _arguments):
+        if status != 0:
+            raise RefrainError(status, lib.refrain_last_error().decode(errors="replace"))
+
+    function = getattr(lib, "refrain_" + name)
+    function.argtypes = parameters
+    function.restype = c_int if returns_status else None
+    if returns_status:
+        function.errcheck = check
+
+
+for conversion in "compress", "decompress":
+    declare(conversion, c_char_p, c_size_t, POINTER(c_void_p), POINTER(c_size_t), c_void_p)
+declare("options_new", POINTER(c_void_p))
+declare("set_level", c_void_p, c_int)
+declare("reader_open_memory", c_char_p, c_size_t, c_void_p, POINTER(c_void_p))
+declare("reader_read", c_void_p, c_uint64, c_char_p, c_size_t, POINTER(c_size_t))
+for release in "free", "options_free", "reader_close":
+    declare(release, c_void_p, returns_status=False)
+
+
+def convert(function, data, options):
+    result, size = c_void_p(), c_size_t()
+    function(data, len(data), byref(result), byref(size), options)
+    try:
+        # ctypes.string_at would cut the size to an int.
+        return (ctypes.c_char * size.value).from_address(result.value).raw
+    finally:
+        lib.refrain_free(result)
+
+
+def compress(data, level=3):
+    options = c_void_p()
+    lib.refrain_options_new(byref(options))
+    try:
+        lib.refrain_set_level(options, level)
+        return convert(lib.refrain_compress, data, options)
+    finally:
+        lib.refrain_options_free(options)
+
+
+def decompress(archive):
+    return convert(lib.refrain_decompress, archive, None)
+
+
+def read_range(archive, offset, length):
+    reader, count = c_void_p(), c_size_t()
+    buffer = ctypes.create_string_buffer(length)
+    lib.refrain_reader_open_memory(archive, len(archive), None, byref(reader))
+    try:
+        lib.refrain_reader_read(reader, offset, buffer, length, byref(count))
+        return buffer.raw[: count.value]
+    finally:
+        lib.refrain_reader_close(reader)
+
+
+def main(path):
+    with open(path, "rb") as file:
+        data = file.read()
+    archive = compress(data, level=5)
+    middle = len(data) // 2
+    if decompress(archive) != data or read_range(archive, middle, 100) != data[middle : middle + 100]:
+        sys.exit("other bytes came back")
+    print(f"{len(data)} bytes became {len(archive)}")
+    try:
+        decompress(archive[:-1])
+    except RefrainError as error:
+        print("without its last byte: status {}, {}".format(*error.args))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1]) if len(sys.argv) == 2 else sys.exit(__doc__)

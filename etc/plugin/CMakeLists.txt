@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.25)
+project(diff CXX)
+find_package(refrain REQUIRED)
+add_library(diff MODULE diff.cpp)
+target_link_libraries(diff PRIVATE refrain::plugin)

@@ -1,0 +1,119 @@
+// Archives that no encoder writes, behind valid checksums.
+#include "core/block_frames.hpp"
+#include "core/registry.hpp"
+#include "io/streams.hpp"
+#include "io/varint.hpp"
+#include "io/zstd_frames.hpp"
+#include "support/harness.hpp"
+#include "tools/sample.hpp"
+
+namespace refrain::test {
+namespace {
+
+Text varint_of(uint64_t value) {
+  Text bytes;
+  VectorSink out(bytes);
+  write_varint(out, value);
+  return bytes;
+}
+
+Text encoded_by(const std::string& spec, const Text& plain) {
+  return payload_of(compress(plain, {.spec = spec}));
+}
+
+// The payload of a stage that works in blocks, with the same block again and again.
+Text repeated_frames(uint64_t plain_size, const Text& encoded, size_t count) {
+  EncodedBlock block{.plain_size = plain_size, .bytes = {}};
+  block.bytes.write(encoded);
+  Text payload;
+  VectorSink out(payload);
+  FrameWriter frames(out);
+  for (size_t i = 0; i < count; ++i) frames.write(block);
+  frames.finish();
+  return payload;
+}
+
+// A block of one byte for `encode(vbyte)`, whose decoder has no reason to look at the padding.
+Text padded_byte() { return Text{7} + Text(MiB, 0); }
+
+}  // namespace
+
+TEST_CASE("stages cannot expand into each other without output", "[crafted]") {
+  const Options limits{.threads = 1, .memory = 20 * MiB};
+  const auto refusal = [&](const std::string& spec, const Text& payload) {
+    return message_of([&] { decompress(forged_archive(spec, payload, 0), limits); });
+  };
+  SECTION("in a chain") {
+    const Text payload = encoded_by("zstd(1,block=1M)", repeated_frames(1, padded_byte(), 48));
+    CHECK_THAT(refusal("encode(vbyte):zstd(1,block=1M)", payload),
+               Catch::Contains("far more than they decode"));
+  }
+  SECTION("in a nested pipeline") {
+    Buffer frame;
+    ZstdFrames(1).compress(padded_byte(), frame);
+    const Text picks_text{1};
+    const Text block =
+        picks_text + varint_of(padded_byte().size()) + Text(frame.bytes().begin(), frame.bytes().end());
+    CHECK_THAT(refusal("pick(encode(vbyte):zstd)", repeated_frames(1, block, 10000)),
+               Catch::Contains("far more than they decode"));
+  }
+}
+
+TEST_CASE("nested pipelines share one memory limit", "[crafted]") {
+  // Each level claims 12 MiB between its stages, which fits once but not twice.
+  const auto level = [](const Text& inner) { return Text{1} + varint_of(12 * MiB) + inner; };
+  const Text archive =
+      forged_archive("pick(noop:pick(noop:noop))", repeated_frames(1, level(level({})), 1), 1);
+  CHECK(error_of([&] { decompress(archive, {.memory = 32 * MiB}); }) == ErrorCode::memory_limit);
+}
+
+TEST_CASE("the list of members counts towards the memory limit", "[crafted]") {
+  Text archive = compress({}, {.spec = "noop"});
+  for (int doubling = 0; doubling < 13; ++doubling) archive = archive + archive;
+  MemorySource source(archive);
+  CHECK(error_of([&] { return Reader(source, {.memory = 12 * MiB}); }) == ErrorCode::memory_limit);
+  CHECK(Reader(source, {.memory = 100 * MiB}).size() == 0);
+}
+
+TEST_CASE("the literals of longrange never see its reference", "[crafted]") {
+  const Text old = wordy_text(3000, 1);
+  const Text plain = periodic_text(3000, 100) + wordy_text(3000, 2);
+  MemorySource reference(old);
+  const Options options{.spec = "longrange(longrange,min_copy=60000)", .reference = &reference};
+  const Text archive = compress(plain, options);
+  MemorySource source(archive);
+  Text range(plain.size());
+  Reader(source, options).read(0, range);
+  CHECK((range == plain));
+}
+
+// AddressSanitizer reserves terabytes, so it cannot run under the cap.
+#ifndef REFRAIN_SANITIZE
+TEST_CASE_METHOD(Scratch, "huge sizes are refused under a 1 GiB cap", "[crafted]") {
+  size_t count = 0;
+  for (const ModuleEntry& module : built_in_modules()) {
+    if (module.kind != Kind::compressor) continue;
+    for (const uint64_t size : {900 * MiB, uint64_t{1} << 40, max_content_size}) {
+      const Text noise = random_text(100, size);
+      for (const Text& payload : {varint_of(size) + noise, varint_of(size) + varint_of(size) + noise,
+                                  repeated_frames(size, noise, 2),
+                                  repeated_frames(1000, varint_of(1) + varint_of(size) + noise, 2)}) {
+        write(std::to_string(count++) + ".rfn", forged_archive(module.name, payload, size));
+      }
+    }
+  }
+  const Outcome outcome = shell("ulimit -v 1048576; refrain -t *.rfn");
+  CHECK(outcome.status == 1);
+  CHECK(std::cmp_equal(std::ranges::count(outcome.err, '\n'), count));
+  CHECK_FALSE(contains(outcome.err, "the system"));
+}
+
+TEST_CASE_METHOD(Scratch, "the longest pipeline does not crash under a 1 GiB cap", "[crafted]") {
+  std::string spec = "noop";
+  for (int stage = 1; stage < 256; ++stage) spec += ":noop";
+  write("long.rfn", forged_archive(spec, random_text(MiB, 1), 0));
+  CHECK_FAILS(shell("ulimit -v 1048576; refrain -t long.rfn"), 1, "long.rfn");
+}
+#endif
+
+}  // namespace refrain::test
