@@ -21,9 +21,9 @@ class CompressedSuffixTree final : public SuffixTree {
   void leaf_ranks(uint64_t first, std::span<uint64_t> ranks) const override;
 
  private:
-  [[nodiscard]] uint64_t shared(uint64_t rank, uint64_t position, uint64_t limit) const override;
-
   class Psi;
+
+  [[nodiscard]] uint64_t shared(uint64_t rank, uint64_t position, uint64_t limit) const override;
 
   // The ranks of evenly spaced positions, from which walks along Ψ run side by side.
   PackedIntegers rank_samples_;

@@ -6,7 +6,7 @@
 #pragma once
 
 #include <array>
-#include <optional>
+#include <memory>
 
 #include "text/common_extension.hpp"
 #include "text/keyed_sort.hpp"
@@ -63,7 +63,7 @@ class SuffixComparator {
     PackedBits group_starts = sort_by_period(sorted.span());
     for (size_t depth = Cover::period; refine(sorted.span(), group_starts, depth); depth *= 2) context.poll();
     compare_neighbours(sorted.span());
-    least_shared_.emplace(shared_.span());
+    least_shared_ = std::make_unique<RangeMinimum<Index>>(shared_.span());
   }
 
   /// What it holds once built. Building takes sizeof(KeyedSuffix) more for each sample.
@@ -164,7 +164,7 @@ class SuffixComparator {
   LargeArray<Index> ranks_;
   // The LCP array of the samples.
   LargeArray<Index> shared_;
-  std::optional<RangeMinimum<Index>> least_shared_;
+  std::unique_ptr<RangeMinimum<Index>> least_shared_;
 };
 
 }  // namespace refrain

@@ -103,7 +103,7 @@ bool SuccinctSuffixTree::advance(Search& search) const {
 }
 
 uint64_t SuccinctSuffixTree::position_of(uint64_t rank) const {
-  Search search{.rank = rank};
+  Search search{.rank = rank, .index = rank};
   for (bool found = false; !found;) found = advance(search);
   return search.index;
 }
@@ -114,7 +114,7 @@ void SuccinctSuffixTree::locate(std::span<uint64_t> ranks) const {
   for (size_t next = 0; next < ranks.size() || running > 0;) {
     if (next < ranks.size() && running < searches.size()) {
       ranks_.prefetch(ranks[next]);
-      searches[running++] = {{.rank = ranks[next]}, next};
+      searches[running++] = {{.rank = ranks[next], .index = ranks[next]}, next};
       ++next;
       continue;
     }

@@ -1,6 +1,6 @@
 // The succinct suffix tree (Fischer, I, Köppl and Sadakane, 2.2.3): the topology, the inverse suffix
 // array in n lg n bits (X), and shortcuts on its cycles in ε n lg n bits (Y), which give an entry of the
-// suffix array in O(1/ε) expected time. Sorting stays within the shortcuts' space, in O(1/ε) rounds.
+// suffix array in O(1/ε) expected time. Sorting uses the shortcuts' space, in O(1/ε) rounds.
 //
 // Two departures. The shortcuts start at hashed indices, not evenly along each cycle, so they need no
 // bit vector and can be found side by side. And instead of the LCP array and its range minima,
@@ -43,7 +43,7 @@ class SuccinctSuffixTree final : public SuffixTree {
   // takes the first shortcut, which leads to behind the rank.
   struct Search {
     uint64_t rank = 0;
-    uint64_t index = rank;
+    uint64_t index = 0;
     bool took_shortcut = false;
   };
   /// Takes one step, unless the index is the position. Returns whether it is.

@@ -87,7 +87,8 @@ TreeTopology TreeTopology::Builder::finish() && {
       parentheses[--unwritten] = true;
       depths.set(--unopened, path[height - 1] / 2);
     }
-    if (unread > 0 && log[--unread]) path.set(height - 1, path[height - 1] + 1);
+    if (unread == 0) break;
+    if (log[--unread]) path.set(height - 1, path[height - 1] + 1);
   }
   log = {};
   path = {};

@@ -87,13 +87,11 @@ TEST_CASE("the suffix trees agree with the other modules on larger texts, deep t
           "[suffix_tree]") {
   const Text plain =
       wordy_text(30000, 3) + Text(30000, 0) + fibonacci_text(20000) + versioned_text(5000, 4, 2);
-  const std::vector<uint64_t> lengths = phrase_lengths(phrases_of(plain, "lz77(sa)"));
-  for (const std::string spec : {"lz77(cst)", "lz77(sst)", "lz77(sst(in_place=true))"}) {
-    INFO(spec);
-    const std::vector<Phrase> phrases = phrases_of(plain, spec);
-    CHECK(lz77_fault(plain, phrases).empty());
-    CHECK((phrase_lengths(phrases) == lengths));
-  }
+  const std::vector<Phrase> phrases = phrases_of(plain, "lz77(cst)");
+  CHECK(lz77_fault(plain, phrases).empty());
+  CHECK((phrase_lengths(phrases) == phrase_lengths(phrases_of(plain, "lz77(sa)"))));
+  CHECK((phrases_of(plain, "lz77(sst)") == phrases));
+  CHECK((phrases_of(plain, "lz77(sst(in_place=true))") == phrases));
   CHECK((phrases_of(plain, "lz78(cst,limit=30)") == lz78_by_map(plain, 30)));
   CHECK((phrases_of(plain, "lz78(sst)") == lz78_by_map(plain, 0)));
 }
