@@ -1,6 +1,7 @@
 #include "compressors/sss/exact.hpp"
 
 #include <cmath>
+#include <memory>
 
 #include "compressors/lz77/phrase_batcher.hpp"
 #include "compressors/sss/gap_parser.hpp"
@@ -41,13 +42,32 @@ KnownCopies long_approximate_phrases(const LceIndex& index, const ExactTuning& t
   return collector.take();
 }
 
-// Sorting costs in proportion to n / spacing, and each long phrase in proportion to the spacing.
-uint64_t balanced_spacing(uint64_t text_size, uint64_t long_phrases, uint64_t reach) {
-  constexpr double splits_per_sample = 100;
-  const double best =
-      std::sqrt(splits_per_sample * static_cast<double>(text_size) / static_cast<double>(long_phrases + 1));
-  // The last bound keeps the number of samples below 2^32.
-  return std::max({reach, std::min<uint64_t>(static_cast<uint64_t>(best), 16384), text_size >> 30});
+// Sorting costs in proportion to n / spacing, and each long phrase in proportion to the spacing. The
+// balance depends on how many splits take as long as sorting one sample.
+uint64_t balanced_spacing(uint64_t text_size, uint64_t long_phrases, uint64_t splits_per_sample) {
+  const uint64_t square = splits_per_sample * text_size / (long_phrases + 1);
+  const auto spacing = static_cast<uint64_t>(std::sqrt(static_cast<double>(square)));
+  // The second bound keeps the number of samples below 2^32.
+  return std::max(std::min<uint64_t>(spacing, 16384), text_size >> 30);
+}
+
+std::unique_ptr<LongFactors> index_long_factors(const LceIndex& index, const ShortFactors& short_factors,
+                                                uint64_t long_phrases, const ExactTuning& tuning,
+                                                const Context& context) {
+  const Phase phase(context, "sparse prefix and suffix arrays");
+  const auto build = [&](uint64_t spacing) {
+    const SearchTuning search = {std::max(spacing, tuning.reach), tuning.scan_limit,
+                                 tuning.sampling.hash_mask};
+    return std::make_unique<LongFactors>(index, short_factors, search, context);
+  };
+  if (tuning.spacing != 0) return build(tuning.spacing);
+  const uint64_t wide = balanced_spacing(index.text().size(), long_phrases, 100);
+  const uint64_t narrow = balanced_spacing(index.text().size(), long_phrases, 2);
+  auto factors = build(wide);
+  if (2 * std::max(narrow, tuning.reach) > wide || !factors->is_crowded()) return factors;
+  // In text that is mostly runs or a few words, splits need binary searches, so fewer of them pay.
+  factors.reset();
+  return build(narrow);
 }
 
 // Threads parse pieces of the text as if a phrase started where each piece does. The true parse is
@@ -123,17 +143,11 @@ void factorize_exactly(Bytes text, Lz77Variant variant, const ExactTuning& tunin
   const KnownCopies copies = long_approximate_phrases(index, tuning, context);
   const Context rest = without(context, index.memory() + copies.memory());
   const ShortFactors short_factors(index, copies, tuning.reach, rest);
-  const uint64_t spacing = tuning.spacing != 0
-                               ? tuning.spacing
-                               : balanced_spacing(text.size(), copies.list().size(), tuning.reach);
-  const LongFactors factors = [&] {
-    const Phase phase(context, "sparse prefix and suffix arrays");
-    return LongFactors(index, short_factors, {spacing, tuning.scan_limit, tuning.sampling.hash_mask},
-                       without(rest, short_factors.memory()));
-  }();
+  const auto factors = index_long_factors(index, short_factors, copies.list().size(), tuning,
+                                          without(rest, short_factors.memory()));
 
   const Phase phase(context, "exact phrases");
-  PiecewiseParser parser(text, variant, factors, out, context);
+  PiecewiseParser parser(text, variant, *factors, out, context);
   // Phrases start in or near the open stretches, so those measure the work.
   uint64_t skip = tuning.piece_size;
   for (const Stretch& stretch : short_factors.stretches()) {
