@@ -1,0 +1,106 @@
+// Archives that earlier releases wrote must decode for ever. This adds those that test/frozen lacks,
+// and never rewrites a file:
+//
+//   REFRAIN_FREEZE=1 tools/test '[frozen]'
+//
+// An archive has three members for each way of encoding, one for each sample.
+#include <fcntl.h>
+
+#include <catch2/catch.hpp>
+#include <filesystem>
+#include <map>
+
+#include "conformance/checks.hpp"
+#include "core/registry.hpp"
+#include "core/resolve.hpp"
+#include "io/streams.hpp"
+#include "support/harness.hpp"
+#include "support/samples.hpp"
+#include "support/scratch.hpp"
+
+namespace refrain::test {
+namespace {
+
+std::string frozen_path(const std::string& name) { return source_path("test/frozen/" + name); }
+
+Text frozen_file(const std::string& path) {
+  Text content;
+  VectorSink out(content);
+  copy_all(*open_source(path), out);
+  return content;
+}
+
+// The stored samples count, whatever becomes of the code that first made them.
+std::vector<Text> frozen_samples() {
+  return {frozen_file(frozen_path("sample.text")), frozen_file(frozen_path("sample.fasta")),
+          frozen_file(frozen_path("sample.x86"))};
+}
+
+Text joined_samples() {
+  const std::vector<Text> samples = frozen_samples();
+  return samples[0] + samples[1] + samples[2];
+}
+
+void freeze_if_missing(const std::string& name, const std::function<Text()>& make) {
+  const std::string path = frozen_path(name);
+  if (std::getenv("REFRAIN_FREEZE") == nullptr || std::filesystem::exists(path)) return;
+  const Text content = make();
+  std::filesystem::create_directories(frozen_path(""));
+  File::open(path, O_WRONLY | O_CREAT | O_EXCL, path).write(content);
+}
+
+// A module that raises its format version needs another archive.
+std::map<std::string, std::vector<Options>> wanted_archives(RandomSource& reference) {
+  std::map<std::string, std::vector<Options>> wanted;
+  for (const ModuleEntry& entry : built_in_modules()) {
+    const Module& module = *Registry::instance().find(entry.kind, entry.name);
+    std::vector<std::string> specs = conformance::pipelines_with(module);
+    if (!is_decoded(module.kind)) specs.resize(1);
+    auto& ways = wanted[kind_name(module.kind) + "-" + module.name + "-v" + std::to_string(module.version)];
+    for (const std::string& spec : specs) ways.push_back({.spec = spec});
+  }
+  for (int level = min_level; level <= max_level; ++level) {
+    wanted["level-" + std::to_string(level)] = {{.level = level}, {.level = level, .reference = &reference}};
+  }
+  for (const std::string variant : {"non_overlapping", "reversed", "reversed_overlapping"}) {
+    wanted["lz77-variants"].push_back({.spec = "lz77(sst,variant=" + variant + ")"});
+  }
+  return wanted;
+}
+
+}  // namespace
+
+TEST_CASE("every module and level has a frozen archive, and all of them decode", "[frozen]") {
+  for (const NamedText& sample : sample_texts()) {
+    freeze_if_missing("sample." + sample.name, [&] { return sample.text; });
+  }
+  const Text content = joined_samples();
+  MemorySource reference(content);
+  for (const auto& wanted : wanted_archives(reference)) {
+    const std::string name = wanted.first + ".rfn";
+    freeze_if_missing(name, [&] {
+      Text archive;
+      for (const Options& options : wanted.second) {
+        for (const Text& sample : frozen_samples()) archive = std::move(archive) + compress(sample, options);
+      }
+      return archive;
+    });
+    INFO(name << " is missing; run: REFRAIN_FREEZE=1 tools/test '[frozen]'");
+    CHECK(std::filesystem::exists(frozen_path(name)));
+  }
+
+  for (const auto& file : std::filesystem::directory_iterator(frozen_path(""))) {
+    if (file.path().extension() != ".rfn") continue;
+    INFO(file.path());
+    const Text archive = frozen_file(file.path());
+    MemorySource source(archive);
+    Text expected;
+    for (size_t ways = inspect(source).size() / 3; ways > 0; --ways) expected = std::move(expected) + content;
+    CHECK((decompress(archive, {.reference = &reference}) == expected));
+    Text range(3000);
+    Reader(source, {.reference = &reference}).read(1000, range);
+    CHECK(std::ranges::equal(range, Bytes(expected).subspan(1000, range.size())));
+  }
+}
+
+}  // namespace refrain::test
