@@ -21,7 +21,8 @@ void ExpansionGuard::restart(uint64_t output) {
 }
 
 void ExpansionGuard::add_intermediate(uint64_t size) {
-  if (saturating_subtract(intermediate_ += size, slack_) / intermediate_bytes_per_output_byte > output_) {
+  const uint64_t total = intermediate_ += size;
+  if (saturating_subtract(total, slack_) / intermediate_bytes_per_output_byte > output_) {
     throw Error(ErrorCode::memory_limit,
                 "the stages of the archive pass each other far more than they decode; if you trust it, "
                 "raise --memory");

@@ -68,6 +68,21 @@ std::string case_label(const Position& position) {
   return "    " + (position.name.empty() ? "" : shell_word(position.name + " ")) + "*)\n";
 }
 
+std::string zsh_option(const cli::Option& option) {
+  std::string rest = "[" + escaped(option.help, "\\[]:") + "]";
+  if (!option.is_flag()) {
+    const std::string choices = option.choices.empty() ? " " : "(" + cli::join(option.choices, " ") + ")";
+    rest += ":" + escaped(option.value_name, ":") + ":" + (takes_path(option) ? "_files" : choices);
+  }
+  std::string lines;
+  for (const std::string& spelling : option.spellings()) {
+    std::string spec = "*" + spelling;
+    if (!option.is_flag()) spec += spelling.starts_with("--") ? '=' : '+';
+    lines += "        " + shell_word(spec + rest) + "\n";
+  }
+  return lines;
+}
+
 std::string fish_word(std::string_view text) { return "'" + escaped(text, "\\'") + "'"; }
 
 std::string fish_option(const cli::Option& option) {
@@ -111,19 +126,7 @@ std::string zsh_cases(const Manual& manual) {
   for (const Position& position : positions_of(manual)) {
     cases += case_label(position) + "      depth=" + std::to_string(cli::split(position.name, ' ').size());
     cases += "\n      specs=(\n";
-    for (const cli::Option& option : position.options) {
-      std::string rest = "[" + escaped(option.help, "\\[]:") + "]";
-      if (!option.is_flag()) {
-        rest += ":" + escaped(option.value_name, ":") + ":";
-        rest += takes_path(option)       ? "_files"
-                : option.choices.empty() ? " "
-                                         : "(" + cli::join(option.choices, " ") + ")";
-      }
-      for (const std::string& spelling : option.spellings()) {
-        const char* const joint = option.is_flag() ? "" : spelling.starts_with("--") ? "=" : "+";
-        cases += "        " + shell_word(("*" + spelling).append(joint).append(rest)) + "\n";
-      }
-    }
+    for (const cli::Option& option : position.options) cases += zsh_option(option);
     cases += "      )\n      next=(";
     for (const Subcommand& next : position.next) cases += " " + shell_word(next.word + ":" + next.summary);
     cases += " )\n";
