@@ -1,12 +1,25 @@
 """1 MiB from all over a default-level archive, against decoding all of it."""
 
+import shlex
 import statistics
+import subprocess
+import time
 
-from ..harness import MIB, BenchError, against, print_header, print_row, quote
+from ..harness import MIB, BenchError, against, print_header, print_row
 
 # File: the largest share of the full decoding time.
 TARGETS = {"releases": 0.1, "kernels": 0.05, "genomes": 0.33}
 PLACES = 16
+
+
+def extract_seconds(bench, offset, part):
+    """Started directly, since the harness's wrapper would add a fifth to so short a run."""
+    part.unlink(missing_ok=True)
+    command = [*shlex.split(bench.refrain), "extract", "-T2", f"--offset={offset}", f"--length={MIB}",
+               bench.scratch / "archive", "-o", part]
+    start = time.perf_counter()
+    subprocess.run(command, check=True)
+    return time.perf_counter() - start
 
 
 def run(bench):
@@ -21,9 +34,7 @@ def run(bench):
         with path.open("rb") as original:
             for place in range(PLACES):
                 offset = (path.stat().st_size - MIB) * place // (PLACES - 1)
-                command = (f"{bench.refrain} extract -q -T2 --offset {offset} --length {MIB} "
-                           f"{quote(bench.scratch / 'archive')} -o {quote(part)}")
-                times.append(bench.measure(command, creates=part).seconds)
+                times.append(statistics.median(extract_seconds(bench, offset, part) for _ in range(bench.options.runs)))
                 original.seek(offset)
                 if part.read_bytes() != original.read(MIB):
                     raise BenchError(f"extract gave the wrong bytes of {name} at {offset}")
