@@ -41,7 +41,7 @@ class LceIndex {
   /// After `length` equal bytes, two suffixes reach samples with these ranks; or, if the ranks are
   /// equal, they differ or one ends.
   struct Alignment {
-    uint64_t length;
+    uint64_t length = 0;
     uint32_t first_rank = 0, second_rank = 0;
   };
   [[nodiscard]] Alignment align(uint64_t i, uint64_t j) const;

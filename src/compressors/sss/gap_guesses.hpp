@@ -44,8 +44,8 @@ class GapGuesses {
   using Distances = std::array<uint32_t, GapIndex::length_count>;
   struct Scout {
     /// Of its piece in the batch.
-    size_t offset;
-    uint64_t position;
+    size_t offset = 0;
+    uint64_t position = 0;
     CopyCursor copies;
     size_t found = 0;
     Distances distances{};

@@ -75,13 +75,14 @@ GapIndex::GapIndex(Bytes text, std::span<const Stretch> gaps, uint32_t hash_mask
 }
 
 void GapIndex::advance(size_t length_number, std::span<const Stretch> pieces, std::span<uint32_t> distances) {
-  const auto [length, table] = tables_[length_number];
+  const size_t length = tables_[length_number].length;
+  const std::span<uint32_t> table = tables_[length_number].slots;
   constexpr std::array finders = {find_slots<1>, find_slots<2>, find_slots<3>};
   // A step's slots go where its answers will, and are read one step later, when they have arrived.
   constexpr uint64_t step = 64;
   std::span<uint32_t> waiting;
   uint32_t position = 0;
-  const auto answer_waiting = [&, table = table] {
+  const auto answer_waiting = [&] {
     uint32_t next = position;
     for (uint32_t& entry : waiting) {
       entry = next - std::exchange(table[entry], next);

@@ -36,7 +36,7 @@ class IntervalTable {
 
  private:
   struct Entry {
-    uint32_t hash;
+    uint32_t hash = 0;
     Interval ranks;
   };
 

@@ -1,12 +1,14 @@
 #include "compressors/sss/known_copies.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 namespace refrain::sss {
 
 KnownCopies::KnownCopies(std::vector<Copy> copies) : copies_(std::move(copies)) {
-  std::ranges::stable_sort(copies_, [](const Copy& a, const Copy& b) {
-    return a.begin != b.begin ? a.begin < b.begin : a.end > b.end;
+  // Of those that begin together the longest comes first, and of equal ones that with the nearest source.
+  std::ranges::sort(copies_, [](const Copy& a, const Copy& b) {
+    return std::tie(a.begin, b.end, b.source) < std::tie(b.begin, a.end, a.source);
   });
   size_t kept = 0;
   for (const Copy& copy : copies_) {
