@@ -74,6 +74,16 @@ std::unique_ptr<Selector> selector_of(const Spec& spec) {
   return std::unique_ptr<Selector>(static_cast<Selector*>(made.release()));
 }
 
+// Making the modules finds the arguments that do not go together. A selector's arguments are the
+// pipelines that it may become.
+void check_combinations(const Spec& resolved) {
+  if (!selector_of(resolved)) {
+    make_stages(resolved, Direction::encode);
+    return;
+  }
+  for (const SpecArgument& argument : resolved.front().arguments) check_combinations(argument.value);
+}
+
 }  // namespace
 
 void compress(Source& in, Sink& out, const Options& options) {
@@ -107,8 +117,7 @@ std::vector<uint8_t> compress(Bytes plain, const Options& options) {
 
 std::string resolve_spec(std::string_view spec) {
   const Spec resolved = resolve(spec);
-  // Making the modules finds the arguments that do not go together.
-  if (!selector_of(resolved)) make_stages(resolved, Direction::encode);
+  check_combinations(resolved);
   return format_spec(resolved, Versions::hidden);
 }
 

@@ -32,6 +32,13 @@ TEST_CASE("archives are the same on every vector level and any number of threads
   on_every_simd_level([&] { CHECK((compress(plain, {.threads = ++threads}) == expected)); });
 }
 
+TEST_CASE("a spec is refused for a mistake in any pipeline that auto may become", "[levels]") {
+  for (const char* const spec : {"auto(auto:zstd)", "auto(x86=lzw(sst))", "auto(auto(fasta=lzw(sst)))"}) {
+    CHECK(error_of([&] { resolve_spec(spec); }) == ErrorCode::misuse);
+  }
+  CHECK_NOTHROW(resolve_spec("auto(auto(zstd))"));
+}
+
 TEST_CASE("a job reports progress and phases, and can be cancelled", "[levels]") {
   const Text plain = versioned_text(MiB, 6, 2);
   Progress last;
