@@ -7,8 +7,8 @@
 #include <memory>
 #include <span>
 
+#include "cli/invocation.hpp"
 #include "cli/options.hpp"
-#include "cli/session.hpp"
 
 namespace refrain::cli {
 
@@ -46,7 +46,7 @@ class Command {
   /// The options store their values in this object.
   virtual Usage usage() = 0;
   /// Plugins are loaded by now. An Error of code `misuse` gives exit status 2, and any other 1.
-  virtual void run(Session& session, const std::vector<std::string>& operands) = 0;
+  virtual void run(Invocation& invocation, const std::vector<std::string>& operands) = 0;
 };
 
 struct CommandEntry {

@@ -122,16 +122,16 @@ void Converter::check_options(const std::vector<std::string>& paths) const {
   if (mode_ == Mode::compress && !spec_.empty()) log_verbose("the spec resolves to " + resolve_spec(spec_));
 }
 
-void Converter::run(Session& session, const std::vector<std::string>& paths) {
+void Converter::run(Invocation& invocation, const std::vector<std::string>& paths) {
   check_options(paths);
   archive_.open(paths);
-  session.for_each_file(paths, [&](Input& input) {
+  invocation.for_each_file(paths, [&](Input& input) {
     if (mode_ != Mode::compress && !force_) refuse_terminal_archive(input);
     if (mode_ != Mode::test) {
-      convert(session, input);
+      convert(invocation, input);
       return;
     }
-    decode(session, input, nullptr);
+    decode(invocation, input, nullptr);
     if (is_watched()) write_message(input.name() + ": ok\n");
   });
 }
@@ -151,38 +151,38 @@ std::string Converter::output_path(const Input& input) const {
   return stem == standard_stream ? "./-" : stem;
 }
 
-void Converter::convert(Session& session, Input& input) const {
+void Converter::convert(Invocation& invocation, Input& input) const {
   const Input* const reference = archive_.reference();
   if (remove_ && reference != nullptr && is_same_file(reference->status(), input.status())) {
     throw Error(ErrorCode::io, "--rm would remove the reference file, which decoding needs");
   }
   Output output(output_path(input), {.force = force_, .inputs = {&input, reference}, .durable = remove_});
   if (mode_ == Mode::compress) {
-    encode(session, input, output);
+    encode(invocation, input, output);
   } else {
-    decode(session, input, &output);
+    decode(invocation, input, &output);
   }
   output.commit(&input);
   show_outcome(input, output, mode_ == Mode::compress);
   if (remove_) remove_source(input, output);
 }
 
-void Converter::encode(Session& session, Input& input, Output& output) const {
+void Converter::encode(Invocation& invocation, Input& input, Output& output) const {
   if (!force_ && output.is_terminal()) {
     throw Error(ErrorCode::io,
                 "an archive is not written to a terminal without -f; redirect it, or try 'refrain --help'");
   }
   if (!verify_) {
-    encode_to(session, input, input.source(), output);
+    encode_to(invocation, input, input.source(), output);
     return;
   }
   // What others can see at once is held back until it has passed.
   Spool held(MiB);
   Sink& archive = output.is_new_file() ? static_cast<Sink&>(output) : held;
   VerifiedSource content(input.source());
-  encode_to(session, input, content, archive);
+  encode_to(invocation, input, content, archive);
 
-  Task task(session, input, {.action = "verify", .total_written = content.size()});
+  Task task(invocation, input, {.action = "verify", .total_written = content.size()});
   archive_.apply_to(task.options());
   content.verify(*archive.replay(), task.options());
   task.finish();
@@ -190,8 +190,8 @@ void Converter::encode(Session& session, Input& input, Output& output) const {
   copy_all(verified, output);
 }
 
-void Converter::encode_to(Session& session, Input& input, Source& in, Sink& out) const {
-  Task task(session, input, {.action = "compress"});
+void Converter::encode_to(Invocation& invocation, Input& input, Source& in, Sink& out) const {
+  Task task(invocation, input, {.action = "compress"});
   archive_.apply_to(task.options());
   task.options().level = level_.value_or(default_level);
   task.options().spec = spec_;
@@ -199,8 +199,8 @@ void Converter::encode_to(Session& session, Input& input, Source& in, Sink& out)
   task.finish();
 }
 
-void Converter::decode(Session& session, Input& input, Output* output) const {
-  Task task(session, input,
+void Converter::decode(Invocation& invocation, Input& input, Output* output) const {
+  Task task(invocation, input,
             {.action = output != nullptr ? "decompress" : "test",
              .output = output,
              .total_written = stated_content_size(input)});

@@ -14,17 +14,17 @@ class Converter final : public Command {
   explicit Converter(Mode mode) : mode_(mode) {}
 
   Usage usage() override;
-  void run(Session& session, const std::vector<std::string>& paths) override;
+  void run(Invocation& invocation, const std::vector<std::string>& paths) override;
 
  private:
   std::vector<Option> options();
   void check_options(const std::vector<std::string>& paths) const;
   [[nodiscard]] std::string output_path(const Input& input) const;
 
-  void convert(Session& session, Input& input) const;
-  void encode(Session& session, Input& input, Output& output) const;
-  void encode_to(Session& session, Input& input, Source& in, Sink& out) const;
-  void decode(Session& session, Input& input, Output* output) const;
+  void convert(Invocation& invocation, Input& input) const;
+  void encode(Invocation& invocation, Input& input, Output& output) const;
+  void encode_to(Invocation& invocation, Input& input, Source& in, Sink& out) const;
+  void decode(Invocation& invocation, Input& input, Output* output) const;
 
   Mode mode_;
   std::optional<int> level_;

@@ -80,9 +80,9 @@ int run_command(const std::string& name, const std::vector<std::string>& words) 
   }
   set_verbosity(settings.verbosity);
   load_plugins(settings.plugins);
-  Session session(std::string(entry.name), settings, parsed.operands);
-  command->run(session, parsed.operands);
-  return session.finish();
+  Invocation invocation(std::string(entry.name), settings, parsed.operands);
+  command->run(invocation, parsed.operands);
+  return invocation.finish();
 }
 
 int run_group(std::string& name, const std::vector<std::string>& words) {

@@ -17,7 +17,7 @@ bool is_same_file(const struct stat& a, const struct stat& b);
 /// A larger pipe lets the processes at its ends run longer between switches.
 void enlarge_pipe(const File& file);
 
-/// A file, or standard input. Its errors leave out the name, which Session::for_each_file adds.
+/// A file, or standard input. Its errors leave out the name, which Invocation::for_each_file adds.
 class Input {
  public:
   /// With a `role`, such as "the reference file", errors do name it.

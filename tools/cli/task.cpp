@@ -5,12 +5,12 @@
 
 namespace refrain::cli {
 
-Task::Task(Session& session, Input& input, TaskDisplay display)
-    : session_(session),
+Task::Task(Invocation& invocation, Input& input, TaskDisplay display)
+    : invocation_(invocation),
       path_(input.path()),
       action_(std::move(display.action)),
-      options_(session.options()) {
-  if (session.wants_statistics()) options_.statistics = &statistics_;
+      options_(invocation.options()) {
+  if (invocation.wants_statistics()) options_.statistics = &statistics_;
   if (!is_watched() || input.is_terminal() || (display.output != nullptr && display.output->is_terminal()))
     return;
   const bool by_output = display.total_written.has_value();
@@ -26,7 +26,7 @@ Task::~Task() = default;
 
 void Task::finish() {
   bar_.reset();
-  if (options_.statistics != nullptr) session_.record(path_, action_, statistics_);
+  if (options_.statistics != nullptr) invocation_.record(path_, action_, statistics_);
 }
 
 }  // namespace refrain::cli

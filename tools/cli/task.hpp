@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "cli/session.hpp"
+#include "cli/invocation.hpp"
 
 namespace refrain::cli {
 
@@ -21,7 +21,7 @@ struct TaskDisplay {
 /// One call of the library on one input, with its progress bar and statistics.
 class Task {
  public:
-  Task(Session& session, Input& input, TaskDisplay display = {});
+  Task(Invocation& invocation, Input& input, TaskDisplay display = {});
   Task(const Task&) = delete;
   Task& operator=(const Task&) = delete;
   ~Task();
@@ -32,7 +32,7 @@ class Task {
   void finish();
 
  private:
-  Session& session_;
+  Invocation& invocation_;
   std::string path_;
   std::string action_;
   Statistics statistics_;

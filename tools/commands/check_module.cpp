@@ -65,7 +65,7 @@ class CheckModule final : public Command {
                 "The exit status is 1 if a check fails."};
   }
 
-  void run(Session& session, const std::vector<std::string>& names) override {
+  void run(Invocation& invocation, const std::vector<std::string>& names) override {
     size_t count = 0;
     size_t failed = 0;
     for (const Module& module : modules_named(names.front())) {
@@ -83,7 +83,7 @@ class CheckModule final : public Command {
       }
     }
     if (failed > 0) {
-      session.fail();
+      invocation.fail();
       write_message("refrain: " + std::to_string(failed) + " of " + std::to_string(count) +
                     " checks failed\n");
     }

@@ -32,7 +32,7 @@ class Compare final : public Command {
                 "Example: refrain compare -3 -a 'lz78(cht,bit)' -a 'bwt:encode(cm)' --html report.html FILE"};
   }
 
-  void run(Session& session, const std::vector<std::string>& paths) override {
+  void run(Invocation& invocation, const std::vector<std::string>& paths) override {
     if (contenders_.empty()) {
       contenders_ = {{.level = 1}, {.level = 3},     {.level = 6},
                      {.level = 9}, {.spec = "zstd"}, {.spec = "bwt:encode(cm)"}};
@@ -46,7 +46,7 @@ class Compare final : public Command {
       check_page_path(paths);
       page.emplace(html_path_, OutputRules{.force = force_});
     }
-    session.for_each_file(paths, [&](Input& input) { compare_on(session, input); });
+    invocation.for_each_file(paths, [&](Input& input) { compare_on(invocation, input); });
     if (json_) print(comparisons_json(comparisons_).text());
     if (page && !comparisons_.empty()) {
       page->write(bytes_of(comparisons_html(comparisons_)));
@@ -68,23 +68,23 @@ class Compare final : public Command {
     }
   }
 
-  void compare_on(Session& session, Input& input) {
+  void compare_on(Invocation& invocation, Input& input) {
     const auto show = [&](const std::string& text) {
       if (!json_ && html_path_ != standard_stream) print(text);
     };
-    TrialRunner runner(session, input);
+    TrialRunner runner(invocation, input);
     Comparison comparison{.path = input.path(), .size = runner.size()};
     show((comparisons_.empty() ? "" : "\n") + table_head(comparison));
     for (const Contender& contender : contenders_) {
       const Trial& trial = comparison.trials.emplace_back(runner.run(contender));
       show(table_row(comparison, trial));
       if (trial.succeeded()) {
-        session.record(input.path(), "compress", trial.compression);
-        session.record(input.path(), "decompress", trial.decompression);
+        invocation.record(input.path(), "compress", trial.compression);
+        invocation.record(input.path(), "decompress", trial.decompression);
       } else {
         report_failure(input.name() + ": " + printable(contender.label()),
                        Error(ErrorCode::io, trial.failure));
-        session.fail();
+        invocation.fail();
       }
     }
     comparisons_.push_back(std::move(comparison));

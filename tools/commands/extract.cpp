@@ -24,20 +24,20 @@ class Extract final : public Command {
             "K, M, G or T."};
   }
 
-  void run(Session& session, const std::vector<std::string>& paths) override {
+  void run(Invocation& invocation, const std::vector<std::string>& paths) override {
     use_huge_heap(16 * MiB);
     archive_.open(paths);
-    session.for_each_file(paths, [&](Input& input) { extract(session, input); });
+    invocation.for_each_file(paths, [&](Input& input) { extract(invocation, input); });
   }
 
  private:
-  void extract(Session& session, Input& input) const {
+  void extract(Invocation& invocation, Input& input) const {
     if (!force_) refuse_terminal_archive(input);
     Output output(output_, {.force = force_, .inputs = {&input, archive_.reference()}});
     RandomSource& archive = input.random_source();
     const uint64_t expected =
         is_watched() ? std::min(length_, saturating_subtract(Reader(archive).size(), offset_)) : 0;
-    Task task(session, input, {.output = &output, .total_written = expected});
+    Task task(invocation, input, {.output = &output, .total_written = expected});
     archive_.apply_to(task.options());
     Reader(archive, task.options()).extract(offset_, length_, output);
     task.finish();

@@ -112,21 +112,21 @@ class Factorize final : public Command {
                 "Positions count from 0.\nExample: refrain factorize -a 'lz78(cht)' --count FILE"};
   }
 
-  void run(Session& session, const std::vector<std::string>& paths) override {
+  void run(Invocation& invocation, const std::vector<std::string>& paths) override {
     if (count_ && !format_.empty()) throw_usage("--count and --format cannot be used together");
     // Before any file is opened, so that the mistake is not blamed on one.
     resolve_spec(spec_);
-    session.for_each_file(paths, [&](Input& input) { print_phrases(session, input); });
+    invocation.for_each_file(paths, [&](Input& input) { print_phrases(invocation, input); });
   }
 
  private:
-  void print_phrases(Session& session, Input& input) const {
+  void print_phrases(Invocation& invocation, Input& input) const {
     Output output(output_, {.force = force_, .inputs = {&input}});
     if (format_ == "binary" && output.is_terminal() && !force_) {
       throw Error(ErrorCode::io, "binary phrases are not written to a terminal without -f; redirect them");
     }
     // A count is printed only after the bar has gone.
-    Task task(session, input, {.output = count_ ? nullptr : &output});
+    Task task(invocation, input, {.output = count_ ? nullptr : &output});
     task.options().spec = spec_;
     const std::unique_ptr<PhrasePrinter> printer = make_printer(output);
     factorize(input.source(), *printer, task.options());

@@ -107,10 +107,10 @@ class Info final : public Command {
                 "It decodes nothing, and of a file it reads only the ends; 'refrain test' checks the rest."};
   }
 
-  void run(Session& session, const std::vector<std::string>& paths) override {
+  void run(Invocation& invocation, const std::vector<std::string>& paths) override {
     Json archives = Json::array();
     std::string separator;
-    session.for_each_file(paths, [&](Input& input) {
+    invocation.for_each_file(paths, [&](Input& input) {
       refuse_terminal_archive(input);
       const ArchiveInfo info = read_info(input.source());
       if (json_) {

@@ -35,7 +35,7 @@ class Modules final : public Command {
             .options = {flag_option("--json", "print an array with an object for each module", json_)}};
   }
 
-  void run(Session& /*session*/, const std::vector<std::string>& names) override {
+  void run(Invocation& /*invocation*/, const std::vector<std::string>& names) override {
     const std::vector<Module> shown = names.empty() ? modules() : modules_named(names.front());
     if (json_) {
       Json list = Json::array();

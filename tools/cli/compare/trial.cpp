@@ -38,8 +38,8 @@ class ArchiveFile final : public Sink, public RandomSource {
 
 }  // namespace
 
-TrialRunner::TrialRunner(Session& session, Input& input)
-    : session_(session), input_(input), content_(input.random_source()) {
+TrialRunner::TrialRunner(Invocation& invocation, Input& input)
+    : invocation_(invocation), input_(input), content_(input.random_source()) {
   // Otherwise the first contender alone would wait for the disk.
   Slice all(content_);
   NullSink nowhere;
@@ -63,7 +63,7 @@ Trial TrialRunner::run(const Contender& contender) {
 
 Statistics TrialRunner::compress_to(const File& archive, const Contender& contender) {
   Statistics statistics;
-  Task task(session_, input_, {.action = printable(contender.label())});
+  Task task(invocation_, input_, {.action = printable(contender.label())});
   task.options().level = contender.level.value_or(default_level);
   task.options().spec = contender.spec;
   task.options().statistics = &statistics;
@@ -75,7 +75,8 @@ Statistics TrialRunner::compress_to(const File& archive, const Contender& conten
 
 Statistics TrialRunner::check(const File& archive, const Contender& contender) {
   Statistics statistics;
-  Task task(session_, input_, {.action = "check " + printable(contender.label()), .total_written = size()});
+  Task task(invocation_, input_,
+            {.action = "check " + printable(contender.label()), .total_written = size()});
   task.options().statistics = &statistics;
   ArchiveFile stored(archive);
   FromStart in(stored);

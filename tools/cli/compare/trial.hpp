@@ -1,14 +1,14 @@
 #pragma once
 
 #include "cli/compare/results.hpp"
-#include "cli/session.hpp"
+#include "cli/invocation.hpp"
 
 namespace refrain::cli {
 
 /// Runs round trips on one input. A pipe is first copied to a temporary file.
 class TrialRunner {
  public:
-  TrialRunner(Session& session, Input& input);
+  TrialRunner(Invocation& invocation, Input& input);
 
   [[nodiscard]] uint64_t size() const { return content_.size(); }
   /// A failure is part of the result.
@@ -18,7 +18,7 @@ class TrialRunner {
   Statistics compress_to(const File& archive, const Contender& contender);
   Statistics check(const File& archive, const Contender& contender);
 
-  Session& session_;
+  Invocation& invocation_;
   Input& input_;
   RandomSource& content_;
 };

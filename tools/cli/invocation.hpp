@@ -25,10 +25,10 @@ struct Settings {
 };
 
 /// One run of a command: its shared options, statistics and exit status.
-class Session {
+class Invocation {
  public:
-  Session(std::string command, Settings settings, const std::vector<std::string>& operands);
-  ~Session();
+  Invocation(std::string command, Settings settings, const std::vector<std::string>& operands);
+  ~Invocation();
 
   /// With the threads and memory that were asked for. A Task adds progress and statistics.
   [[nodiscard]] Options options() const { return {.threads = settings_.threads, .memory = settings_.memory}; }

@@ -1,19 +1,20 @@
-#include "cli/session.hpp"
+#include "cli/invocation.hpp"
 
 #include "cli/statistics.hpp"
 
 namespace refrain::cli {
 
-Session::Session(std::string command, Settings settings, const std::vector<std::string>& operands)
+Invocation::Invocation(std::string command, Settings settings, const std::vector<std::string>& operands)
     : command_(std::move(command)), settings_(std::move(settings)) {
   if (!settings_.statistics_path.empty()) {
     statistics_ = std::make_unique<StatisticsFile>(settings_.statistics_path, operands);
   }
 }
 
-Session::~Session() = default;
+Invocation::~Invocation() = default;
 
-void Session::for_each_file(const std::vector<std::string>& paths, const std::function<void(Input&)>& work) {
+void Invocation::for_each_file(const std::vector<std::string>& paths,
+                               const std::function<void(Input&)>& work) {
   for (const std::string& path : paths.empty() ? std::vector<std::string>{standard_stream} : paths) {
     try {
       Input input(path);
@@ -25,15 +26,15 @@ void Session::for_each_file(const std::vector<std::string>& paths, const std::fu
   }
 }
 
-bool Session::wants_statistics() const { return statistics_ || settings_.verbosity == Verbosity::verbose; }
+bool Invocation::wants_statistics() const { return statistics_ || settings_.verbosity == Verbosity::verbose; }
 
-void Session::record(const std::string& path, const std::string& action, const Statistics& statistics) {
+void Invocation::record(const std::string& path, const std::string& action, const Statistics& statistics) {
   const std::string& named = action.empty() ? command_ : action;
   log_statistics(path, named, statistics);
   if (statistics_) statistics_->add(path, named, statistics);
 }
 
-int Session::finish() {
+int Invocation::finish() {
   if (statistics_) statistics_->write();
   return status_;
 }
