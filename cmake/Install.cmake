@@ -17,7 +17,7 @@ configure_file(etc/refrain.pc.in refrain.pc @ONLY)
 install(FILES "${PROJECT_BINARY_DIR}/refrain.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 
 install(DIRECTORY docs/ TYPE DOC)
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md TYPE DOC)
 install(DIRECTORY etc/examples etc/plugin TYPE DOC PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)
 
 if(REFRAIN_COMMAND)

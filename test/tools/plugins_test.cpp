@@ -40,7 +40,7 @@ TEST_CASE("each flaw of a module fails the check that is meant for it", "[plugin
 
 TEST_CASE("check-module reports each check, and outlives a module that crashes or hangs", "[plugins]") {
   const Outcome crashed = check_broken("crashes");
-  CHECK_FAILS(crashed, 1, "1 of 6 checks failed");
+  CHECK(crashed.failed(1, "1 of 6 checks failed"));
   CHECK(contains(crashed.out, "ok      compressor crashes: edge inputs\n"));
   CHECK(contains(crashed.out, "FAILED  compressor crashes: damaged input: it crashed"));
   CHECK(contains(check_broken("hangs", "1").out, "damaged input: it did not end within 1 s"));

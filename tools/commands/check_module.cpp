@@ -76,7 +76,7 @@ class CheckModule final : public Command {
         ++count;
         if (!failure.empty()) {
           ++failed;
-          print("FAILED  " + printable(subject + ": " + failure) + "\n");
+          print("FAILED  " + printable(join({subject, failure}, ": ")) + "\n");
         } else if (verbosity() != Verbosity::quiet) {
           print("ok      " + printable(subject) + "\n");
         }
