@@ -5,7 +5,9 @@ target_compile_options(refrain_settings INTERFACE
   -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wsign-conversion -Wnon-virtual-dtor
   $<$<BOOL:${REFRAIN_WERROR}>:-Werror>
   # GCC 12 reports these inside std::string and std::vector for correct code (GCC bug 105329).
-  $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-stringop-overflow>)
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-stringop-overflow>
+  # In a unity build GCC takes every source file for a header.
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 
 # For code that has no hot loop, and compiles much sooner so. Clang takes -Og to mean -O1.
 set(refrain_light_optimization $<IF:$<CXX_COMPILER_ID:GNU>,-Og,-O0>)

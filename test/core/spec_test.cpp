@@ -46,7 +46,7 @@ TEST_CASE("a spec error points at its column and suggests a name", "[spec]") {
       {"longrange(copies=bit:bit)", 22, "only compressors"},
       {"zstd\xC2\xA0(3)", 5, "only ASCII"},
   }));
-  const auto attempt = [&spec = spec] { resolve_spec(spec); };
+  const auto attempt = [&wrong = spec] { resolve_spec(wrong); };
   CHECK(error_of(attempt) == ErrorCode::misuse);
   CHECK_THAT(message_of(attempt), Contains("column " + std::to_string(column) + ":") && Contains(words));
 }
