@@ -12,9 +12,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace refrain::simd::HWY_NAMESPACE {
 
+#if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
 namespace hn = hwy::HWY_NAMESPACE;
 
-#if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
 // Bit i is set if the window at start + i is an anchor, for 64 windows.
 HWY_INLINE uint64_t anchor_bits(Bytes text, size_t start, size_t window, uint32_t threshold) {
   const hn::CappedTag<uint8_t, 64> bytes;

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <map>
+#include <ranges>
 
 #include "compressors/longrange/block_store.hpp"
 #include "compressors/longrange/decode.hpp"
@@ -75,10 +76,9 @@ class RangeResolver {
     }
     jobs_.drain([](bool /*done*/) {});
     // The first period of one may contain others, which were found later.
-    for (auto repeat = periodic_.rbegin(); repeat != periodic_.rend(); ++repeat) {
-      for (size_t done = repeat->period; done < repeat->target.size(); done *= 2) {
-        copy_bytes(repeat->target.first(std::min(done, repeat->target.size() - done)),
-                   repeat->target.subspan(done));
+    for (const auto& [target, period] : std::views::reverse(periodic_)) {
+      for (size_t done = period; done < target.size(); done *= 2) {
+        copy_bytes(target.first(std::min(done, target.size() - done)), target.subspan(done));
       }
     }
     return true;

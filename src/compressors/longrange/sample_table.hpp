@@ -26,13 +26,13 @@ class SampleTable {
   void prefetch(const Sample& sample) const { __builtin_prefetch(&buckets_[sample.hash >> shift_]); }
 
   struct Candidates {
-    std::array<uint64_t, bucket_entries> positions;
+    std::array<uint64_t, bucket_entries> positions{};
     size_t count = 0;
   };
 
   /// Inserts the sample. Returns earlier positions that probably hold the same window, latest first.
   Candidates exchange(const Sample& sample) {
-    Candidates found;  // NOLINT(*-member-init): only `count` positions are read
+    Candidates found;
     Bucket& bucket = buckets_[sample.hash >> shift_];
     const unsigned same = same_tag(bucket, tag_of(sample));
     for (unsigned rest = same; rest != 0; rest &= rest - 1) {

@@ -50,7 +50,7 @@ class OrderModel {
   class Estimate {
    public:
     [[nodiscard]] int log_odds() const {
-      return cm::stretch_table[static_cast<size_t>((level_ >> 16) + 2048)];
+      return cm::stretch_table[static_cast<unsigned>((level_ >> 16) + 2048)];
     }
     void update(bool bit) { level_ += ((bit ? (1 << 27) - 1 : -(1 << 27)) - level_) >> 8; }
 
