@@ -5,9 +5,9 @@
 #include <numeric>
 #include <random>
 
-#include "simd/level.hpp"
 #include "support/harness.hpp"
 #include "support/run_texts.hpp"
+#include "support/simd_levels.hpp"
 #include "text/induced_sorting.hpp"
 
 namespace refrain::test {
@@ -84,11 +84,9 @@ TEST_CASE("a synchronizing set is the same across tiles, threads and SIMD levels
     const SynchronizingSet set(text, {tau}, {});
     CHECK(is_consistent(text, set));
     CHECK(is_dense(text, set));
-    const simd::Level best = simd::level();
-    for (int level = 0; level <= static_cast<int>(best); ++level) {
-      simd::current_level = static_cast<simd::Level>(level);
+    on_every_simd_level([&] {
       CHECK(std::ranges::equal(SynchronizingSet(text, {tau}, {.threads = 2}).positions(), set.positions()));
-    }
+    });
   }
 }
 

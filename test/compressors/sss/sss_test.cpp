@@ -5,10 +5,10 @@
 #include "compressors/sss/sample_copies.hpp"
 #include "compressors/sss/short_factors.hpp"
 #include "compressors/sss/weighted_grid.hpp"
-#include "simd/level.hpp"
 #include "support/harness.hpp"
 #include "support/lz77_phrases.hpp"
 #include "support/run_texts.hpp"
+#include "support/simd_levels.hpp"
 
 namespace refrain::test {
 namespace {
@@ -164,7 +164,6 @@ TEST_CASE("sss and sss_exact give the same phrases on any threads and SIMD level
   const Text text = versioned_text(20000, 8, 1) + wordy_text(60000, 2) + run_text(100000, 3000, 3) +
                     thue_morse_text(30000) + fibonacci_text(30000);
   const std::vector<uint64_t> greedy = phrase_lengths(phrases_of(text, "lz77(sa)"));
-  const simd::Level best = simd::level();
   for (const std::string factorizer : {"sss", "sss(64,lpf_lnf)", "sss(form=bounded)", "sss_exact"}) {
     CAPTURE(factorizer);
     const std::string spec = "lz77(" + factorizer + ")";
@@ -172,10 +171,7 @@ TEST_CASE("sss and sss_exact give the same phrases on any threads and SIMD level
     CHECK(lz77_fault(text, phrases).empty());
     CHECK(phrases.size() < greedy.size() * 3 / 2);
     if (factorizer == "sss_exact") CHECK((phrase_lengths(phrases) == greedy));
-    for (int level = 0; level <= static_cast<int>(best); ++level) {
-      simd::current_level = static_cast<simd::Level>(level);
-      CHECK((phrases_of(text, spec, 2) == phrases));
-    }
+    on_every_simd_level([&] { CHECK((phrases_of(text, spec, 2) == phrases)); });
   }
 }
 
