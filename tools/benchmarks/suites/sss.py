@@ -2,7 +2,8 @@
 
 import random
 
-from ..harness import BenchError, against, print_header, print_row, quote
+from ..harness import BenchError, against, print_header, print_row
+from ..phrases import count_phrases, factorize_command, known_count
 
 # Factorizer, file, threads, and the targets: time in Y, peak RSS in n, phrases in z.
 TARGETS = [
@@ -15,14 +16,6 @@ TARGETS = [
     ("sss(form=lpf_lnf)", "releases200", 2, None, None, None),
     ("sss(form=bounded)", "releases200", 2, None, None, 3),
 ]
-# z by file and size, as other programs count it. A file of another size is counted with lz77(sa).
-KNOWN_COUNTS = {
-    ("releases", 723_194_880): 1_163_139,
-    ("releases200", 209_715_200): 929_650,
-    ("genomes", 85_096_504): 5_113_199,
-    ("english", 39_952_321): 3_164_050,
-    ("binaries", 122_297_376): 12_699_994,
-}
 WORD_SIZE = 100_000_000
 
 
@@ -48,12 +41,8 @@ WORDS = {
 }
 
 
-def command(bench, factorizer, path, threads, flags="--count"):
-    return f"{bench.refrain} factorize -a {quote(f'lz77({factorizer})')} -T{threads} {flags} {quote(path)}"
-
-
 def count(bench, factorizer, path, threads, runs=None):
-    return bench.measure(command(bench, factorizer, path, threads), runs=runs)
+    return count_phrases(bench, f"lz77({factorizer})", path, threads, runs)
 
 
 def check_phrases(text, listing, greedy):
@@ -84,7 +73,7 @@ def table(bench):
             continue
         path = bench.file(file)
         size = path.stat().st_size
-        z = KNOWN_COUNTS.get((file, size)) or int(count(bench, "sa", path, 2, runs=1).output)
+        z = known_count("lz77", path) or int(count(bench, "sa", path, 2, runs=1).output)
         run = count(bench, factorizer, path, threads, runs=None if time else 1)
         phrases = int(run.output)
         if phrases < z:
@@ -95,8 +84,8 @@ def table(bench):
 
 def speed_up(bench):
     path = bench.file("releases")
-    digests = {bench.measure(command(bench, "sss", path, threads, "--format binary") + " | cksum", runs=1).output
-               for threads in (1, 2)}
+    commands = [factorize_command(bench, "lz77(sss)", path, threads, "--format binary") for threads in (1, 2)]
+    digests = {bench.measure(f"{command} | cksum", runs=1).output for command in commands}
     if len(digests) != 1:
         raise BenchError("sss gives other phrases on two threads")
     # In turns, so that a change in the machine's load meets both alike.
@@ -128,7 +117,7 @@ def words(bench):
         for factorizer in factorizers:
             if factorizer not in limits:
                 limits[factorizer] = round(count(bench, factorizer, bench.file("releases200"), 2, runs=1).seconds, 2)
-            run = bench.measure(command(bench, factorizer, path, 2, "--format text"))
+            run = bench.measure(factorize_command(bench, f"lz77({factorizer})", path, 2, "--format text"))
             print_row(f"{factorizer}, {name}", check_phrases(text, run.output, greedy=factorizer == "sss_exact"),
                       against(run.seconds, limits[factorizer]))
         path.unlink()

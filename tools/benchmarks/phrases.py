@@ -1,0 +1,40 @@
+"""What the suites on factorizations share: the command, and the counts to check it against."""
+
+from .harness import BenchError, quote
+
+# Phrases as other programs count them, by the file's name and size: Debian's updates change some files.
+KNOWN_COUNTS = {
+    ("english", 39_952_321): {"lz77": 3_164_050, "lz78": 4_086_345, "lzw": 4_577_491},
+    ("genomes", 85_096_504): {"lz77": 5_113_199, "lz78": 7_662_974, "lzw": 8_401_386},
+    ("binaries", 122_297_376): {"lz77": 12_699_994, "lz78": 17_127_628, "lzw": 21_675_080},
+    ("releases200", 209_715_200): {"lz77": 929_650, "lz78": 13_601_865, "lzw": 14_419_805},
+    ("releases", 723_194_880): {"lz77": 1_163_139},
+}
+
+
+def files_counted(scheme):
+    """The names of the corpus files whose count under lz77, lz78 or lzw is known."""
+    return [name for (name, _), counts in KNOWN_COUNTS.items() if scheme in counts]
+
+
+def known_count(scheme, path):
+    """The number of greedy phrases of a file, or None if it is not known."""
+    return KNOWN_COUNTS.get((path.name, path.stat().st_size), {}).get(scheme)
+
+
+def factorize_command(bench, spec, path, threads=1, flags="--count"):
+    return f"{bench.refrain} factorize -a {quote(spec)} -T{threads} {flags} {quote(path)}"
+
+
+def count_phrases(bench, spec, path, threads=1, runs=None):
+    """Measures a factorization. The measurement's output is the number of phrases."""
+    return bench.measure(factorize_command(bench, spec, path, threads), runs=runs)
+
+
+def checked_count(spec, path, measurement):
+    """The count of an exact factorization as a table cell. Fails if it is not the known one."""
+    count = int(measurement.output)
+    known = known_count(spec.partition("(")[0], path)
+    if known not in (None, count):
+        raise BenchError(f"{spec} gave {count} phrases on {path.name}, not {known}")
+    return f"{count:,}" + (" (as known)" if known else "")
