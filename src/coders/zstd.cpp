@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "coders/checks.hpp"
 #include "io/byte_reader.hpp"
 #include "io/zstd_frames.hpp"
 #include "refrain/plugin.hpp"
@@ -14,7 +15,8 @@ class PlaneEncoder final : public Encoder {
  public:
   PlaneEncoder(const ZstdFrames& frames, Sink& out) : frames_(frames), out_(out) {}
 
-  void write(unsigned stream, std::span<const uint64_t> values, Bound /*bound*/) override {
+  void write(unsigned stream, std::span<const uint64_t> values, Bound bound) override {
+    for (size_t i = 0; i < values.size(); ++i) check_encodable(values[i], bound.at(i));
     rest_.resize(values.size());
     while (!values.empty()) {
       plane_.resize(values.size());

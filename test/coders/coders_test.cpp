@@ -5,21 +5,15 @@
 #include "core/instantiate.hpp"
 #include "core/registry.hpp"
 #include "io/streams.hpp"
-#include "refrain/coder.hpp"
+#include "support/coded_batches.hpp"
 #include "support/harness.hpp"
 
 namespace refrain::test {
 namespace {
 
 using Values = std::vector<uint64_t>;
-
-struct Batch {
-  unsigned stream = 0;
-  Values values{};
-  Bound bound{};
-  bool as_bytes = false;
-};
-using Batches = std::vector<Batch>;
+using Batch = CodedBatch;
+using Batches = CodedBatches;
 
 std::vector<std::string> coder_names() {
   std::vector<std::string> names;
@@ -31,42 +25,11 @@ std::vector<std::string> coder_names() {
 }
 
 Text encoded_by(const std::string& name, const Batches& batches) {
-  Text encoded;
-  VectorSink out(encoded);
-  const auto coder = make_module<Coder>(name, Kind::coder);
-  const auto encoder = coder->encoder(out);
-  for (const Batch& batch : batches) {
-    if (batch.as_bytes) {
-      encoder->write_bytes(batch.stream, Text(batch.values.begin(), batch.values.end()));
-    } else {
-      encoder->write(batch.stream, batch.values, batch.bound);
-    }
-  }
-  encoder->finish();
-  return encoded;
+  return encode_batches(*make_module<Coder>(name, Kind::coder), batches);
 }
 
-// Decodes batches of the shapes of `batches`, and returns whether they have the same values.
-bool decodes_to(const std::string& name, Bytes encoded, const Batches& batches) {
-  PipeSource in(encoded);
-  const auto coder = make_module<Coder>(name, Kind::coder);
-  const auto decoder = coder->decoder(in);
-  bool same = true;
-  for (const Batch& batch : batches) {
-    Values values(batch.values.size());
-    if (batch.as_bytes) {
-      Text bytes(values.size());
-      decoder->read_bytes(batch.stream, bytes);
-      values.assign(bytes.begin(), bytes.end());
-    } else {
-      decoder->read(batch.stream, values, batch.bound);
-    }
-    for (size_t i = 0; i < values.size(); ++i) {
-      if (values[i] > batch.bound.at(i)) FAIL("a decoded value passes its bound");
-    }
-    same = same && values == batch.values;
-  }
-  return same;
+bool restored_by(const std::string& name, Bytes encoded, const Batches& batches) {
+  return decodes_to(*make_module<Coder>(name, Kind::coder), encoded, batches, 4099);
 }
 
 Batch byte_batch(const Text& bytes, unsigned stream = 0) {
@@ -123,7 +86,7 @@ TEST_CASE("coders restore any batches", "[coders]") {
   for (const std::string& name : coder_names()) {
     for (size_t i = 0; i < cases.size(); ++i) {
       INFO(name << ", case " << i);
-      CHECK(decodes_to(name, encoded_by(name, cases[i]), cases[i]));
+      CHECK(restored_by(name, encoded_by(name, cases[i]), cases[i]));
     }
   }
 }
@@ -135,14 +98,14 @@ TEST_CASE("coders reject cut input, and survive damaged input", "[coders]") {
     INFO(name);
     const Text encoded = encoded_by(name, batches);
     for (size_t size = 0; size < encoded.size(); size += 1 + (size / 8)) {
-      CHECK(error_of([&] { decodes_to(name, Bytes(encoded).first(size), batches); }) == ErrorCode::corrupt);
+      CHECK(error_of([&] { restored_by(name, Bytes(encoded).first(size), batches); }) == ErrorCode::corrupt);
     }
     for (unsigned round = 0; round < 60; ++round) {
       Text damaged = encoded;
       const size_t start = random() % damaged.size();
       damaged[start] ^= static_cast<uint8_t>(1U << (random() % 8));
       if (round % 4 == 0) std::ranges::fill(MutableBytes(damaged).subspan(start), round % 8 == 0 ? 0 : 255);
-      CHECK(error_of([&] { decodes_to(name, damaged, batches); }).value_or(ErrorCode::corrupt) ==
+      CHECK(error_of([&] { restored_by(name, damaged, batches); }).value_or(ErrorCode::corrupt) ==
             ErrorCode::corrupt);
     }
   }
@@ -150,11 +113,13 @@ TEST_CASE("coders reject cut input, and survive damaged input", "[coders]") {
 
 TEST_CASE("coders refuse a value past its bound, both ways", "[coders]") {
   const Batches tight{Batch{.values = {5, 7}, .bound = Bound{.first = 6}}};
-  for (const std::string name : {"bit", "gamma", "delta", "vbyte", "huff"}) {
+  for (const std::string& name : coder_names()) {
     INFO(name);
     CHECK(error_of([&] { encoded_by(name, tight); }) == ErrorCode::misuse);
+    // cm has no way to spell such a value.
+    if (name == "cm") continue;
     const Text encoded = encoded_by(name, {Batch{.values = {5, 7}, .bound = Bound{.first = 7}}});
-    CHECK(error_of([&] { decodes_to(name, encoded, tight); }) == ErrorCode::corrupt);
+    CHECK(error_of([&] { restored_by(name, encoded, tight); }) == ErrorCode::corrupt);
   }
 }
 
@@ -208,7 +173,7 @@ TEST_CASE("cm learns runs, contexts, recurring values and earlier fields", "[cod
   CHECK(encoded_by("cm", {kinds, sizes}).size() < encoded_by("cm", {kinds}).size() + 400);
 }
 
-TEST_CASE("cm cuts long runs into pieces, and keeps to bounds", "[coders]") {
+TEST_CASE("cm cuts long runs into pieces", "[coders]") {
   const Text run((16 * MiB) + 5, 'x');
   Text encoded;
   VectorSink out(encoded);
@@ -220,8 +185,6 @@ TEST_CASE("cm cuts long runs into pieces, and keeps to bounds", "[coders]") {
   Text decoded(run.size());
   coder->decoder(in)->read_bytes(0, decoded);
   CHECK((decoded == run));
-  CHECK(error_of([&] { encoded_by("cm", {Batch{.values = {7}, .bound = Bound{.first = 6}}}); }) ==
-        ErrorCode::misuse);
 }
 
 }  // namespace refrain::test

@@ -3,19 +3,15 @@
 
 #include "conformance/suites.hpp"
 #include "core/instantiate.hpp"
-#include "io/streams.hpp"
-#include "refrain/coder.hpp"
+#include "support/coded_batches.hpp"
 
 namespace refrain::conformance {
 namespace {
 
-struct CodedBatch {
-  unsigned stream = 0;
-  Bound bound;
-  std::vector<uint64_t> values;
-  bool as_bytes = false;
-};
-using CodedBatches = std::vector<CodedBatch>;
+using test::CodedBatch;
+using test::CodedBatches;
+using test::decodes_to;
+using test::encode_batches;
 
 // Every stream, with values at zero, at their bound, small, and anywhere.
 CodedBatches mixed_batches(size_t size, uint64_t seed) {
@@ -43,44 +39,6 @@ CodedBatches mixed_batches(size_t size, uint64_t seed) {
     }
   }
   return batches;
-}
-
-Text encode_batches(const Coder& coder, const CodedBatches& batches) {
-  Text encoded;
-  VectorSink out(encoded);
-  const auto encoder = coder.encoder(out);
-  for (const CodedBatch& batch : batches) {
-    if (batch.as_bytes) {
-      encoder->write_bytes(batch.stream, Text(batch.values.begin(), batch.values.end()));
-    } else {
-      encoder->write(batch.stream, batch.values, batch.bound);
-    }
-  }
-  encoder->finish();
-  return encoded;
-}
-
-// Returns whether the values are those of `batches`.
-bool decodes_to(const Coder& coder, const Text& encoded, const CodedBatches& batches,
-                size_t read_size = MiB) {
-  test::PipeSource in(encoded, read_size);
-  const auto decoder = coder.decoder(in);
-  bool same = true;
-  for (const CodedBatch& batch : batches) {
-    std::vector<uint64_t> values(batch.values.size());
-    if (batch.as_bytes) {
-      Text bytes(values.size());
-      decoder->read_bytes(batch.stream, bytes);
-      values.assign(bytes.begin(), bytes.end());
-    } else {
-      decoder->read(batch.stream, values, batch.bound);
-    }
-    for (size_t i = 0; i < values.size(); ++i) {
-      if (values[i] > batch.bound.at(i)) expect(false, "the decoder returns a value above its bound");
-    }
-    same = same && values == batch.values;
-  }
-  return same;
 }
 
 void check_edge_values(const Coder& coder, Effort effort) {
