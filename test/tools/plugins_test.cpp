@@ -48,6 +48,14 @@ TEST_CASE("check-module reports each check, and outlives a module that crashes o
   CHECK_FAILS(check_broken("suond"), 2, "did you mean 'sound'");
 }
 
+TEST_CASE_METHOD(Scratch, "a check that hangs ends with check-module", "[plugins]") {
+  // The check after `ranges` hangs. The FIFO stays open for as long as its process lives.
+  CHECK(shell(R"(
+    mkfifo lines; refrain check-module --plugin "$1" --timeout 30 hangs >lines & exec 4<lines
+    grep -qm1 ranges <&4; sleep 0.2; kill $!; timeout 10 cat <&4)",
+              {fixture_path("broken")}));
+}
+
 TEST_CASE_METHOD(Scratch, "a plugin that cannot be used is refused with the reason", "[plugins]") {
   const auto refusal = [&](const std::string& reason) {
     return shell(R"(REFUSAL=$1 refrain modules --plugin "$2")", {reason, fixture_path("refused")});

@@ -1,56 +1,36 @@
 #include <sys/resource.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <csignal>
 #include <cstring>
 
+#include "cli/child_process.hpp"
 #include "cli/command.hpp"
 #include "cli/module_description.hpp"
 #include "cli/output.hpp"
 #include "cli/text.hpp"
 #include "conformance/checks.hpp"
 #include "core/registry.hpp"
-#include "io/file.hpp"
 
 namespace refrain::cli {
 namespace {
 
-[[noreturn]] void run_as_child(const conformance::Check& check, unsigned seconds, const File& report) {
-  const rlimit no_core{};
-  setrlimit(RLIMIT_CORE, &no_core);
-  std::signal(SIGALRM, SIG_DFL);
-  alarm(seconds);
-  try {
-    // The newline shows that the check came to its end, and that the module did not call exit().
-    report.write(bytes_of(conformance::failure_of(check) + "\n"));
-  } catch (const std::exception&) {
-    _exit(exit_failure);
-  }
-  _exit(exit_success);
-}
-
 // Each check has a process of its own, so that one which crashes or hangs fails like any other.
 // Forking is safe because this process never starts a thread.
 std::string isolated_failure_of(const conformance::Check& check, unsigned seconds) {
-  const File report = File::temporary();
-  std::signal(SIGCHLD, SIG_DFL);
-  const pid_t child = fork();
-  if (child < 0) throw SystemError("cannot start a check", errno);
-  if (child == 0) run_as_child(check, seconds, report);
-  int status = 0;
-  while (waitpid(child, &status, 0) < 0) {
-    if (errno != EINTR) throw SystemError("cannot wait for a check", errno);
-  }
-  if (WIFSIGNALED(status)) {
-    return WTERMSIG(status) == SIGALRM ? "it did not end within " + std::to_string(seconds) + " s"
-                                       : std::string("it crashed: ") + strsignal(WTERMSIG(status));
-  }
-  std::vector<uint8_t> line(static_cast<size_t>(report.status().st_size));
-  if (line.empty()) return "it ended the process with status " + std::to_string(WEXITSTATUS(status));
-  line.pop_back();
-  report.read_at(0, line);
-  return std::string(text_of(line));
+  const ChildOutcome child = run_in_child([&](Sink& report) {
+    const rlimit no_core{};
+    setrlimit(RLIMIT_CORE, &no_core);
+    std::signal(SIGALRM, SIG_DFL);
+    alarm(seconds);
+    // The newline shows that the check came to its end, and that the module did not call exit().
+    report.write(bytes_of(conformance::failure_of(check) + "\n"));
+    return exit_success;
+  });
+  if (child.signal == SIGALRM) return "it did not end within " + std::to_string(seconds) + " s";
+  if (child.signal != 0) return std::string("it crashed: ") + strsignal(child.signal);
+  if (child.report.empty()) return "it ended the process with status " + std::to_string(child.status);
+  return child.report.substr(0, child.report.size() - 1);
 }
 
 class CheckModule final : public Command {

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+
+#include "refrain/io.hpp"
+
+namespace refrain::cli {
+
+struct ChildOutcome {
+  /// The signal that ended it, or 0.
+  int signal = 0;
+  /// Its exit status, if no signal ended it.
+  int status = 0;
+  /// The largest resident size, as the kernel counted it.
+  uint64_t peak_memory = 0;
+  std::string report;
+};
+
+/// Runs `work` in a child process, which a crash ends alone, and which does not outlive this one.
+/// `work` writes its report and returns the exit status. The caller has one thread.
+ChildOutcome run_in_child(const std::function<int(Sink& report)>& work);
+
+}  // namespace refrain::cli
