@@ -3,7 +3,8 @@
 //
 //   REFRAIN_FREEZE=1 tools/test '[frozen]'
 //
-// An archive has three members for each way of encoding, one for each sample.
+// An archive has three members for each way of encoding, one for each sample. The samples are short,
+// so those under test/frozen/long pass the sizes at which a format starts a new batch, piece or chain.
 #include <fcntl.h>
 
 #include <catch2/catch.hpp>
@@ -45,7 +46,7 @@ void freeze_if_missing(const std::string& name, const std::function<Text()>& mak
   const std::string path = frozen_path(name);
   if (std::getenv("REFRAIN_FREEZE") == nullptr || std::filesystem::exists(path)) return;
   const Text content = make();
-  std::filesystem::create_directories(frozen_path(""));
+  std::filesystem::create_directories(std::filesystem::path(path).parent_path());
   File::open(path, O_WRONLY | O_CREAT | O_EXCL, path).write(content);
 }
 
@@ -66,6 +67,46 @@ std::map<std::string, std::vector<Options>> wanted_archives(RandomSource& refere
     wanted["lz77-variants"].push_back({.spec = "lz77(sst,variant=" + variant + ")"});
   }
   return wanted;
+}
+
+// Each record is `filler` and a count of two bytes, so the text has a phrase or two for each.
+Text counted_records(size_t count, std::string_view filler) {
+  Text records;
+  for (size_t i = 0; i < count; ++i) {
+    records.insert(records.end(), filler.begin(), filler.end());
+    records.insert(records.end(), {static_cast<uint8_t>(i >> 8), static_cast<uint8_t>(i)});
+  }
+  return records;
+}
+
+struct LongArchive {
+  std::string name;
+  std::string spec;
+  std::function<Text()> content;
+};
+
+// The contents are regular, and a last stage may follow, so that the archives stay small.
+std::vector<LongArchive> long_archives() {
+  const auto periodic = [](size_t size, size_t period) {
+    return [=] { return periodic_text(size, period); };
+  };
+  const auto records = [](size_t count, std::string_view filler) {
+    return [=] { return counted_records(count, filler); };
+  };
+  const auto words_and_run = [] { return versioned_text(4000, 10, 1) + Text(MiB, 'a') + wordy_text(100, 2); };
+  return {{"bwt-chains", "bwt:rle", periodic(100000, 7)},
+          {"bwt-longer-chains", "bwt:rle", periodic((8 * MiB) + 1, 1)},
+          {"cm-tree", "encode(cm)", words_and_run},
+          {"encode-batches", "encode(zstd)", words_and_run},
+          {"huff-pieces", "encode(huff):lzma", words_and_run},
+          {"longrange-batches", "longrange(lzma,cm,sample=1,window=8,min_copy=8)",
+           records(17000, "the same words in every record")},
+          {"lz77-copy-batches", "lz77(sa,vbyte):lzma", records(34000, "one filler")},
+          {"lz77-literal-batches", "lz77(sa,vbyte,threshold=1G):lzma", periodic(300000, 7)},
+          {"lz78-blocks", "lz78(coder=zstd):lzma", records(40000, "")},
+          {"lzw-blocks", "lzw(coder=zstd):lzma", records(20000, "")},
+          {"mix-tables", "mix", [] { return versioned_text(4000, 10, 1); }},
+          {"nested-frames", "pick(mtf:rle,mtf:rle)", periodic(MiB + 1, 1)}};
 }
 
 }  // namespace
@@ -100,6 +141,17 @@ TEST_CASE("every module and level has a frozen archive, and all of them decode",
     Text range(3000);
     Reader(source, {.reference = &reference}).read(1000, range);
     CHECK(std::ranges::equal(range, Bytes(expected).subspan(1000, range.size())));
+  }
+}
+
+TEST_CASE("frozen archives that pass the batch sizes of their formats decode", "[frozen]") {
+  for (const LongArchive& wanted : long_archives()) {
+    const std::string name = "long/" + wanted.name + ".rfn";
+    INFO(name);
+    freeze_if_missing(name, [&] { return compress(wanted.content(), {.spec = wanted.spec}); });
+    // The archive's own checksum of its content stands in for a stored sample.
+    NullSink content;
+    CHECK_NOTHROW(decompress(*open_source(frozen_path(name)), content));
   }
 }
 
