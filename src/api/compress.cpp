@@ -69,9 +69,7 @@ Spec compress_small(const Spec& spec, Bytes plain, Sink& out, const Job& job, Re
 // The spec's selector, if it is one.
 std::unique_ptr<Selector> selector_of(const Spec& spec) {
   if (spec.size() != 1) return nullptr;
-  std::unique_ptr<Instance> made = instantiate(spec.front(), Kind::compressor, Direction::encode);
-  if (dynamic_cast<Selector*>(made.get()) == nullptr) return nullptr;
-  return std::unique_ptr<Selector>(static_cast<Selector*>(made.release()));
+  return downcast<Selector>(instantiate(spec.front(), Kind::compressor, Direction::encode));
 }
 
 // Making the modules finds the arguments that do not go together. A selector's arguments are the

@@ -6,7 +6,6 @@
 #include "core/block_frames.hpp"
 #include "core/parallel.hpp"
 #include "core/resources.hpp"
-#include "io/streams.hpp"
 
 namespace refrain {
 namespace {

@@ -5,15 +5,15 @@
 
 namespace refrain {
 
-PipelineStage::PipelineStage(const Term& term, Direction direction) : name_(term.name) {
-  std::unique_ptr<Instance> made = instantiate(term, Kind::compressor, direction);
-  stream_ = dynamic_cast<const Compressor*>(made.get());
-  blocks_ = dynamic_cast<const BlockCompressor*>(made.get());
+PipelineStage::PipelineStage(const Term& term, Direction direction)
+    : name_(term.name),
+      module_(downcast<Stage>(instantiate(term, Kind::compressor, direction))),
+      blocks_(dynamic_cast<const BlockCompressor*>(module_.get())),
+      stream_(dynamic_cast<const Compressor*>(module_.get())) {
   if (stream_ == nullptr && blocks_ == nullptr) {
     throw Error(direction == Direction::encode ? ErrorCode::misuse : ErrorCode::corrupt,
                 "'" + name_ + "' cannot be a stage of a pipeline or an argument; it must be the whole spec");
   }
-  module_.reset(static_cast<Stage*>(made.release()));
   if (blocks_ != nullptr) {
     adapter_ = stream_in_blocks(*blocks_, name_);
     stream_ = adapter_.get();

@@ -3,7 +3,6 @@
 #include "core/pipeline.hpp"
 #include "core/resolve.hpp"
 #include "core/units.hpp"
-#include "io/streams.hpp"
 #include "support/genomes.hpp"
 #include "support/harness.hpp"
 #include "support/simd_levels.hpp"

@@ -20,8 +20,7 @@ class Extract final : public Command {
         .shared = Shared::statistics,
         .details =
             "The bytes go to standard output. A range that passes the end gives the bytes that exist. N "
-            "takes "
-            "K, M, G or T."};
+            "takes K, M, G or T."};
   }
 
   void run(Invocation& invocation, const std::vector<std::string>& paths) override {

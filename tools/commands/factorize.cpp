@@ -106,10 +106,9 @@ class Factorize final : public Command {
             .shared = Shared::statistics,
             .details =
                 "A line of text has a phrase's position, length, source and symbol, with - for a part that "
-                "it lacks. "
-                "The source is a position in lz77 and lcpcomp, the number of a phrase in lz78, and a code in "
-                "lzw. "
-                "Positions count from 0.\nExample: refrain factorize -a 'lz78(cht)' --count FILE"};
+                "it lacks. The source is a position in lz77 and lcpcomp, the number of a phrase in lz78, and "
+                "a code in lzw. Positions count from 0.\n"
+                "Example: refrain factorize -a 'lz78(cht)' --count FILE"};
   }
 
   void run(Invocation& invocation, const std::vector<std::string>& paths) override {

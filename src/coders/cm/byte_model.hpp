@@ -7,6 +7,7 @@
 
 #include "coders/cm/fading_counts.hpp"
 #include "coders/cm/grid.hpp"
+#include "coders/cm/logistic.hpp"
 #include "coders/cm/symbol_tree.hpp"
 
 namespace refrain::cm {

@@ -1,8 +1,7 @@
 #pragma once
 
 #include <array>
-
-#include "coders/cm/logistic.hpp"
+#include <cstdint>
 
 namespace refrain::cm {
 

@@ -3,7 +3,6 @@
 
 #include <memory>
 #include <string>
-#include <vector>
 
 #include "core/stage_roles.hpp"
 #include "refrain/coder.hpp"

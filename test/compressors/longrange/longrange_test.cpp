@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 #include <random>
 
-#include "compressors/longrange/history.hpp"
+#include "compressors/longrange/copy_spool.hpp"
 #include "compressors/longrange/sample_table.hpp"
 #include "io/streams.hpp"
 

@@ -2,7 +2,7 @@
 
 #include "compressors/lz78/compact_table.hpp"
 #include "compressors/lz78/fingerprint.hpp"
-#include "io/streams.hpp"
+#include "support/lz77_phrases.hpp"
 #include "support/lz78_phrases.hpp"
 
 namespace refrain::test {
@@ -25,11 +25,6 @@ std::string with_bars(std::string_view plain, const std::string& spec) {
   }
   return cut;
 }
-
-struct CollectedPhrases final : PhraseSink {
-  void write(std::span<const Phrase> batch) override { all.insert(all.end(), batch.begin(), batch.end()); }
-  std::vector<Phrase> all;
-};
 
 /// Delivers short reads, and claims any size.
 class HintedSource final : public Source {
@@ -87,9 +82,9 @@ TEST_CASE("tries grow correctly whatever the reads and the size hint", "[lz78]")
     for (const auto& [most, hint] : sources) {
       INFO(scheme << " with " << trie << " and reads of " << most);
       HintedSource in(plain, most, hint);
-      CollectedPhrases out;
+      PhraseList out;
       factorize(in, out, {.spec = trie_spec(scheme, trie), .threads = 1});
-      CHECK((out.all == expected));
+      CHECK((out.phrases == expected));
     }
   }
 }
@@ -108,9 +103,9 @@ TEST_CASE("scouts change no phrase", "[lz78]") {
     for (const size_t most : {size_t{997}, plain.size()}) {
       INFO(trie_spec(scheme, trie, limit) << " with reads of " << most);
       PipeSource in(plain, most);
-      CollectedPhrases out;
+      PhraseList out;
       factorize(in, out, {.spec = trie_spec(scheme, trie, limit), .threads = 1});
-      CHECK((out.all == expected));
+      CHECK((out.phrases == expected));
     }
   }
 }

@@ -3,6 +3,7 @@
 
 #include "support/harness.hpp"
 #include "support/lz77_phrases.hpp"
+#include "support/lz78_phrases.hpp"
 
 namespace refrain::test {
 namespace {
@@ -17,23 +18,6 @@ std::vector<NamedText> tree_texts() {
   texts.push_back({"palindrome", text("a") + half + Text(half.rbegin(), half.rend()) + text("a")});
   texts.push_back({"runs", Text(700, 255) + Text(700, 0) + Text(701, 255)});
   return texts;
-}
-
-std::vector<Phrase> lz78_by_map(const Text& plain, size_t limit) {
-  std::vector<Phrase> phrases;
-  std::map<std::pair<uint64_t, uint8_t>, uint64_t> children;
-  for (size_t position = 0; position < plain.size();) {
-    if (limit != 0 && children.size() == limit) children.clear();
-    Phrase phrase;
-    for (uint64_t node = 0; position < plain.size();) {
-      phrase = {.length = phrase.length + 1, .source = node, .symbol = plain[position]};
-      const auto [child, is_new] = children.try_emplace({node, plain[position++]}, children.size() + 1);
-      if (is_new) break;
-      node = child->second;
-    }
-    phrases.push_back(phrase);
-  }
-  return phrases;
 }
 
 }  // namespace
@@ -72,7 +56,7 @@ TEST_CASE("the non-overlapping and reversed variants agree with brute force and 
 TEST_CASE("the suffix trees give the LZ78 phrases, under any limit", "[suffix_tree]") {
   for (const auto& [name, plain] : tree_texts()) {
     for (const size_t limit : {0U, 1U, 9U}) {
-      const std::vector<Phrase> expected = lz78_by_map(plain, limit);
+      const std::vector<Phrase> expected = lz78_by_definition(plain, limit);
       for (const std::string tree : {"cst", "sst"}) {
         const std::string spec = "lz78(" + tree + ",limit=" + std::to_string(limit) + ")";
         INFO(spec << " on " << name);
@@ -92,8 +76,8 @@ TEST_CASE("the suffix trees agree with the other modules on larger texts, deep t
   CHECK((phrase_lengths(phrases) == phrase_lengths(phrases_of(plain, "lz77(sa)"))));
   CHECK((phrases_of(plain, "lz77(sst)") == phrases));
   CHECK((phrases_of(plain, "lz77(sst(in_place=true))") == phrases));
-  CHECK((phrases_of(plain, "lz78(cst,limit=30)") == lz78_by_map(plain, 30)));
-  CHECK((phrases_of(plain, "lz78(sst)") == lz78_by_map(plain, 0)));
+  CHECK((phrases_of(plain, "lz78(cst,limit=30)") == lz78_by_definition(plain, 30)));
+  CHECK((phrases_of(plain, "lz78(sst)") == lz78_by_definition(plain, 0)));
 }
 
 TEST_CASE("trees of different blocks are built on several threads at once", "[suffix_tree]") {

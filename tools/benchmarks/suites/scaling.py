@@ -28,9 +28,10 @@ def run(bench):
     for spec, file, megabytes in ROWS:
         if not bench.wants(f"{spec}, {file}"):
             continue
+        path = bench.file(file)
         results = []
         for size in round(megabytes * 1e6), round(megabytes * 1e7):
-            with (bench.options.corpus / file if results else bench.file(file)).open("rb") as source:
+            with path.open("rb") as source:
                 prefix.write_bytes(source.read(size))
             results.append(bench.measure(f"{bench.refrain} -q -T1 -a {quote(spec)} {quote(prefix)} -o /dev/null"))
         small, large = results

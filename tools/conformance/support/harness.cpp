@@ -3,6 +3,7 @@
 #include "container/member_index.hpp"
 #include "container/member_writer.hpp"
 #include "io/streams.hpp"
+#include "support/lz77_phrases.hpp"
 
 namespace refrain::test {
 
@@ -34,15 +35,10 @@ bool round_trips(const Text& plain, const Options& options) {
 }
 
 std::vector<Phrase> phrases_of(const Text& plain, const std::string& spec, unsigned threads) {
-  struct Collector final : PhraseSink {
-    void write(std::span<const Phrase> batch) override {
-      phrases.insert(phrases.end(), batch.begin(), batch.end());
-    }
-    std::vector<Phrase> phrases;
-  } collector;
+  PhraseList list;
   MemorySource in(plain);
-  factorize(in, collector, {.spec = spec, .threads = threads});
-  return std::move(collector.phrases);
+  factorize(in, list, {.spec = spec, .threads = threads});
+  return std::move(list.phrases);
 }
 
 Text payload_of(const Text& archive) {

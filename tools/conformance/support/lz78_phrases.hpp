@@ -2,7 +2,7 @@
 #pragma once
 
 #include <map>
-#include <string>
+#include <string_view>
 
 #include "io/bytes.hpp"
 #include "support/harness.hpp"
