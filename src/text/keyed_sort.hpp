@@ -30,7 +30,7 @@ void parallel_ranges(const Context& context, size_t count, size_t range_size, co
 
 inline constexpr uint64_t keyed_sort_bytes_per_item = 16;
 
-/// Sorts by key_of(item), and items with equal keys by less(a, b).
+/// Sorts by key_of(item), and items with equal keys by less(a, b). If that throws, the items are unchanged.
 template <typename Item, typename KeyOf, typename Less>
 void keyed_sort(std::span<Item> items, const KeyOf& key_of, const Less& less, const Context& context) {
   struct Entry {
@@ -55,7 +55,10 @@ void keyed_sort(std::span<Item> items, const KeyOf& key_of, const Less& less, co
   }
   parallel_ranges(context, items.size(), part, [&](size_t begin, size_t end) {
     std::sort(entries.begin() + begin, entries.begin() + end, before);
-    for (size_t i = begin; i < end; ++i) items[i] = entries[i].item;
+  });
+  parallel_for(context, divide_up(items.size(), part), [&](size_t range) {
+    const size_t end = std::min(items.size(), (range + 1) * part);
+    for (size_t i = range * part; i < end; ++i) items[i] = entries[i].item;
   });
 }
 
