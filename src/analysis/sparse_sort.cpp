@@ -37,7 +37,7 @@ std::optional<LargeArray<uint64_t>> sort_without_index(Bytes text, std::span<uin
   const auto lce = [&](uint64_t a, uint64_t b) {
     const uint64_t length = common_extension(text, a, b);
     // An index would compare the short ones too.
-    if (length > Sampling().tau && (compared += length) > 2 * text.size()) throw OverBudget();
+    if (length > Sampling().tau && compared.fetch_add(length) + length > 2 * text.size()) throw OverBudget();
     return length;
   };
   const auto less = [&](uint64_t a, uint64_t b) {
