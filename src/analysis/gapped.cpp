@@ -17,8 +17,8 @@ void report_gapped_bands(const GappedArms& arms, size_t first, bool ordered, con
   size_t widest = arms.size();
   while (arms.has_room(first)) {
     const size_t end = std::min(bands.natural_end(first), first + widest);
-    if (const std::optional<double> filled = bands.report(first, end, report)) {
-      if (*filled < 0.4) widest = std::min(2 * widest, arms.size());
+    if (const double load = bands.report(first, end, report); load <= 1) {
+      if (load < 0.4) widest = std::min(2 * widest, arms.size());
       first = end;
     } else if (end - first > narrowest) {
       widest = (end - first) / narrowest;

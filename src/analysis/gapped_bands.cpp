@@ -1,9 +1,5 @@
 #include "analysis/gapped_bands.hpp"
 
-#include <atomic>
-#include <numeric>
-#include <vector>
-
 #include "core/parallel.hpp"
 #include "simd/arms.hpp"
 #include "text/suffix_array.hpp"
@@ -11,19 +7,17 @@
 namespace refrain {
 namespace {
 
-using BandPieces = std::vector<std::vector<GappedPair>>;
-
-constexpr size_t most_band_pieces = 32;
-// Pieces add to the shared count of pairs in steps of this.
-constexpr size_t band_tally_step = 16;
-// A pair is in a vector that may be half empty, and then in the sorted one, with a counter.
-constexpr uint64_t bytes_per_band_pair = (3 * sizeof(GappedPair)) + sizeof(size_t);
-
-constexpr uint64_t least_band_capacity(uint64_t text_size) { return (text_size / 32) + 1; }
+constexpr uint64_t least_band_capacity(uint64_t text_size) { return text_size / 32; }
 
 constexpr uint64_t band_fixed_memory(bool backwards, uint64_t text_size) {
   return ((((backwards ? 2 : 1) * text_size) + simd::arm_padding) * sizeof(uint16_t)) +
-         huge_page_slack(1, text_size) + (most_band_pieces * band_tally_step * bytes_per_band_pair);
+         huge_page_slack(1, text_size);
+}
+
+size_t band_capacity(const GappedArms& arms, uint64_t memory) {
+  const uint64_t spare = saturating_subtract(memory, band_fixed_memory(arms.backwards(), arms.size()));
+  const uint64_t plenty = std::max(arms.size() / 16, std::min(arms.size(), 256 * KiB));
+  return std::clamp(GappedStore::capacity_within(spare), least_band_capacity(arms.size()), plenty);
 }
 
 // Shorter blocks occur too often in DNA.
@@ -32,7 +26,7 @@ size_t band_block(size_t least_arm) { return std::max<size_t>(8, std::bit_floor(
 class BandSearch {
  public:
   BandSearch(const GappedArms& arms, std::span<const uint16_t> hashes, size_t block, size_t first, size_t end,
-             size_t capacity)
+             GappedStore& store)
       : arms_(arms),
         hashes_(hashes),
         block_(block),
@@ -41,7 +35,7 @@ class BandSearch {
         step_(arms.least_arm(first) - block + 1),
         width_(end - first),
         limit_(arms.size() - block + 1),
-        capacity_(capacity) {
+        store_(store) {
     if (arms.backwards()) {
       // The places of a palindrome move apart as they go ahead, so the search overlaps the next band.
       step_ = std::min(step_, width_);
@@ -49,26 +43,19 @@ class BandSearch {
     }
   }
 
-  /// The pairs of each distance come by rising position. Nothing if they are too many.
-  std::optional<BandPieces> run(const Context& context) {
+  /// Stops early if the store overflows.
+  void run(const Context& context) const {
     const size_t samples = divide_up(limit_ - first_, step_);
-    const size_t pieces = std::clamp<size_t>(arms_.size() / KiB, 1, std::min(samples, most_band_pieces));
-    BandPieces found(pieces);
+    const size_t pieces = std::min(samples, GappedStore::piece_count);
     parallel_for(context, pieces, [&](size_t piece) {
       context.poll();
-      std::vector<GappedPair> pairs;
-      search_samples(samples * piece / pieces, samples * (piece + 1) / pieces, pairs);
-      found[piece] = std::move(pairs);
+      search_samples(samples * piece / pieces, samples * (piece + 1) / pieces, store_.piece(piece));
     });
-    if (is_full()) return std::nullopt;
-    return found;
   }
 
  private:
-  [[nodiscard]] bool is_full() const { return tally_.load(std::memory_order_relaxed) > capacity_; }
-
-  void search_samples(size_t sample, size_t end, std::vector<GappedPair>& pairs) {
-    for (; sample < end && !is_full(); ++sample) {
+  void search_samples(size_t sample, size_t end, GappedStore::Piece& piece) const {
+    for (; sample < end && store_.load() <= 1; ++sample) {
       sample += simd::count_misses(hashes_,
                                    {.needle = arms_.source(sample * step_),
                                     .begin = (sample * step_) + first_,
@@ -77,11 +64,11 @@ class BandSearch {
                                     .step = step_,
                                     .backwards = arms_.backwards()},
                                    end - sample);
-      if (sample < end) search_from(sample * step_, pairs);
+      if (sample < end) search_from(sample * step_, piece);
     }
   }
 
-  void search_from(size_t left, std::vector<GappedPair>& pairs) {
+  void search_from(size_t left, GappedStore::Piece& piece) const {
     const uint16_t wanted = hashes_[arms_.source(left)];
     const size_t end = std::min(left + first_ + width_, limit_);
     // The last occurrence if it belonged to an earlier sample, and else 0.
@@ -94,7 +81,7 @@ class BandSearch {
       if (ahead < block_) continue;
       if (behind < step_) {
         previous = 0;
-        if (!keep(arms_.backwards() ? left + behind : left - behind, right - behind, behind + ahead, pairs)) {
+        if (!keep(arms_.backwards() ? left + behind : left - behind, right - behind, behind + ahead, piece)) {
           return;
         }
       } else if (previous == 0) {
@@ -107,11 +94,10 @@ class BandSearch {
   }
 
   // Returns whether there is room for more.
-  bool keep(size_t left, size_t right, size_t arm, std::vector<GappedPair>& pairs) {
+  bool keep(size_t left, size_t right, size_t arm, GappedStore::Piece& piece) const {
     if (right < left + first_ || right >= left + end_) return true;
     if (arm < arms_.min_arm() || arms_.reach(arm) < right - left) return true;
-    pairs.push_back(arms_.pair(left, right, arm));
-    return pairs.size() % band_tally_step != 0 || (tally_ += band_tally_step) <= capacity_;
+    return store_.add(piece, arms_.pair(left, right, arm));
   }
 
   const GappedArms& arms_;
@@ -119,46 +105,17 @@ class BandSearch {
   size_t block_, first_, end_, step_;
   // A block is sought at `width_` places, and fits only before `limit_`.
   size_t width_, limit_;
-  size_t capacity_;
-  alignas(64) std::atomic<size_t> tally_ = 0;
+  GappedStore& store_;
 };
-
-std::vector<GappedPair> sort_band(const GappedArms& arms, const BandPieces& pieces, size_t count,
-                                  size_t first, size_t end) {
-  std::vector<GappedPair> sorted;
-  if (count < end - first) {
-    sorted.reserve(count);
-    for (const auto& piece : pieces) sorted.insert(sorted.end(), piece.begin(), piece.end());
-    std::ranges::sort(sorted, {},
-                      [&](const GappedPair& pair) { return std::pair(arms.distance(pair), pair.right); });
-    return sorted;
-  }
-  std::vector<size_t> starts(end - first);
-  for (const auto& piece : pieces) {
-    for (const GappedPair& pair : piece) ++starts[arms.distance(pair) - first];
-  }
-  std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), size_t{0});
-  sorted.resize(count);
-  for (const auto& piece : pieces) {
-    for (const GappedPair& pair : piece) sorted[starts[arms.distance(pair) - first]++] = pair;
-  }
-  return sorted;
-}
 
 }  // namespace
 
 GappedBands::GappedBands(const GappedArms& arms, bool ordered, const Context& context)
-    : arms_(arms),
-      ordered_(ordered),
-      context_(context),
-      capacity_(
-          std::clamp(saturating_subtract(context.memory, band_fixed_memory(arms.backwards(), arms.size())) /
-                         bytes_per_band_pair,
-                     least_band_capacity(arms.size()), (arms.size() / 16) + (256 * KiB))) {}
+    : arms_(arms), ordered_(ordered), context_(context), store_(band_capacity(arms, context.memory)) {}
 
 uint64_t GappedBands::memory(GappedKind kind, uint64_t text_size) {
   return band_fixed_memory(kind != GappedKind::repeat, text_size) +
-         (least_band_capacity(text_size) * bytes_per_band_pair);
+         GappedStore::memory(least_band_capacity(text_size));
 }
 
 size_t GappedBands::natural_end(size_t first) const {
@@ -181,20 +138,17 @@ void GappedBands::hash_blocks(size_t block) {
   }
 }
 
-std::optional<double> GappedBands::report(size_t first, size_t end, const GappedReport& report) {
+double GappedBands::report(size_t first, size_t end, const GappedReport& report) {
   hash_blocks(band_block(arms_.least_arm(first)));
-  std::optional<BandPieces> pieces =
-      BandSearch(arms_, hashes_.span(), block_, first, end, capacity_).run(context_);
-  if (!pieces) return std::nullopt;
-  size_t count = 0;
-  for (const auto& piece : *pieces) count += piece.size();
+  store_.clear();
+  BandSearch(arms_, hashes_.span(), block_, first, end, store_).run(context_);
+  if (store_.load() > 1) return store_.load();
   if (ordered_) {
-    std::vector<GappedPair> sorted = sort_band(arms_, *pieces, count, first, end);
-    report(sorted);
+    store_.report_ordered(arms_, first, end, report);
   } else {
-    for (auto& piece : *pieces) report(piece);
+    store_.report_unordered(report);
   }
-  return static_cast<double>(count) / static_cast<double>(capacity_);
+  return store_.load();
 }
 
 }  // namespace refrain

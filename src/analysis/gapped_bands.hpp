@@ -8,9 +8,7 @@
 // Every other occurrence starts a maximal O(α)-gapped pair, of which there are O(α n) (5.3).
 #pragma once
 
-#include <optional>
-
-#include "analysis/gapped_arms.hpp"
+#include "analysis/gapped_store.hpp"
 
 namespace refrain {
 
@@ -27,9 +25,9 @@ class GappedBands {
   /// Where a band from `first` on is best ended.
   [[nodiscard]] size_t natural_end(size_t first) const;
 
-  /// Reports the pairs with a distance in [first, end), and returns the share of the room for pairs that
-  /// they took; or reports nothing if they are too many. `first` must not fall from call to call.
-  std::optional<double> report(size_t first, size_t end, const GappedReport& report);
+  /// Returns the share of the store that the pairs with a distance in [first, end) need, and reports
+  /// them unless that is above 1. `first` must not fall from call to call.
+  double report(size_t first, size_t end, const GappedReport& report);
 
  private:
   void hash_blocks(size_t block);
@@ -37,7 +35,7 @@ class GappedBands {
   const GappedArms& arms_;
   bool ordered_;
   Context context_;
-  size_t capacity_;
+  GappedStore store_;
   /// Of the `block_` bytes at each position of the text, and for palindromes of its reverse.
   LargeArray<uint16_t> hashes_;
   size_t block_ = 1;

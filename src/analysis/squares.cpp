@@ -69,12 +69,18 @@ class SquareFinder {
   }
 
   void report_new(size_t begin, size_t end) const {
-    constexpr size_t short_range = 64;
+    constexpr size_t jumps_before_query = 16;
     const size_t length = 2 * period_;
-    for (; begin < end && (lpf_[begin] < length || end - begin <= short_range); ++begin) {
-      if (lpf_[begin] < length) report_({begin, length});
+    for (size_t jumps = 0; begin < end && jumps < jumps_before_query;) {
+      if (lpf_[begin] < length) {
+        report_({begin++, length});
+      } else {
+        // The table falls by at most one from a position to the next.
+        begin += lpf_[begin] - length + 1;
+        ++jumps;
+      }
     }
-    if (begin == end || least_lpf_.minimum(begin, end) >= length) return;
+    if (begin >= end || least_lpf_.minimum(begin, end) >= length) return;
     const size_t middle = begin + ((end - begin) / 2);
     report_new(begin, middle);
     report_new(middle, end);
