@@ -32,7 +32,8 @@ class BandSearch {
         block_(block),
         first_(first),
         end_(end),
-        step_(arms.least_arm(first) - block + 1),
+        least_arm_(arms.least_arm(first)),
+        step_(least_arm_ - block + 1),
         width_(end - first),
         limit_(arms.size() - block + 1),
         store_(store) {
@@ -77,32 +78,36 @@ class BandSearch {
       if (hashes_[right] != wanted) right = simd::find_hash(hashes_, right, end, wanted);
       if (right == end) return;
       const size_t behind = arms_.behind(left, right, step_);
-      const size_t ahead = arms_.ahead(left, right, behind < step_ ? unlimited : block_);
-      if (ahead < block_) continue;
       if (behind < step_) {
         previous = 0;
-        if (!keep(arms_.backwards() ? left + behind : left - behind, right - behind, behind + ahead, piece)) {
-          return;
+        if (!try_start(arms_.backwards() ? left + behind : left - behind, right - behind, piece)) return;
+      } else if (arms_.ahead(left, right, block_) == block_) {
+        if (previous == 0) {
+          previous = right;
+        } else {
+          // While the text repeats itself at this distance, so does what the search would find.
+          right += arms_.text().extension(previous, right, end - 1 + block_ - right) - block_;
+          previous = 0;
         }
-      } else if (previous == 0) {
-        previous = right;
-      } else {
-        right += arms_.text().extension(previous, right, end - 1 + block_ - right) - block_;
-        previous = 0;
       }
     }
   }
 
-  // Returns whether there is room for more.
-  bool keep(size_t left, size_t right, size_t arm, GappedStore::Piece& piece) const {
+  // Stores the pair that starts at two places, if it counts. Returns whether there is room for more.
+  bool try_start(size_t left, size_t right, GappedStore::Piece& piece) const {
     if (right < left + first_ || right >= left + end_) return true;
-    if (arm < arms_.min_arm() || arms_.reach(arm) < right - left) return true;
+    if (right + least_arm_ > arms_.size() || (arms_.backwards() && left < least_arm_)) return true;
+    // The hashes at the end of the shortest arm spare most of the queries that would fall short.
+    const size_t last_block = least_arm_ - block_;
+    if (hashes_[arms_.source(left) + last_block] != hashes_[right + last_block]) return true;
+    const size_t arm = arms_.ahead(left, right);
+    if (arm < least_arm_ || arms_.reach(arm) < right - left) return true;
     return store_.add(piece, arms_.pair(left, right, arm));
   }
 
   const GappedArms& arms_;
   std::span<const uint16_t> hashes_;
-  size_t block_, first_, end_, step_;
+  size_t block_, first_, end_, least_arm_, step_;
   // A block is sought at `width_` places, and fits only before `limit_`.
   size_t width_, limit_;
   GappedStore& store_;
