@@ -30,8 +30,8 @@ GappedPairs all_maximal_repeats(const Text& text) {
 GappedPairs all_maximal_palindromes(const Text& text, bool complement) {
   const auto pair_up = [&](size_t i, size_t j) {
     if (!complement) return text[i] == text[j];
-    const size_t base = std::string_view("ACGT").find(static_cast<char>(text[i]));
-    return base < 4 && text[j] == "TGCA"[base];
+    const size_t base = std::string_view("ACGT").find(text_of(text)[i]);
+    return base < 4 && text_of(text)[j] == "TGCA"[base];
   };
   GappedPairs pairs;
   for (size_t left = 0; left < text.size(); ++left) {
