@@ -1,7 +1,6 @@
 #include "text/induced_sorting.hpp"
 
 #include <algorithm>
-#include <limits>
 
 #include "io/pages.hpp"
 

@@ -4,9 +4,8 @@
 
 #include <algorithm>
 #include <array>
-#include <vector>
 
-#include "core/parallel.hpp"
+#include "core/parallel_sort.hpp"
 #include "io/pages.hpp"
 
 namespace refrain {
@@ -17,15 +16,6 @@ inline uint64_t leading_key(Bytes bytes) {
   std::array<uint8_t, 8> padded{};
   copy_bytes(bytes, padded);
   return __builtin_bswap64(load<uint64_t>(padded));
-}
-
-/// Calls body(begin, end) in parallel for ranges that together make [0, count).
-template <typename Body>
-void parallel_ranges(const Context& context, size_t count, size_t range_size, const Body& body) {
-  parallel_for(context, divide_up(count, range_size), [&](size_t range) {
-    context.poll();
-    body(range * range_size, std::min(count, (range + 1) * range_size));
-  });
 }
 
 inline constexpr uint64_t keyed_sort_bytes_per_item = 16;
@@ -45,21 +35,8 @@ void keyed_sort(std::span<Item> items, const KeyOf& key_of, const Less& less, co
   const auto before = [&](const Entry& a, const Entry& b) {
     return a.key != b.key ? a.key < b.key : less(a.item, b.item);
   };
-  // Splitting at medians until every thread has a few parts needs no second array, as merging would.
-  size_t part = std::bit_ceil(items.size());
-  for (; context.threads > 1 && part > std::max(grain, items.size() / (4 * context.threads)); part /= 2) {
-    parallel_ranges(context, items.size(), part, [&](size_t begin, size_t end) {
-      Entry* const first = entries.begin();
-      std::nth_element(first + begin, first + std::min(end, begin + (part / 2)), first + end, before);
-    });
-  }
-  parallel_ranges(context, items.size(), part, [&](size_t begin, size_t end) {
-    std::sort(entries.begin() + begin, entries.begin() + end, before);
-  });
-  parallel_for(context, divide_up(items.size(), part), [&](size_t range) {
-    const size_t end = std::min(items.size(), (range + 1) * part);
-    for (size_t i = range * part; i < end; ++i) items[i] = entries[i].item;
-  });
+  parallel_sort(entries.span(), before, context);
+  std::ranges::transform(entries, items.begin(), &Entry::item);
 }
 
 }  // namespace refrain
