@@ -1,0 +1,41 @@
+// The runs of the BWT, with the suffix array at both ends of each, and no suffix array of the text.
+//
+// This reaches the result of Kempa (4) by prefix-free parsing (Boucher et al. 2019) on a synchronizing set,
+// not by his rounds of merging, which need tau^2 r words. Only the distinct contexts are sorted. Nearly
+// all have the same byte before each occurrence, and then their rows are counted and not visited.
+//
+// For a dictionary of d bytes it takes O(n / tau + d) words, and O(n log n) time at worst.
+#pragma once
+
+#include "text/bwt_run.hpp"
+#include "text/run_length/dictionary.hpp"
+
+namespace refrain {
+
+/// On source code and genomes, the samples and the dictionary together are smallest about here.
+inline constexpr uint64_t run_length_tau = 256;
+
+class BwtRunFinder {
+ public:
+  /// Parses `text`, which is not empty and must outlive this.
+  BwtRunFinder(Bytes text, Sampling sampling, const Context& context)
+      : segments_(text, sampling, context), dictionary_(segments_) {}
+  BwtRunFinder(const BwtRunFinder&) = delete;
+  BwtRunFinder& operator=(const BwtRunFinder&) = delete;
+  ~BwtRunFinder() = default;
+
+  [[nodiscard]] uint64_t text_size() const { return segments_.text().size(); }
+  /// The bytes whose suffixes stream() sorts.
+  [[nodiscard]] uint64_t dictionary_size() const { return dictionary_.size(); }
+  /// The most that is held during stream().
+  [[nodiscard]] uint64_t memory() const;
+
+  /// Passes on the runs in order. Throws ErrorCode::memory_limit before the first if it does not fit.
+  void stream(const Context& context, const BatchUse<BwtRun>& use);
+
+ private:
+  Segments segments_;
+  ContextDictionary dictionary_;
+};
+
+}  // namespace refrain
