@@ -1,0 +1,60 @@
+// Exact LZ77 from the run-length BWT (Kempa, 7), in memory that follows its r runs. The work is in
+// text/run_length: the runs give the intervals of Phi, and those the longest previous factors.
+#include "compressors/lz77/phrase_batcher.hpp"
+#include "refrain/plugin.hpp"
+#include "text/run_length/previous_factors.hpp"
+
+namespace refrain {
+namespace {
+
+class RunLengthBwtFactorizer final : public Factorizer {
+ public:
+  explicit RunLengthBwtFactorizer(const Arguments& arguments) : tau_(arguments.integer("tau")) {}
+
+  /// The rest depends on the text, and is checked as it becomes known.
+  [[nodiscard]] uint64_t memory(Direction /*direction*/, uint64_t size) const override {
+    return Segments::least_memory(size, tau_) + std::min(64 * MiB, MiB + (160 * size));
+  }
+  [[nodiscard]] bool supports(Lz77Variant variant) const override {
+    return variant == Lz77Variant::standard || variant == Lz77Variant::classic;
+  }
+  void factorize(Bytes text, Lz77Variant variant, PhraseSink& out, const Context& context) const override {
+    with_text_index(text.size(), [&]<typename Index>(Index) {
+      const auto factors = previous_factors(intervals_of<Index>(text, context), context);
+      PhraseBatcher phrases(out);
+      size_t factor = 0;
+      for (uint64_t position = 0; position < text.size();) {
+        while (factors[factor + 1].start <= position) ++factor;
+        const Phrase phrase = lz77_phrase(text, variant, position, position - factors[factor].distance,
+                                          factors[factor].reach - position);
+        phrases.add(phrase);
+        position += phrase.length;
+      }
+      phrases.flush();
+    });
+  }
+
+ private:
+  template <TextIndex Index>
+  [[nodiscard]] LargeArray<PhiInterval<Index>> intervals_of(Bytes text, const Context& context) const {
+    const auto runs =
+        collect_runs<Index>(std::make_unique<BwtRunFinder>(text, Sampling{.tau = tau_}, context),
+                            previous_factors_bytes_per_run<Index>, context);
+    return phi_intervals<Index>(text, runs.span(), context);
+  }
+
+  uint64_t tau_;
+};
+
+}  // namespace
+}  // namespace refrain
+
+REFRAIN_MODULE(factorizer, rlbwt) {
+  using namespace refrain;
+  return {
+      .summary = "Exact LZ77 from the run-length BWT, in memory that follows its runs: for repetitive text",
+      .parameters = {{"tau", Parameter::Integer{1, 4096}, std::to_string(run_length_tau),
+                      "about 2 in tau positions are sampled"}},
+      .examples = {"rlbwt(tau=12)"},
+      .create = construct<RunLengthBwtFactorizer>};
+}
