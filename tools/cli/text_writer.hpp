@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <charconv>
 #include <concepts>
+#include <utility>
 #include <vector>
 
 #include "io/bytes.hpp"
@@ -34,6 +36,14 @@ class TextWriter {
     char* const start = buffer_.data() + size_;
     size_ += static_cast<size_t>(std::to_chars(start, start + longest_number, number).ptr - start);
     return *this;
+  }
+
+  void repeat(char letter, size_t count) {
+    for (size_t part = 0; count > 0; count -= part) {
+      part = std::min(count, capacity);
+      make_room(part);
+      std::fill_n(buffer_.data() + std::exchange(size_, size_ + part), part, letter);
+    }
   }
 
   void flush() {

@@ -1,0 +1,47 @@
+// The longest substring that occurs at least K times, overlaps allowed: the largest minimum of K - 1
+// consecutive LCP values (Kempa, 9.2). The paper looks only near the ends of BWT runs, for constant K.
+// This reads all rows, in O(n) time and O(K) words for any K.
+#pragma once
+
+#include <deque>
+
+#include "text/suffix_tree/suffix_stream.hpp"
+
+namespace refrain {
+
+struct Repeat {
+  uint64_t length = 0;
+  /// The leftmost occurrence of any repeat of this length.
+  uint64_t position = 0;
+
+  bool operator==(const Repeat&) const = default;
+};
+
+class LongestRepeat {
+ public:
+  /// `times` is at least 2.
+  explicit LongestRepeat(uint64_t times) : times_(times) {}
+
+  static uint64_t memory(uint64_t times) { return 2 * times * (sizeof(Entry) + 1); }
+
+  /// The suffixes come in sorted order.
+  void add(std::span<const SortedSuffix> suffixes);
+  [[nodiscard]] Repeat result() const { return best_; }
+
+ private:
+  struct Entry {
+    uint64_t row, value;
+  };
+  /// The values of a window that are below all later ones, so that the first is the least.
+  using Minima = std::deque<Entry>;
+  static void slide(Minima& minima, Entry entry, uint64_t width);
+
+  uint64_t times_;
+  Repeat best_;
+  /// Rows are counted from the last one that shares too little with the one before to matter.
+  uint64_t row_ = 0;
+  uint64_t previous_position_ = 0;
+  Minima lengths_, positions_;
+};
+
+}  // namespace refrain
