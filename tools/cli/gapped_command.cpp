@@ -20,46 +20,64 @@ class GappedLines {
 
   void add(std::span<const GappedPair> pairs) {
     while (!pairs.empty()) {
-      const auto part = pairs.first(std::min(pairs.size(), batch_size - batch_.size()));
-      batch_.insert(batch_.end(), part.begin(), part.end());
+      const auto part = pairs.first(std::min(pairs.size(), batch_size - batch_.pairs.size()));
+      batch_.pairs.insert(batch_.pairs.end(), part.begin(), part.end());
       pairs = pairs.subspan(part.size());
-      if (batch_.size() == batch_size) submit();
+      if (batch_.pairs.size() == batch_size) submit();
     }
   }
 
   void finish() {
     submit();
-    jobs_.drain([&](const std::string& lines) { out_.write(bytes_of(lines)); });
+    jobs_.drain([&](Batch batch) { write(std::move(batch)); });
   }
 
  private:
   static constexpr size_t batch_size = 8 * KiB;
 
-  static std::string format(std::span<const GappedPair> pairs, size_t longest_number) {
-    std::string lines(pairs.size() * 3 * (longest_number + 1), '\t');
-    char* next = lines.data();
-    for (const GappedPair& pair : pairs) {
+  struct Batch {
+    std::vector<GappedPair> pairs;
+    std::vector<char> room;
+    std::string_view lines;
+  };
+
+  static Batch format(Batch batch, size_t longest_number) {
+    batch.room.resize(batch.pairs.size() * 3 * (longest_number + 1));
+    char* next = batch.room.data();
+    for (const GappedPair& pair : batch.pairs) {
       for (const uint64_t number : {pair.left, pair.right, pair.arm}) {
-        next = std::to_chars(next, next + longest_number, number).ptr + 1;
+        next = std::to_chars(next, next + longest_number, number).ptr;
+        *next++ = '\t';
       }
       next[-1] = '\n';
     }
-    lines.resize(static_cast<size_t>(next - lines.data()));
-    return lines;
+    batch.lines = {batch.room.data(), next};
+    batch.pairs.clear();
+    return batch;
   }
 
   void submit() {
-    jobs_.make_room(job_memory_, [&](const std::string& lines) { out_.write(bytes_of(lines)); });
-    jobs_.submit(job_memory_, [pairs = std::exchange(batch_, {}), longest = longest_number_] {
-      return format(pairs, longest);
+    jobs_.make_room(job_memory_, [&](Batch batch) { write(std::move(batch)); });
+    jobs_.submit(job_memory_, [batch = std::move(batch_), longest = longest_number_]() mutable {
+      return format(std::move(batch), longest);
     });
+    if (spare_.empty()) spare_.emplace_back().pairs.reserve(batch_size);
+    batch_ = std::move(spare_.back());
+    spare_.pop_back();
+  }
+
+  void write(Batch batch) {
+    out_.write(bytes_of(batch.lines));
+    spare_.push_back(std::move(batch));
   }
 
   Sink& out_;
   size_t longest_number_;
   uint64_t job_memory_;
-  std::vector<GappedPair> batch_;
-  OrderedJobs<std::string> jobs_;
+  Batch batch_;
+  // Batches are used again, or page faults would cost more than the threads gain.
+  std::vector<Batch> spare_;
+  OrderedJobs<Batch> jobs_;
 };
 
 }  // namespace
