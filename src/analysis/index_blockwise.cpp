@@ -1,6 +1,7 @@
 // The indexes from one pass over the suffixes in sorted order, which are never held all at once. PLCP and
 // LPF arrive out of order, and wait in their forms of 2 n bits.
 #include "analysis/index_methods.hpp"
+#include "text/suffix_tree/suffix_stream.hpp"
 
 namespace refrain {
 namespace {
@@ -8,7 +9,7 @@ namespace {
 // Each round scans the whole text, so more of them would take longer than the sorting.
 constexpr uint64_t most_sorting_rounds = 16;
 
-// LPF from the suffix array and LCP in rank order (Crochemore and Ilie 2008). A suffix waits until one
+// LPF from the suffix array and LCP in rank order. A suffix waits until one
 // that starts earlier follows it.
 class WaitingSuffixes {
  public:

@@ -50,8 +50,8 @@ void index_from_runs(Bytes text, std::unique_ptr<BwtRunFinder> finder, const Ind
   auto intervals = phi_intervals<Index>(text, runs.span(), context);
   if (request.plcp) stream_plcp<Index>(intervals.span(), request.plcp);
   if (request.suffixes) {
-    SuffixArray(runs.span(), intervals.span(), context)
-        .stream({.begin = 1, .end = text.size() + 1}, context, request.suffixes);
+    const RowRange rows{.begin = 1, .end = text.size() + 1};
+    SuffixArray(runs.span(), intervals.span(), rows, context).stream(rows, context, request.suffixes);
   }
   runs = {};
   if (request.lpf) pass_on_lpf<Index>(previous_factors(std::move(intervals), context).span(), request.lpf);

@@ -2,9 +2,10 @@
 // All methods give the same values.
 #pragma once
 
+#include "refrain/context.hpp"
 #include "text/bwt_run.hpp"
 #include "text/slopes.hpp"
-#include "text/suffix_tree/suffix_stream.hpp"
+#include "text/suffix_array.hpp"
 
 namespace refrain {
 

@@ -11,7 +11,7 @@ void list_occurrences(Bytes text, std::span<const SampledRun<Index>> runs, RowRa
   const auto intervals = phi_intervals<Index>(text, runs, context);
   // A bit for each position sorts any number of them.
   LargeArray<uint64_t> found(divide_up(text.size(), 64));
-  RunLengthSuffixArray<Index>(runs, intervals.span(), context)
+  RunLengthSuffixArray<Index>(runs, intervals.span(), rows, context)
       .stream(rows, context, [&](std::span<const SortedSuffix> suffixes) {
         for (const SortedSuffix& suffix : suffixes)
           found[suffix.position / 64] |= uint64_t{1} << (suffix.position % 64);

@@ -8,20 +8,28 @@ void LongestRepeat::slide(Minima& minima, Entry entry, uint64_t width) {
   if (minima.front().row + width <= entry.row) minima.pop_front();
 }
 
+void LongestRepeat::enter_window(SortedSuffix suffix) {
+  slide(lengths_, {.row = entered_, .value = suffix.shared}, times_ - 1);
+  slide(positions_, {.row = entered_, .value = suffix.position}, times_);
+  ++entered_;
+}
+
 void LongestRepeat::add(std::span<const SortedSuffix> suffixes) {
-  for (const auto [position, shared] : suffixes) {
-    const uint64_t previous_position = std::exchange(previous_position_, position);
-    if (shared == 0 || shared < best_.length) {
-      row_ = 0;
+  for (const SortedSuffix& suffix : suffixes) {
+    if (suffix.shared == 0 || suffix.shared < best_.length) {
+      streak_.clear();
+      entered_ = 0;
+    }
+    if (streak_.size() + 1 < times_) {
+      streak_.push_back(suffix);
       continue;
     }
-    if (row_++ == 0) {
+    if (entered_ == 0) {
       lengths_.clear();
-      positions_.assign(1, {.row = 0, .value = previous_position});
+      positions_.clear();
+      for (const SortedSuffix& earlier : streak_) enter_window(earlier);
     }
-    slide(lengths_, {.row = row_, .value = shared}, times_ - 1);
-    slide(positions_, {.row = row_, .value = position}, times_);
-    if (row_ + 1 < times_) continue;
+    enter_window(suffix);
     const Repeat found{.length = lengths_.front().value, .position = positions_.front().value};
     if (found.length > best_.length || (found.length == best_.length && found.position < best_.position))
       best_ = found;

@@ -4,8 +4,10 @@
 #pragma once
 
 #include <deque>
+#include <vector>
 
-#include "text/suffix_tree/suffix_stream.hpp"
+#include "io/bytes.hpp"
+#include "text/suffix_array.hpp"
 
 namespace refrain {
 
@@ -22,7 +24,7 @@ class LongestRepeat {
   /// `times` is at least 2.
   explicit LongestRepeat(uint64_t times) : times_(times) {}
 
-  static uint64_t memory(uint64_t times) { return 2 * times * (sizeof(Entry) + 1); }
+  static uint64_t memory(uint64_t times) { return 4 * times * (sizeof(Entry) + 1); }
 
   /// The suffixes come in sorted order.
   void add(std::span<const SortedSuffix> suffixes);
@@ -35,12 +37,16 @@ class LongestRepeat {
   /// The values of a window that are below all later ones, so that the first is the least.
   using Minima = std::deque<Entry>;
   static void slide(Minima& minima, Entry entry, uint64_t width);
+  void enter_window(SortedSuffix suffix);
 
   uint64_t times_;
   Repeat best_;
-  /// Rows are counted from the last one that shares too little with the one before to matter.
-  uint64_t row_ = 0;
-  uint64_t previous_position_ = 0;
+  /// The first rows of the latest streak, in which all share at least as much as the best repeat. Few
+  /// streaks get long enough for a window, and the others never reach the minima.
+  std::vector<SortedSuffix> streak_;
+  /// How many rows of the streak have entered the window.
+  uint64_t entered_ = 0;
+
   Minima lengths_, positions_;
 };
 

@@ -37,16 +37,13 @@ class PolledText final : public Source {
 
 uint64_t count_trie_phrases(Bytes text, Scheme scheme, const Context& context) {
   const Phase phase(context, scheme == Scheme::lz78 ? "lz78" : "lzw");
-  const auto count_with = [&](std::string_view trie) {
-    PolledText source(text, context);
-    PhraseCounter phrases;
-    make_module<Trie>(trie, Kind::trie)->factorize(source, scheme, 0, phrases, context);
-    return phrases.count;
-  };
   // The size of a trie is known only at the end. So the fast one goes first, then the small one.
-  for (const std::string_view trie : {"hash", "cht"}) {
+  for (const std::string_view trie : {"rolling", "cht"}) {
     try {
-      return count_with(trie);
+      PolledText source(text, context);
+      PhraseCounter phrases;
+      make_module<Trie>(trie, Kind::trie)->factorize(source, scheme, 0, phrases, context);
+      return phrases.count;
     } catch (const Error& error) {
       if (error.code() != ErrorCode::memory_limit) throw;
     }
@@ -65,8 +62,6 @@ void measure_by_scanning(Bytes text, const std::set<Measure>& wanted, const Cont
                          Measures& result) {
   if (wanted.contains(Measure::sigma)) result.sigma = alphabet_size_of(text);
   if (wanted.contains(Measure::entropy)) result.entropy = empirical_entropies(text, context);
-  if (wanted.contains(Measure::lz78)) result.lz78 = count_trie_phrases(text, Scheme::lz78, context);
-  if (wanted.contains(Measure::lzw)) result.lzw = count_trie_phrases(text, Scheme::lzw, context);
   if (wanted.contains(Measure::lyndon_factors)) {
     const Phase phase(context, "Lyndon factors");
     for_each_lyndon_factor(
@@ -123,19 +118,24 @@ void measure_by_sorting(Bytes text, const MeasureRequest& request, const Context
 Measures measure_text(Bytes text, const MeasureRequest& request, const Context& context) {
   Measures result;
   result.n = text.size();
-  // Suffixes are sorted on one thread, so the rest runs beside that if half of the memory is enough for it.
-  const uint64_t half = context.memory / 2;
-  if (context.threads > 1 &&
-      half > (2 * text_index_bytes(text.size()) * text.size()) + (64 * MiB) +
-                 LongestRepeat::memory(std::min(request.repeat_times.value_or(0), text.size()))) {
-    Background scanning(context);
-    scanning.start([&] { measure_by_scanning(text, request.measures, context.with_memory(half), result); });
-    measure_by_sorting(text, request, context.with_memory(half), result);
-    scanning.wait();
+  const auto measure_part = [&](size_t part, const Context& share) {
+    const auto wants = [&](Measure measure) { return request.measures.contains(measure); };
+    if (part == 0) measure_by_sorting(text, request, share, result);
+    if (part == 1) measure_by_scanning(text, request.measures, share, result);
+    if (part == 1 && wants(Measure::lz78)) result.lz78 = count_trie_phrases(text, Scheme::lz78, share);
+    if (part == 2 && wants(Measure::lzw)) result.lzw = count_trie_phrases(text, Scheme::lzw, share);
+  };
+  constexpr size_t parts = 3;
+  // Each part is mostly on one thread. They run side by side if half of the memory is ample for sorting.
+  const uint64_t ample = (2 * text_index_bytes(text.size()) * text.size()) + LcpSummary::memory(text.size()) +
+                         LongestRepeat::memory(std::min(request.repeat_times.value_or(0), text.size())) +
+                         (64 * MiB);
+  if (context.threads > 1 && context.memory / 2 >= ample) {
+    parallel_for(context, parts, [&](size_t part) {
+      measure_part(part, context.with_memory(context.memory / (part == 0 ? 2 : 4)));
+    });
   } else {
-    // This is the part that may be refused at once.
-    measure_by_sorting(text, request, context, result);
-    measure_by_scanning(text, request.measures, context, result);
+    for (size_t part = 0; part < parts; ++part) measure_part(part, context);
   }
   return result;
 }

@@ -44,12 +44,4 @@ LargeArray<Index> permuted_lcp(Bytes text, std::span<const Index> suffixes) {
   return lengths;
 }
 
-/// LCP: the same by rank, so the first is 0. It overwrites the suffix array that it is given.
-template <TextIndex Index>
-LargeArray<Index> lcp_array(Bytes text, LargeArray<Index> suffixes) {
-  const LargeArray<Index> lengths = permuted_lcp<Index>(text, suffixes.span());
-  for (Index& entry : suffixes) entry = lengths[entry];
-  return suffixes;
-}
-
 }  // namespace refrain

@@ -32,6 +32,13 @@ decltype(auto) with_text_index(uint64_t text_size, Work&& work) {
   return text_size <= max_narrow_text_size ? work(uint32_t{}) : work(uint64_t{});
 }
 
+/// An entry of the suffix array, with that of the LCP array.
+struct SortedSuffix {
+  uint64_t position;
+  /// The length of the prefix that it shares with the suffix before.
+  uint64_t shared;
+};
+
 /// `suffixes` has the size of `text`.
 void sort_suffixes(Bytes text, std::span<uint32_t> suffixes);
 void sort_suffixes(Bytes text, std::span<uint64_t> suffixes);

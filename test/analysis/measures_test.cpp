@@ -63,7 +63,8 @@ MeasureRequest all_measures() {
 TEST_CASE("the measures agree with their definitions", "[analyze]") {
   for (const auto& [name, plain] : texts_with_runs(60)) {
     INFO(name);
-    const Measures found = measure_text(plain, all_measures(), {});
+    const Measures found =
+        measure_text(plain, all_measures(), {.threads = 1 + static_cast<unsigned>(name.size() % 2)});
     const Indexes indexes = brute_force_indexes(plain);
     double delta = 0;
     uint64_t distinct = 0;

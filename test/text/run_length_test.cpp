@@ -109,7 +109,7 @@ TEMPLATE_TEST_CASE("any range of the run-length suffix array is that of the plai
     const Indexes expected = brute_force_indexes(plain);
     const auto runs = sampled_runs<TestType>(plain);
     const auto intervals = phi_intervals<TestType>(plain, runs.span(), {});
-    const RunLengthSuffixArray<TestType> array(runs.span(), intervals.span(), {});
+    const RunLengthSuffixArray<TestType> array(runs.span(), intervals.span(), {0, plain.size() + 1}, {});
     size_t faults = 0;
     for (int query = 0; query < 30; ++query) {
       const size_t rank = query == 0 ? 0 : random() % plain.size();

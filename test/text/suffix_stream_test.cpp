@@ -27,6 +27,8 @@ TEMPLATE_TEST_CASE("the suffix stream is the suffix and LCP arrays", "[suffix_tr
   for (const size_t size : {511U, 512U, 513U, 1024U, 1295U}) texts.push_back({"zeros", Text(size, 0)});
   texts.push_back({"the cover's period", periodic_text(6000, 512)});
   for (const auto& [name, plain] : texts) {
+    const auto suffixes_in_order = suffix_array<uint32_t>(plain);
+    const auto plcp = permuted_lcp(plain, suffixes_in_order.span());
     for (const uint64_t round_size : {plain.size(), plain.size() / 7}) {
       INFO(name << " of " << plain.size() << " in rounds of " << round_size);
       std::vector<uint64_t> positions;
@@ -38,9 +40,9 @@ TEMPLATE_TEST_CASE("the suffix stream is the suffix and LCP arrays", "[suffix_tr
         }
       });
       REQUIRE(positions.front() == plain.size());
-      CHECK(std::ranges::equal(std::span(positions).subspan(1), suffix_array<uint32_t>(plain)));
-      CHECK(
-          std::ranges::equal(std::span(shared).subspan(1), lcp_array(plain, suffix_array<uint32_t>(plain))));
+      CHECK(std::ranges::equal(std::span(positions).subspan(1), suffixes_in_order));
+      CHECK(std::ranges::equal(std::span(shared).subspan(1), suffixes_in_order, {}, {},
+                               [&](uint32_t position) { return plcp[position]; }));
     }
   }
 }

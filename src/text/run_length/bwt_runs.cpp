@@ -131,6 +131,7 @@ void stream_rows(ContextDictionary& dictionary, const Context& context, Batcher<
     ends = job_ends<Index>(words.span(), suffixes.span(), dictionary.segments().tau());
   }
   const Phase phase(context, "BWT runs");
+  dictionary.mark_contexts();
   const auto join = [&](const std::vector<BwtRun>& rows) {
     context.poll();
     for (const BwtRun& run : rows) append_rows(runs, run);
@@ -154,7 +155,7 @@ uint64_t BwtRunFinder::memory() const {
   // The dictionary's bytes are gone when the jobs start.
   const uint64_t jobs = std::min(most_jobs * job_memory, text_size() * sizeof(BwtRun));
   return segments_.memory() + dictionary_.memory() + (size * text_index_bytes(size)) +
-         std::max(size + suffix_sort_overhead, jobs) + huge_page_slack(4, size);
+         std::max(size + suffix_sort_overhead, dictionary_.marks_memory() + jobs) + huge_page_slack(4, size);
 }
 
 void BwtRunFinder::stream(const Context& context, const BatchUse<BwtRun>& use) {

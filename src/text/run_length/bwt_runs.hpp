@@ -1,6 +1,6 @@
 // The runs of the BWT, with the suffix array at both ends of each, and no suffix array of the text.
 //
-// This reaches the result of Kempa (4) by prefix-free parsing (Boucher et al. 2019) on a synchronizing set,
+// This reaches the result of Kempa (4) by prefix-free parsing on a synchronizing set,
 // not by his rounds of merging, which need tau^2 r words. Only the distinct contexts are sorted. Nearly
 // all have the same byte before each occurrence, and then their rows are counted and not visited.
 //

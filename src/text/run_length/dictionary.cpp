@@ -24,13 +24,8 @@ ContextDictionary::ContextDictionary(const Segments& segments)
   --size_;
 }
 
-uint64_t ContextDictionary::memory() const {
-  return (entries_.size() * sizeof(Entry)) + (divide_up(size_, 64) * sizeof(Marks));
-}
-
-LargeArray<uint8_t> ContextDictionary::spell() {
+LargeArray<uint8_t> ContextDictionary::spell() const {
   LargeArray<uint8_t> bytes(size_);
-  marks_.resize(divide_up(size_, 64));
   uint64_t filled = 0;
   for (const Entry& entry : entries_) {
     const Segment& segment = segments_.all()[entry.segment];
@@ -38,7 +33,14 @@ LargeArray<uint8_t> ContextDictionary::spell() {
     copy_bytes(segments_.text().subspan(segment.end - (entry.end - filled), added),
                bytes.span().subspan(filled));
     filled += added;
-    const uint64_t first = entry.end - segment.length;
+  }
+  return bytes;
+}
+
+void ContextDictionary::mark_contexts() {
+  marks_.resize(divide_up(size_, 64));
+  for (const Entry& entry : entries_) {
+    const uint64_t first = entry.end - segments_.all()[entry.segment].length;
     const uint64_t last = entry.end - segments_.shortest_new_context(entry.segment);
     marks_[first / 64].starts_entry |= uint64_t{1} << (first % 64);
     for (uint64_t position = first; position <= last; ++position) {
@@ -50,7 +52,6 @@ LargeArray<uint8_t> ContextDictionary::spell() {
     marks.earlier_entries =
         std::exchange(earlier, earlier + static_cast<uint64_t>(std::popcount(marks.starts_entry)));
   }
-  return bytes;
 }
 
 // In three loops, so that the cache misses of each step overlap.

@@ -20,11 +20,13 @@ class ContextDictionary {
 
   [[nodiscard]] const Segments& segments() const { return segments_; }
   [[nodiscard]] uint64_t size() const { return size_; }
-  /// What it holds once spell() has been called.
-  [[nodiscard]] uint64_t memory() const;
+  [[nodiscard]] uint64_t memory() const { return entries_.size() * sizeof(Entry); }
+  /// What mark_contexts() adds to that.
+  [[nodiscard]] uint64_t marks_memory() const { return divide_up(size_, 64) * sizeof(Marks); }
 
-  /// Returns the bytes, and makes find_contexts() ready.
-  LargeArray<uint8_t> spell();
+  [[nodiscard]] LargeArray<uint8_t> spell() const;
+  /// Makes find_contexts() ready. It is a step of its own, so that the bytes can be freed first.
+  void mark_contexts();
 
   /// The contexts that start at these positions of the dictionary, each in the first segment that has
   /// it. Positions that stand for none are left out.

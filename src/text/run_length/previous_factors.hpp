@@ -4,8 +4,8 @@
 // in sorted order (PSV and NSV). The paper finds those through minima of blocks of the suffix array. Here
 // positions leave the sorted cycle from right to left, so that the neighbours of the last one are always
 // its PSV and NSV. Phi exchanges r intervals, and still does when a stretch of positions is cut off its
-// end (Rauzy induction). A cut takes O(1) time and at least one position: O(n) time at worst, and a few
-// cuts for each run in practice.
+// end (Rauzy induction). A cut takes O(1) time and at least one position: O(n) time at worst, and
+// about a dozen cuts for each run on source code.
 #pragma once
 
 #include <array>

@@ -1,15 +1,13 @@
 // Any range of the suffix array and the LCP array, in O(r) words (the result of Kempa, 6).
 //
-// The paper's tree of shortcuts takes 4 r log(n / r) words, which on real collections is more than the
-// text. This keeps the suffix of the last row of each run, as the r-index does (Gagie, Navarro and Prezza
-// 2018), and of every s-th row in longer runs, and walks up from there by Phi. A range of l rows takes
-// O(l + s) steps, each a binary search among the intervals in one block of the text. s is about 16 n / r,
-// and at most 4096.
+// The paper's tree of shortcuts has 4 r log(n / r) entries, which on real collections is more than the
+// text. This keeps the suffix of the last row of each run, as the r-index does, and of every s-th row in
+// longer runs, and walks up from there by Phi. A range of l rows takes O(l + s) steps, each a binary
+// search among the intervals in one block of the text. s is about 16 n / r, and at most 4096.
 #pragma once
 
 #include "text/run_length/phi_intervals.hpp"
 #include "text/run_length/run_length_bwt.hpp"
-#include "text/suffix_tree/suffix_stream.hpp"
 
 namespace refrain {
 
@@ -24,14 +22,15 @@ class RunLengthSuffixArray {
            (text_size / widest_spacing * (sizeof(Anchor) + (2 * sizeof(Walker))));
   }
 
-  /// `intervals` must outlive this. It takes a step for each row in a long run.
+  /// `intervals` must outlive this. Only `wanted` rows can be asked for, since preparing takes a step for
+  /// each row of a long run.
   RunLengthSuffixArray(std::span<const SampledRun<Index>> runs, std::span<const PhiInterval<Index>> intervals,
-                       const Context& context)
+                       RowRange wanted, const Context& context)
       : intervals_(intervals),
         block_bits_(static_cast<unsigned>(std::bit_width(runs.back().end_row / runs.size())) - 1) {
     const Phase phase(context, "suffix array samples");
     index_blocks();
-    place_anchors(runs, context);
+    place_anchors(runs, wanted, context);
   }
 
   /// The suffixes of the rows from `begin` on.
@@ -99,13 +98,14 @@ class RunLengthSuffixArray {
     }
   }
 
-  void place_anchors(std::span<const SampledRun<Index>> runs, const Context& context) {
+  void place_anchors(std::span<const SampledRun<Index>> runs, RowRange wanted, const Context& context) {
     const uint64_t spacing = std::min(uint64_t{16} << block_bits_, widest_spacing);
     anchors_.resize(runs.size() + (runs.back().end_row / spacing));
     std::vector<Walker> long_runs;
     size_t count = 0;
-    uint64_t row = 0;
+    uint64_t row = wanted.begin;
     for (const SampledRun<Index>& run : runs) {
+      if (run.end_row <= row || row >= wanted.end) continue;
       const uint64_t inner = (run.end_row - row - 1) / spacing;
       for (uint64_t i = inner; i > 0; --i)
         anchors_[count++].row = static_cast<Index>(run.end_row - 1 - (i * spacing));
@@ -165,7 +165,7 @@ class RunLengthSuffixArray {
   unsigned block_bits_;
   /// The interval that holds the first position of each block of the text.
   LargeArray<Index> blocks_;
-  /// Rows with known suffixes, in order. The last row is one.
+  /// Rows with known suffixes, in order. The last is at or after the last wanted row.
   LargeArray<Anchor> anchors_;
 };
 

@@ -20,7 +20,7 @@ class BlockwiseSorter {
     choose_splitters();
   }
 
-  void run(uint64_t round_size, const SortedSuffixUse& use) {
+  void run(uint64_t round_size, const BatchUse<SortedSuffix>& use) {
     const size_t buckets = splitters_.size() + 1;
     std::vector<size_t> sizes(buckets);
     scan(0, buckets, [&](size_t bucket, size_t /*position*/) { ++sizes[bucket]; });
@@ -148,15 +148,17 @@ class BlockwiseSorter {
 
 template <TextIndex Index>
 void stream_sorted_suffixes(Bytes text, uint64_t round_size, const Context& context,
-                            const SortedSuffixUse& use) {
+                            const BatchUse<SortedSuffix>& use) {
   BlockwiseSorter<Index>(text, context).run(round_size, use);
 }
 
-template void stream_sorted_suffixes<uint32_t>(Bytes, uint64_t, const Context&, const SortedSuffixUse&);
-template void stream_sorted_suffixes<uint64_t>(Bytes, uint64_t, const Context&, const SortedSuffixUse&);
+template void stream_sorted_suffixes<uint32_t>(Bytes, uint64_t, const Context&,
+                                               const BatchUse<SortedSuffix>&);
+template void stream_sorted_suffixes<uint64_t>(Bytes, uint64_t, const Context&,
+                                               const BatchUse<SortedSuffix>&);
 
 void stream_sorted_suffixes(Bytes text, uint64_t round_size, const Context& context,
-                            const SortedSuffixUse& use) {
+                            const BatchUse<SortedSuffix>& use) {
   with_text_index(text.size(), [&]<typename Index>(Index) {
     stream_sorted_suffixes<Index>(text, round_size, context, use);
   });

@@ -6,30 +6,22 @@
 // fit, and sorts them with a difference cover: O(n log n + n × rounds) comparisons.
 #pragma once
 
-#include <functional>
+#include "io/batches.hpp"
 
 #include "refrain/context.hpp"
 #include "text/suffix_array.hpp"
 
 namespace refrain {
 
-struct SortedSuffix {
-  uint64_t position;
-  /// The length of the prefix that it shares with the suffix before.
-  uint64_t shared;
-};
-
-using SortedSuffixUse = std::function<void(std::span<const SortedSuffix>)>;
-
 /// Passes all suffixes of `text` to `use` in batches, the empty one first. A round holds about
 /// `round_size` positions.
 template <TextIndex Index>
 void stream_sorted_suffixes(Bytes text, uint64_t round_size, const Context& context,
-                            const SortedSuffixUse& use);
+                            const BatchUse<SortedSuffix>& use);
 
 /// The same, with the narrowest index that serves.
 void stream_sorted_suffixes(Bytes text, uint64_t round_size, const Context& context,
-                            const SortedSuffixUse& use);
+                            const BatchUse<SortedSuffix>& use);
 
 /// What it holds while it calls `use`. Before the first call it may hold more, but less than 2 bytes
 /// for each of the text's.
