@@ -15,7 +15,7 @@ constexpr uint64_t least_dictionary_saving = 4;
 bool try_runs(Bytes text, const IndexRequest& request, bool forced, bool array_fits, const Context& context) {
   bool committed = forced;
   try {
-    auto finder = std::make_unique<BwtRunFinder>(text, Sampling{.tau = run_length_tau}, context);
+    auto finder = BwtRunFinder::tuned_to(text, context);
     if (!forced && array_fits && finder->dictionary_size() * least_dictionary_saving > text.size())
       return false;
     with_text_index(text.size(), [&]<typename Index>(Index) {

@@ -33,7 +33,7 @@ uint64_t locate(Bytes text, Bytes pattern, const Context& context, const BatchUs
     using SuffixArray = RunLengthSuffixArray<Index>;
     const uint64_t reserved = use ? (text.size() / 8) + SuffixArray::fixed_memory(text.size()) : 0;
     const auto runs = collect_runs<Index>(
-        std::make_unique<BwtRunFinder>(text, Sampling{.tau = run_length_tau}, context),
+        BwtRunFinder::tuned_to(text, context),
         use ? sizeof(PhiInterval<Index>) + SuffixArray::bytes_per_run : RunLengthBwt<Index>::bytes_per_run,
         context.with_memory(saturating_subtract(context.memory, reserved)));
     const RowRange rows = RunLengthBwt<Index>(runs.span()).search(pattern);

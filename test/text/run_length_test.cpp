@@ -66,6 +66,20 @@ TEST_CASE("the dictionary follows the runs and not the size of the text", "[rlbw
   }
 }
 
+TEST_CASE("tau is tuned to scattered edits and to little memory", "[rlbwt]") {
+  const Text original = random_text(2000, 1);
+  Text variants;
+  for (size_t i = 0; i < 300; ++i) {
+    variants.insert(variants.end(), original.begin(), original.end());
+    ++variants[(i * original.size()) + (i * 617 % original.size())];
+  }
+  CHECK(2 * BwtRunFinder::tuned_to(variants, {})->dictionary_size() <
+        BwtRunFinder(variants, {.tau = BwtRunFinder::usual_tau}, {}).dictionary_size());
+  const Text word = fibonacci_text(2'000'000);
+  const Context tight{.memory = Segments::least_memory(word.size(), BwtRunFinder::usual_tau) - 1};
+  CHECK(BwtRunFinder::tuned_to(word, tight)->dictionary_size() < word.size() / 50);
+}
+
 TEST_CASE("runs that do not fit the memory are refused", "[rlbwt]") {
   const Text plain = random_text(300'000, 1);
   for (const uint64_t memory : {KiB, MiB, 20 * MiB}) {

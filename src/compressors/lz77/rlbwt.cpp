@@ -13,7 +13,8 @@ class RunLengthBwtFactorizer final : public Factorizer {
 
   /// The rest depends on the text, and is checked as it becomes known.
   [[nodiscard]] uint64_t memory(Direction /*direction*/, uint64_t size) const override {
-    return Segments::least_memory(size, tau_) + std::min(64 * MiB, MiB + (160 * size));
+    return Segments::least_memory(size, tau_ == 0 ? BwtRunFinder::usual_tau : tau_) +
+           std::min(64 * MiB, MiB + (160 * size));
   }
   [[nodiscard]] bool supports(Lz77Variant variant) const override {
     return variant == Lz77Variant::standard || variant == Lz77Variant::classic;
@@ -37,9 +38,9 @@ class RunLengthBwtFactorizer final : public Factorizer {
  private:
   template <TextIndex Index>
   [[nodiscard]] LargeArray<PhiInterval<Index>> intervals_of(Bytes text, const Context& context) const {
-    const auto runs =
-        collect_runs<Index>(std::make_unique<BwtRunFinder>(text, Sampling{.tau = tau_}, context),
-                            previous_factors_bytes_per_run<Index>, context);
+    auto finder = tau_ == 0 ? BwtRunFinder::tuned_to(text, context)
+                            : std::make_unique<BwtRunFinder>(text, Sampling{.tau = tau_}, context);
+    const auto runs = collect_runs<Index>(std::move(finder), previous_factors_bytes_per_run<Index>, context);
     return phi_intervals<Index>(text, runs.span(), context);
   }
 
@@ -53,8 +54,8 @@ REFRAIN_MODULE(factorizer, rlbwt) {
   using namespace refrain;
   return {
       .summary = "Exact LZ77 from the run-length BWT, in memory that follows its runs: for repetitive text",
-      .parameters = {{"tau", Parameter::Integer{1, 4096}, std::to_string(run_length_tau),
-                      "about 2 in tau positions are sampled"}},
+      .parameters = {{"tau", Parameter::Integer{0, 4096}, "0",
+                      "about 2 in tau positions are sampled; 0 chooses it by the text"}},
       .examples = {"rlbwt(tau=12)"},
       .create = construct<RunLengthBwtFactorizer>};
 }

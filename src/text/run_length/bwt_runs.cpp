@@ -51,15 +51,47 @@ class RowWriter {
       if (next.least_rank < least->least_rank) least = &next;
       if (next.greatest_rank > greatest->greatest_rank) greatest = &next;
     }
-    if (all_[last].shared_with_next < context.length) {
+    if (all_[last].shared_with_next == context.length) {
+      add_mixed_rows(context);
+    } else {
       append_rows(
           runs_, {count, least->least_end - context.length, greatest->greatest_end - context.length, symbol});
-      return;
     }
-    // Some occurrences have another byte before them.
-    for (const SegmentOccurrence& occurrence : occurrences_of(context)) {
-      append_rows(runs_, BwtRun::of_row(text_, occurrence.end - context.length));
+  }
+
+  // Not all occurrences have the same byte before them. Most usually belong to one segment, and of those
+  // only the number between each two others is needed.
+  void add_mixed_rows(SegmentSuffix context) {
+    const std::span<const Segment> sharing = segments_with(context);
+    const Segment& major = *std::ranges::max_element(sharing, {}, &Segment::count);
+    const auto position = [&](size_t index) {
+      return segments_.occurrence(major, index).end - context.length;
+    };
+    const BwtSymbol symbol = symbol_before(text_, position(0));
+    size_t done = 0;
+    const auto add_major_until = [&](size_t end) {
+      if (end > done) append_rows(runs_, {end - done, position(done), position(end - 1), symbol});
+      done = end;
+    };
+    for (const SegmentOccurrence& other : occurrences_of(sharing, &major)) {
+      add_major_until(count_below(major, other.rank, done));
+      append_rows(runs_, BwtRun::of_row(text_, other.end - context.length));
     }
+    add_major_until(major.count);
+  }
+
+  // The occurrences with a lower rank, which are at least `known`, in steps that double and then halve.
+  [[nodiscard]] size_t count_below(const Segment& segment, uint32_t rank, size_t known) const {
+    const auto try_step = [&](size_t step) {
+      const bool below =
+          known + step <= segment.count && segments_.occurrence(segment, known + step - 1).rank < rank;
+      known += below ? step : 0;
+      return below;
+    };
+    size_t step = 1;
+    while (try_step(step)) step *= 2;
+    while ((step /= 2) > 0) try_step(step);
+    return known;
   }
 
   void add_seeds(SegmentSuffix context) {
@@ -67,16 +99,27 @@ class RowWriter {
     if (!periodic_.continues(text_.subspan(segment.end - context.length, (3 * segments_.tau()) - 1))) {
       periodic_.flush(runs_);
     }
-    for (const SegmentOccurrence& occurrence : occurrences_of(context)) {
+    for (const SegmentOccurrence& occurrence : occurrences_of(segments_with(context))) {
       periodic_.add_seed(occurrence.begin, occurrence.end - context.length, occurrence.end - 1,
                          segment.period);
     }
   }
 
-  std::span<const SegmentOccurrence> occurrences_of(SegmentSuffix context) {
+  [[nodiscard]] std::span<const Segment> segments_with(SegmentSuffix context) const {
     size_t last = context.segment;
     while (all_[last].shared_with_next >= context.length) ++last;
-    segments_.list_occurrences(context.segment, last, occurrences_);
+    return all_.first(last + 1).subspan(context.segment);
+  }
+
+  // In the order of their rows.
+  std::span<const SegmentOccurrence> occurrences_of(std::span<const Segment> sharing,
+                                                    const Segment* except = nullptr) {
+    occurrences_.clear();
+    for (const Segment& segment : sharing) {
+      for (size_t i = 0; &segment != except && i < segment.count; ++i)
+        occurrences_.push_back(segments_.occurrence(segment, i));
+    }
+    std::ranges::sort(occurrences_, {}, &SegmentOccurrence::rank);
     return occurrences_;
   }
 
@@ -149,6 +192,28 @@ void stream_rows(ContextDictionary& dictionary, const Context& context, Batcher<
 }
 
 }  // namespace
+
+std::unique_ptr<BwtRunFinder> BwtRunFinder::tuned_to(Bytes text, const Context& context) {
+  constexpr uint64_t least_tau = 32;
+  constexpr uint64_t greatest_tau = 4096;
+  const auto samples = [&](uint64_t tau) { return Segments::least_memory(text.size(), tau); };
+  uint64_t tau = usual_tau;
+  while (tau < greatest_tau && samples(tau) > context.memory) tau *= 2;
+  auto finder = std::make_unique<BwtRunFinder>(text, Sampling{.tau = tau}, context);
+
+  // An isolated edit brings about 4 tau bytes into the dictionary. So where those abound, as between
+  // genomes, more samples cost less than they save. Half of their peak is still held while sorting.
+  const auto estimate = [&](uint64_t shorter) {
+    const uint64_t size =
+        saturating_subtract(finder->dictionary_size(), 4 * (tau - shorter) * finder->dictionary_.stretches());
+    return std::max(samples(shorter), (samples(shorter) / 2) + (size * (1 + text_index_bytes(size))));
+  };
+  uint64_t best = tau;
+  while (best > least_tau && estimate(best / 2) < estimate(best)) best /= 2;
+  if (4 * estimate(best) > 3 * estimate(tau) || samples(best) > context.memory) return finder;
+  finder.reset();
+  return std::make_unique<BwtRunFinder>(text, Sampling{.tau = best}, context);
+}
 
 uint64_t BwtRunFinder::memory() const {
   const uint64_t size = dictionary_.size();

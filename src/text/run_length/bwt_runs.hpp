@@ -7,19 +7,23 @@
 // For a dictionary of d bytes it takes O(n / tau + d) words, and O(n log n) time at worst.
 #pragma once
 
+#include <memory>
+
 #include "text/bwt_run.hpp"
 #include "text/run_length/dictionary.hpp"
 
 namespace refrain {
-
-/// On source code and genomes, the samples and the dictionary together are smallest about here.
-inline constexpr uint64_t run_length_tau = 256;
 
 class BwtRunFinder {
  public:
   /// Parses `text`, which is not empty and must outlive this.
   BwtRunFinder(Bytes text, Sampling sampling, const Context& context)
       : segments_(text, sampling, context), dictionary_(segments_) {}
+  /// The same, with a tau that suits the text and the memory. It may parse twice.
+  static std::unique_ptr<BwtRunFinder> tuned_to(Bytes text, const Context& context);
+  /// tuned_to() starts here, where the samples and the dictionary of source code are smallest together.
+  static constexpr uint64_t usual_tau = 256;
+
   BwtRunFinder(const BwtRunFinder&) = delete;
   BwtRunFinder& operator=(const BwtRunFinder&) = delete;
   ~BwtRunFinder() = default;

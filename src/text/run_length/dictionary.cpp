@@ -18,6 +18,7 @@ ContextDictionary::ContextDictionary(const Segments& segments)
   uint64_t previous_end = 0;
   for (Entry& entry : entries_) {
     size_ += std::min<uint64_t>(all[entry.segment].length, entry.end - previous_end);
+    if (entry.end - previous_end >= all[entry.segment].length) ++stretches_;
     previous_end = std::exchange(entry.end, size_);
   }
   // The last segment ends in the sentinel.

@@ -3,6 +3,8 @@
 // it has O(tau z) bytes, and never more than the text.
 #pragma once
 
+#include <vector>
+
 #include "text/run_length/segments.hpp"
 
 namespace refrain {
@@ -20,6 +22,8 @@ class ContextDictionary {
 
   [[nodiscard]] const Segments& segments() const { return segments_; }
   [[nodiscard]] uint64_t size() const { return size_; }
+  /// The separate parts of the text that it is joined from.
+  [[nodiscard]] uint64_t stretches() const { return stretches_; }
   [[nodiscard]] uint64_t memory() const { return entries_.size() * sizeof(Entry); }
   /// What mark_contexts() adds to that.
   [[nodiscard]] uint64_t marks_memory() const { return divide_up(size_, 64) * sizeof(Marks); }
@@ -47,6 +51,7 @@ class ContextDictionary {
 
   const Segments& segments_;
   uint64_t size_ = 0;
+  uint64_t stretches_ = 0;
   /// In the order of the text.
   LargeArray<Entry> entries_;
   LargeArray<Marks> marks_;

@@ -41,16 +41,6 @@ uint64_t Segments::shortest_new_context(size_t segment) const {
   return std::max<uint64_t>(2 * tau(), segment == 0 ? 0 : segments_[segment - 1].shared_with_next + 1);
 }
 
-void Segments::list_occurrences(size_t first, size_t last, std::vector<SegmentOccurrence>& found) const {
-  found.clear();
-  for (const Segment& segment : all().subspan(first, last + 1 - first)) {
-    for (uint32_t i = 0; i < segment.count; ++i) {
-      found.push_back(occurrence_at(closing_sample(segment.opening_rank + i)));
-    }
-  }
-  if (first != last) std::ranges::sort(found, {}, &SegmentOccurrence::rank);
-}
-
 size_t Segments::closing_sample(uint32_t opening_rank) const {
   return opening_rank == no_opening_rank ? 0 : size_t{sorted_.order[opening_rank]} + 1;
 }

@@ -9,8 +9,6 @@
 // positions is kept, so no segment is longer than 3 tau + tau / 3, however long the run.
 #pragma once
 
-#include <vector>
-
 #include "text/sparse_suffix_array.hpp"
 
 namespace refrain {
@@ -56,8 +54,10 @@ class Segments {
 
   /// The least length of a context that no segment before this one has. It may pass the segment's length.
   [[nodiscard]] uint64_t shortest_new_context(size_t segment) const;
-  /// The occurrences of the segments in [first, last], in the order of their samples.
-  void list_occurrences(size_t first, size_t last, std::vector<SegmentOccurrence>& found) const;
+  /// `index` is below the segment's count. Ranks rise with it.
+  [[nodiscard]] SegmentOccurrence occurrence(const Segment& segment, size_t index) const {
+    return occurrence_at(closing_sample(segment.opening_rank + static_cast<uint32_t>(index)));
+  }
 
  private:
   [[nodiscard]] SegmentOccurrence occurrence_at(size_t sample) const;
