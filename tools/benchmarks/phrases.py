@@ -2,12 +2,12 @@
 
 from .harness import BenchError, quote
 
-# Phrases as other programs count them, by the file's name and size: Debian's updates change some files.
+# Phrases and runs as other programs count them, by the file's name and size: Debian's updates change some files.
 KNOWN_COUNTS = {
-    ("english", 39_952_321): {"lz77": 3_164_050, "lz78": 4_086_345, "lzw": 4_577_491},
-    ("genomes", 85_096_504): {"lz77": 5_113_199, "lz78": 7_662_974, "lzw": 8_401_386},
-    ("binaries", 122_297_376): {"lz77": 12_699_994, "lz78": 17_127_628, "lzw": 21_675_080},
-    ("releases200", 209_715_200): {"lz77": 929_650, "lz78": 13_601_865, "lzw": 14_419_805},
+    ("english", 39_952_321): {"lz77": 3_164_050, "lz78": 4_086_345, "lzw": 4_577_491, "bwt_runs": 13_918_081},
+    ("genomes", 85_096_504): {"lz77": 5_113_199, "lz78": 7_662_974, "lzw": 8_401_386, "bwt_runs": 39_202_456},
+    ("binaries", 122_297_376): {"lz77": 12_699_994, "lz78": 17_127_628, "lzw": 21_675_080, "bwt_runs": 39_123_776},
+    ("releases200", 209_715_200): {"lz77": 929_650, "lz78": 13_601_865, "lzw": 14_419_805, "bwt_runs": 3_413_757},
     ("releases", 723_194_880): {"lz77": 1_163_139},
 }
 
