@@ -11,8 +11,8 @@ namespace {
 
 class TermArguments final : public Arguments {
  public:
-  TermArguments(const Term& term, const Module& module, Direction direction)
-      : term_(term), module_(module), direction_(direction) {}
+  TermArguments(const Term& term, const Module& module, Direction direction, uint64_t* appetite)
+      : term_(term), module_(module), direction_(direction), appetite_(appetite) {}
 
   [[nodiscard]] uint64_t integer(std::string_view name) const override {
     const auto value = parse_size(text(name));
@@ -39,8 +39,10 @@ class TermArguments final : public Arguments {
     if (kind == nullptr) wrong_use(name);
     if (direction_ == Direction::decode && !is_decoded(*kind)) return nullptr;
     const Spec& spec = term_.arguments[position].value;
-    if (*kind == Kind::compressor) return std::make_unique<NestedPipeline>(spec, direction_);
-    return instantiate(spec.front(), *kind, direction_);
+    if (*kind != Kind::compressor) return instantiate(spec.front(), *kind, direction_, appetite_);
+    auto pipeline = std::make_unique<NestedPipeline>(spec, direction_);
+    if (appetite_ != nullptr) *appetite_ += pipeline->appetite();
+    return pipeline;
   }
 
   [[nodiscard]] size_t index(std::string_view name) const {
@@ -58,14 +60,17 @@ class TermArguments final : public Arguments {
   const Term& term_;
   const Module& module_;
   Direction direction_;
+  uint64_t* appetite_;
 };
 
 }  // namespace
 
-std::unique_ptr<Instance> instantiate(const Term& term, Kind kind, Direction direction) {
+std::unique_ptr<Instance> instantiate(const Term& term, Kind kind, Direction direction,
+                                      uint64_t* nested_appetite) {
   const Module* const module = Registry::instance().find(kind, term.name);
   try {
-    auto made = module != nullptr ? module->create(TermArguments(term, *module, direction)) : nullptr;
+    auto made = module != nullptr ? module->create(TermArguments(term, *module, direction, nested_appetite))
+                                  : nullptr;
     if (!made) throw Error(ErrorCode::misuse, "cannot make the " + kind_name(kind) + " '" + term.name + "'");
     return made;
   } catch (const Error& error) {

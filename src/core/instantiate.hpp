@@ -6,8 +6,10 @@
 
 namespace refrain {
 
-/// Makes the module that a resolved term names.
-std::unique_ptr<Instance> instantiate(const Term& term, Kind kind, Direction direction);
+/// Makes the module that a resolved term names. Adds the appetites of the pipelines that it takes as
+/// arguments to `nested_appetite`, so that no module has to pass them on.
+std::unique_ptr<Instance> instantiate(const Term& term, Kind kind, Direction direction,
+                                      uint64_t* nested_appetite = nullptr);
 
 /// The same instance, or null if it does not have this interface.
 template <typename Interface>

@@ -54,6 +54,10 @@ uint64_t NestedPipeline::memory(Direction direction, uint64_t size) const {
   return largest + (std::min<size_t>(stages_.size() - 1, 2) * between);
 }
 
+uint64_t NestedPipeline::appetite() const {
+  return std::ranges::max_element(stages_, {}, &PipelineStage::appetite)->appetite();
+}
+
 void NestedPipeline::encode_block(Bytes plain, Sink& out, const Context& context) const {
   Buffer held;
   for (const PipelineStage& stage : std::span(stages_).first(stages_.size() - 1)) {

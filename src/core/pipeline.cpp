@@ -4,7 +4,6 @@
 
 #include "core/chain.hpp"
 #include "core/parallel.hpp"
-#include "core/resources.hpp"
 #include "io/streams.hpp"
 
 namespace refrain {
@@ -41,37 +40,8 @@ Pipeline::Pipeline(const Spec& resolved, Direction direction, const Context& con
       stages_(make_stages(resolved, direction)) {
   Context guarded = context;
   if (direction == Direction::decode) guarded.monitor = guard_.get();
-  share_memory(guarded, size);
-}
-
-// Each stage gets the least that it needs, and a part of the rest. The parts follow what the stages
-// would need for a large input, since the size is often unknown.
-void Pipeline::share_memory(const Context& context, uint64_t size) {
-  std::vector<uint64_t> least;
-  std::vector<double> weights;
-  uint64_t total = (stages_.size() - 1) * chain_link_memory;
-  double total_weight = 0;
-  for (const PipelineStage& stage : stages_) {
-    least.push_back(std::min(stage.stream().memory(direction_, size), max_content_size / 2));
-    weights.push_back(
-        static_cast<double>(stage.stream().memory(direction_, size > 0 ? size : GiB) + (16 * MiB)));
-    total += least.back();
-    total_weight += weights.back();
-  }
-  const PipelineStage& largest =
-      stages_[static_cast<size_t>(std::ranges::max_element(least) - least.begin())];
-  if (direction_ == Direction::encode) {
-    require_memory(context, total,
-                   stages_.size() == 1 ? largest.name() : "the pipeline with " + largest.name(),
-                   largest.module().ways_to_save_memory());
-  } else {
-    require_memory(context, total, "decoding " + largest.name());
-  }
-  const auto spare = static_cast<double>(std::min(context.memory - total, max_content_size));
-  for (size_t i = 0; i < stages_.size(); ++i) {
-    contexts_.push_back(
-        context.with_memory(least[i] + static_cast<uint64_t>(spare * (weights[i] / total_weight))));
-  }
+  shares_ = share_memory(stages_, direction, guarded, size);
+  for (const uint64_t share : shares_.safe) contexts_.push_back(guarded.with_memory(share));
 }
 
 bool Pipeline::uses_reference() const {
@@ -97,13 +67,41 @@ void Pipeline::set_reference(RandomSource& reference) {
 }
 
 void Pipeline::run(Source& in, Sink& out) const {
+  if (shares_.preferred.empty()) {
+    run_stages(contexts_, in, out);
+  } else if (RandomSource* const whole = in.replay(); whole != nullptr && whole->size() == in.size_hint()) {
+    run_stages(rehearse(*whole), in, out);
+  } else {
+    Spool copy(0);
+    copy_all(in, copy);
+    Slice again(copy);
+    run_stages(rehearse(copy), again, out);
+  }
+}
+
+// What a stage needs depends on what the one before makes of the input, so only a run can tell.
+std::vector<Context> Pipeline::rehearse(RandomSource& input) const {
+  std::vector<Context> preferred = contexts_;
+  for (size_t i = 0; i < preferred.size(); ++i) preferred[i].memory = shares_.preferred[i];
+  try {
+    Slice in(input);
+    NullSink out;
+    run_stages(preferred, in, out);
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::memory_limit) throw;
+    return contexts_;
+  }
+  return preferred;
+}
+
+void Pipeline::run_stages(std::span<const Context> contexts, Source& in, Sink& out) const {
   guard_->restart(0);
   std::vector<Filter> filters;
   filters.reserve(stages_.size());
   for (size_t i = 0; i < stages_.size(); ++i) {
     // Each stage has an arena of its own. In a shared one, a thread could take a task of its
     // neighbour that then waits for this very thread to read.
-    filters.emplace_back([this, &stage = stages_[i], &context = contexts_[i]](Source& from, Sink& to) {
+    filters.emplace_back([this, &stage = stages_[i], &context = contexts[i]](Source& from, Sink& to) {
       const Phase phase(context, stage.name());
       with_threads(context, [&] {
         if (direction_ == Direction::encode) {
@@ -121,7 +119,7 @@ void Pipeline::run(Source& in, Sink& out) const {
     });
   }
   if (direction_ == Direction::decode) std::ranges::reverse(filters);
-  run_chain(filters, in, out, contexts_.front().threads == 1);
+  run_chain(filters, in, out, contexts.front().threads == 1);
 }
 
 std::unique_ptr<RandomSource> Pipeline::open(RandomSource& encoded) const {

@@ -2,12 +2,13 @@
 
 #include "core/block_stream.hpp"
 #include "core/instantiate.hpp"
+#include "core/stage_roles.hpp"
 
 namespace refrain {
 
 PipelineStage::PipelineStage(const Term& term, Direction direction)
     : name_(term.name),
-      module_(downcast<Stage>(instantiate(term, Kind::compressor, direction))),
+      module_(downcast<Stage>(instantiate(term, Kind::compressor, direction, &nested_appetite_))),
       blocks_(dynamic_cast<const BlockCompressor*>(module_.get())),
       stream_(dynamic_cast<const Compressor*>(module_.get())) {
   if (stream_ == nullptr && blocks_ == nullptr) {
@@ -15,10 +16,12 @@ PipelineStage::PipelineStage(const Term& term, Direction direction)
                 "'" + name_ + "' cannot be a stage of a pipeline or an argument; it must be the whole spec");
   }
   if (blocks_ != nullptr) {
-    adapter_ = stream_in_blocks(*blocks_, name_);
+    adapter_ = stream_in_blocks(*blocks_, name_, appetite());
     stream_ = adapter_.get();
   }
 }
+
+uint64_t PipelineStage::appetite() const { return appetite_of(*module_) + nested_appetite_; }
 
 std::vector<PipelineStage> make_stages(const Spec& resolved, Direction direction) {
   std::vector<PipelineStage> stages;

@@ -21,9 +21,13 @@ class PipelineStage {
   [[nodiscard]] const BlockCompressor* as_block(uint64_t size) const {
     return blocks_ != nullptr && size <= blocks_->block_size() ? blocks_ : nullptr;
   }
+  /// See Elastic. It includes that of the module's arguments.
+  [[nodiscard]] uint64_t appetite() const;
+  [[nodiscard]] bool has_elastic_argument() const { return nested_appetite_ > 0; }
 
  private:
   std::string name_;
+  uint64_t nested_appetite_ = 0;
   std::unique_ptr<Stage> module_;
   const BlockCompressor* blocks_ = nullptr;
   std::unique_ptr<Compressor> adapter_;

@@ -17,6 +17,23 @@ class PhraseProducer {
   virtual void factorize(Source& in, PhraseSink& out, const Context& context) const = 0;
 };
 
+/// A compressor whose output depends on the memory that it is given. Its caller must therefore give it
+/// either all that it can use, or an amount that the threads and the kind of input have no part in.
+class Elastic {
+ public:
+  virtual ~Elastic() = default;
+
+  /// How much it can use beyond memory(). From there on the output stays the same. So it does up to
+  /// memory(), unless another compressor inside it is Elastic.
+  [[nodiscard]] virtual uint64_t appetite() const = 0;
+};
+
+/// 0 unless it is Elastic.
+inline uint64_t appetite_of(const Instance& instance) {
+  const auto* const elastic = dynamic_cast<const Elastic*>(&instance);
+  return elastic != nullptr ? elastic->appetite() : 0;
+}
+
 /// Stands alone in a spec, and is replaced by the pipeline that it chooses. So an archive records
 /// the choice, and never the selector.
 class Selector : public Instance {

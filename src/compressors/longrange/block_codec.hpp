@@ -6,6 +6,7 @@
 
 #include "compressors/longrange/block.hpp"
 #include "core/block_frames.hpp"
+#include "core/stage_roles.hpp"
 #include "refrain/coder.hpp"
 #include "refrain/compressor.hpp"
 
@@ -32,6 +33,8 @@ class BlockCodec {
   [[nodiscard]] uint64_t max_copies() const { return max_literals_ / 8; }
   /// To hold a block both as it is and encoded, and to convert it.
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t literal_count, uint64_t copy_count) const;
+  /// That of the literals' compressor; see Elastic.
+  [[nodiscard]] uint64_t appetite() const { return appetite_of(*literals_); }
 
   [[nodiscard]] EncodedBlock encode(const Block& block, const Context& context) const;
 

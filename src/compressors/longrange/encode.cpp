@@ -28,14 +28,15 @@ struct MemoryPlan {
   uint64_t blocks;
 };
 
-// The table comes first, since only it affects the output. So the plan must not depend on threads.
+// What affects the output comes first, and must not depend on threads or on `can_replay`: the table,
+// then any tables in the literals' compressor.
 MemoryPlan plan_memory(const Settings& settings, const BlockCodec& codec, bool can_replay, uint64_t memory) {
   // Reading the file again costs little more than a ring too large for the caches; a spool costs more.
   const uint64_t wanted_ring = can_replay ? std::max(64 * MiB, 8 * codec.max_literals()) : unlimited;
   uint64_t spare = saturating_subtract(memory, least_encoding_memory(codec, unlimited));
   MemoryPlan plan{};
   plan.table = std::bit_floor(std::clamp(spare / 4 * 3, SampleTable::min_size, settings.table));
-  spare = saturating_subtract(spare, plan.table);
+  spare = saturating_subtract(spare, plan.table + codec.appetite());
   plan.ring = std::bit_floor(std::min({History::min_ring_size + (spare / 2), wanted_ring, 2 * GiB}));
   plan.blocks = saturating_subtract(memory, fixed_encoding_memory + plan.table + History::memory(plan.ring));
   return plan;
@@ -107,8 +108,9 @@ class Encoding {
   }
 
   void submit(Block block) {
-    const uint64_t memory = codec_.memory(Direction::encode, block.literals.size(), block.copies.size());
-    require_memory(context_, memory, "longrange", "give it a smaller block");
+    const uint64_t least = codec_.memory(Direction::encode, block.literals.size(), block.copies.size());
+    require_memory(context_, least, "longrange", "give it a smaller block");
+    const uint64_t memory = std::max(least, std::min(least + codec_.appetite(), block_context_.memory));
     jobs_.make_room(memory, [this](const EncodedBlock& encoded) { write(encoded); });
     const Context inner = context_.with_memory(std::max(memory, block_context_.memory / context_.threads));
     jobs_.submit(memory, [this, inner, block = std::move(block)] { return codec_.encode(block, inner); });
@@ -137,6 +139,10 @@ class Encoding {
 
 uint64_t least_encoding_memory(const BlockCodec& codec, uint64_t size) {
   return fixed_encoding_memory + History::memory(History::min_ring_size) + block_memory(codec, size);
+}
+
+uint64_t table_appetite(const Settings& settings, const BlockCodec& codec) {
+  return block_memory(codec, unlimited) - block_memory(codec, 0) + (divide_up(settings.table, 3) * 4);
 }
 
 void encode(const Settings& settings, const BlockCodec& codec, Source& in, Sink& out,

@@ -7,7 +7,7 @@
 namespace refrain::longrange {
 namespace {
 
-class LongRange final : public Compressor {
+class LongRange final : public Compressor, public Elastic {
  public:
   explicit LongRange(const Arguments& arguments)
       : codec_(arguments.module<BlockCompressor>("literals"), arguments.module<Coder>("copies"),
@@ -31,6 +31,7 @@ class LongRange final : public Compressor {
     return direction == Direction::encode ? least_encoding_memory(codec_, size)
                                           : least_decoding_memory(codec_, size);
   }
+  [[nodiscard]] uint64_t appetite() const override { return table_appetite(settings_, codec_); }
   [[nodiscard]] std::string ways_to_save_memory() const override {
     return "use a lower level or a smaller block";
   }
