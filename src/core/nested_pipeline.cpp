@@ -26,14 +26,15 @@ void encode_stage(const PipelineStage& stage, Bytes plain, Sink& out, const Cont
   }
 }
 
-void decode_stage(const PipelineStage& stage, Bytes encoded, MutableBytes plain, const Context& context) {
+void decode_stage(const PipelineStage& stage, Bytes encoded, MutableBytes plain, uint64_t wanted,
+                  const Context& context) {
   if (plain.empty()) {
     Cursor(encoded).expect_end();
     return;
   }
   const Phase phase(context, stage.name());
   if (const BlockCompressor* const block = stage.as_block(plain.size())) {
-    block->decode_block(encoded, plain, context);
+    decode_at_least(*block, encoded, plain, wanted, context);
   } else {
     MemorySource in(encoded);
     FixedSink out(plain);
@@ -71,6 +72,11 @@ void NestedPipeline::encode_block(Bytes plain, Sink& out, const Context& context
 }
 
 void NestedPipeline::decode_block(Bytes encoded, MutableBytes plain, const Context& context) const {
+  decode_prefix(encoded, plain, plain.size(), context);
+}
+
+void NestedPipeline::decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
+                                   const Context& context) const {
   Cursor header(encoded);
   std::vector<uint64_t> sizes{plain.size()};
   while (sizes.size() < stages_.size()) sizes.push_back(header.varint(max_content_size));
@@ -81,12 +87,12 @@ void NestedPipeline::decode_block(Bytes encoded, MutableBytes plain, const Conte
                    "decoding " + stages_[i].name());
     if (auto* const guard = dynamic_cast<ExpansionGuard*>(context.monitor)) guard->add_intermediate(sizes[i]);
     Buffer next(sizes[i]);
-    decode_stage(stages_[i], encoded, next.bytes(),
+    decode_stage(stages_[i], encoded, next.bytes(), next.size(),
                  context.with_memory(context.memory - held.size() - sizes[i]));
     held = std::move(next);
     encoded = held.bytes();
   }
-  decode_stage(stages_.front(), encoded, plain, context.with_memory(context.memory - held.size()));
+  decode_stage(stages_.front(), encoded, plain, wanted, context.with_memory(context.memory - held.size()));
 }
 
 }  // namespace refrain

@@ -9,7 +9,7 @@ namespace refrain {
 
 /// A pipeline given as an argument. It works from buffer to buffer, one stage after the other, on
 /// input of any size, 0 included.
-class NestedPipeline final : public BlockCompressor, public Elastic {
+class NestedPipeline final : public BlockCompressor, public Elastic, public PrefixDecoder {
  public:
   NestedPipeline(const Spec& resolved, Direction direction) : stages_(make_stages(resolved, direction)) {}
 
@@ -18,6 +18,8 @@ class NestedPipeline final : public BlockCompressor, public Elastic {
   [[nodiscard]] uint64_t block_size() const override { return whole_input; }
   void encode_block(Bytes plain, Sink& out, const Context& context) const override;
   void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override;
+  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
+                     const Context& context) const override;
 
  private:
   std::vector<PipelineStage> stages_;

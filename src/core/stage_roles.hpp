@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "refrain/module.hpp"
+#include "refrain/compressor.hpp"
 #include "refrain/phrase.hpp"
 
 namespace refrain {
@@ -32,6 +32,27 @@ class Elastic {
 inline uint64_t appetite_of(const Instance& instance) {
   const auto* const elastic = dynamic_cast<const Elastic*>(&instance);
   return elastic != nullptr ? elastic->appetite() : 0;
+}
+
+/// A BlockCompressor that saves time if only the start of a block is wanted.
+class PrefixDecoder {
+ public:
+  virtual ~PrefixDecoder() = default;
+
+  /// Like decode_block(), but may leave `plain` unspecified after its first `wanted` bytes.
+  virtual void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
+                             const Context& context) const = 0;
+};
+
+/// Decodes the first `wanted` bytes of a block, or more.
+inline void decode_at_least(const BlockCompressor& blocks, Bytes encoded, MutableBytes plain, uint64_t wanted,
+                            const Context& context) {
+  const auto* const prefixes = dynamic_cast<const PrefixDecoder*>(&blocks);
+  if (prefixes != nullptr && wanted < plain.size()) {
+    prefixes->decode_prefix(encoded, plain, wanted, context);
+  } else {
+    blocks.decode_block(encoded, plain, context);
+  }
 }
 
 /// Stands alone in a spec, and is replaced by the pipeline that it chooses. So an archive records

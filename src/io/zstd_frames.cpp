@@ -60,6 +60,14 @@ ZSTD_compressionParameters zstd_parameters(int level, uint64_t size) {
   return parameters;
 }
 
+void expect_one_frame(Bytes frame) {
+  // Anything else would reach zstd's decoders for its formats from before 1.0.
+  if (frame.size() < sizeof(uint32_t) || load<uint32_t>(frame) != ZSTD_MAGICNUMBER ||
+      ZSTD_findFrameCompressedSize(frame.data(), frame.size()) != frame.size()) {
+    throw_corrupt("zstd: not exactly one frame");
+  }
+}
+
 }  // namespace
 
 struct ZstdFrames::Pools {
@@ -85,16 +93,32 @@ void ZstdFrames::compress(Bytes plain, Buffer& out) const {
 }
 
 void ZstdFrames::decompress(Bytes frame, MutableBytes plain) const {
-  // Anything else would reach zstd's decoders for its formats from before 1.0.
-  if (frame.size() < sizeof(uint32_t) || load<uint32_t>(frame) != ZSTD_MAGICNUMBER ||
-      ZSTD_findFrameCompressedSize(frame.data(), frame.size()) != frame.size()) {
-    throw_corrupt("zstd: not exactly one frame");
-  }
+  expect_one_frame(frame);
   const size_t size = pools_->decompressors.with_state([&](ZSTD_DCtx* state) {
     return ZSTD_decompressDCtx(state, plain.data(), plain.size(), frame.data(), frame.size());
   });
   if (ZSTD_isError(size) != 0) throw_corrupt(std::string("zstd: ") + ZSTD_getErrorName(size));
   if (size != plain.size()) throw_corrupt("zstd: a frame is shorter than recorded");
+}
+
+void ZstdFrames::decompress_prefix(Bytes frame, MutableBytes plain, size_t wanted) const {
+  expect_one_frame(frame);
+  size_t done = 0;
+  // Unlike ZSTD_decompressStream, these calls use `plain` as the window, and so allocate and copy nothing.
+  const size_t status = pools_->decompressors.with_state([&](ZSTD_DCtx* state) {
+    size_t result = ZSTD_decompressBegin(state);
+    while (ZSTD_isError(result) == 0 && done < wanted) {
+      const size_t step = ZSTD_nextSrcSizeToDecompress(state);
+      if (step == 0 || step > frame.size()) break;
+      const MutableBytes room = plain.subspan(done);
+      result = ZSTD_decompressContinue(state, room.data(), room.size(), frame.data(), step);
+      frame = frame.subspan(step);
+      if (ZSTD_isError(result) == 0) done += result;
+    }
+    return result;
+  });
+  if (ZSTD_isError(status) != 0) throw_corrupt(std::string("zstd: ") + ZSTD_getErrorName(status));
+  if (done < wanted) throw_corrupt("zstd: a frame is shorter than recorded");
 }
 
 uint64_t ZstdFrames::compress_memory(uint64_t size) const {

@@ -21,6 +21,8 @@ class ZstdFrames {
   void compress(Bytes plain, Buffer& out) const;
   /// Fills all of `plain`, or throws.
   void decompress(Bytes frame, MutableBytes plain) const;
+  /// Fills at least the first `wanted` bytes of `plain`, which has room for all.
+  void decompress_prefix(Bytes frame, MutableBytes plain, size_t wanted) const;
 
   [[nodiscard]] uint64_t compress_memory(uint64_t size) const;
   [[nodiscard]] static uint64_t decompress_memory();

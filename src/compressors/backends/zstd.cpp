@@ -1,10 +1,11 @@
+#include "core/stage_roles.hpp"
 #include "io/zstd_frames.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {
 namespace {
 
-class Zstd final : public BlockCompressor {
+class Zstd final : public BlockCompressor, public PrefixDecoder {
  public:
   explicit Zstd(const Arguments& arguments)
       : frames_(static_cast<int>(arguments.integer("level"))), block_size_(arguments.integer("block")) {}
@@ -24,6 +25,10 @@ class Zstd final : public BlockCompressor {
   }
   void decode_block(Bytes encoded, MutableBytes plain, const Context& /*context*/) const override {
     frames_.decompress(encoded, plain);
+  }
+  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
+                     const Context& /*context*/) const override {
+    frames_.decompress_prefix(encoded, plain, wanted);
   }
 
  private:
