@@ -53,24 +53,25 @@ BlockLayout BlockCodec::layout(Bytes start, const FrameHeader& frame) const {
   return layout;
 }
 
-void BlockCodec::decode_copies(Bytes encoded, const BlockLayout& layout, Block& block,
-                               const Context& context) const {
+void BlockCodec::decode_copies(Bytes encoded, const BlockLayout& layout, Block& block, const Context& context,
+                               uint64_t end) const {
   if (layout.copy_count == 0) {
     if (layout.literal_count != block.span) throw_corrupt("the literals do not fill their block");
     return;
   }
   const Phase phase(context, "copies");
   MemorySource in(encoded);
-  read_copies(*copies_->decoder(in), layout.copy_count, layout.literal_count, block);
+  read_copies(*copies_->decoder(in), layout.copy_count, layout.literal_count, end, block);
 }
 
-Buffer BlockCodec::decode_literals(Bytes encoded, const BlockLayout& layout, const Context& context) const {
+Buffer BlockCodec::decode_literals(Bytes encoded, const BlockLayout& layout, const Context& context,
+                                   uint64_t wanted) const {
   const Phase phase(context, "literals");
   Buffer literals(layout.literal_count);
   if (encoded.size() == literals.size()) {
     copy_bytes(encoded, literals.bytes());
   } else {
-    literals_->decode_block(encoded, literals.bytes(), context);
+    decode_at_least(*literals_, encoded, literals.bytes(), wanted, context);
   }
   return literals;
 }

@@ -40,10 +40,12 @@ class BlockCodec {
 
   /// `start` holds the block's first bytes, at least max_header_size if it has so many.
   [[nodiscard]] BlockLayout layout(Bytes start, const FrameHeader& frame) const;
-  /// `block` comes with its position and span.
-  void decode_copies(Bytes encoded, const BlockLayout& layout, Block& block, const Context& context) const;
-  [[nodiscard]] Buffer decode_literals(Bytes encoded, const BlockLayout& layout,
-                                       const Context& context) const;
+  /// `block` comes with its position and span. Copies from position `end` on may be left out.
+  void decode_copies(Bytes encoded, const BlockLayout& layout, Block& block, const Context& context,
+                     uint64_t end = unlimited) const;
+  /// Those after the first `wanted` may be left unspecified.
+  [[nodiscard]] Buffer decode_literals(Bytes encoded, const BlockLayout& layout, const Context& context,
+                                       uint64_t wanted = unlimited) const;
 
  private:
   std::unique_ptr<BlockCompressor> literals_;

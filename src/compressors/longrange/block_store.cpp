@@ -14,6 +14,20 @@ uint64_t memory_of(const SearchableBlock& searchable) {
 
 }  // namespace
 
+size_t SearchableBlock::find(uint64_t position, size_t from) const {
+  const uint64_t offset = position - block.position;
+  size_t first = from;
+  for (size_t stride = 1; starts[first].offset > offset; stride *= 2) {
+    from = first;
+    first -= std::min(stride, first);
+  }
+  const auto between = std::span(starts).subspan(first, from - first + 1);
+  return first +
+         static_cast<size_t>(std::ranges::upper_bound(between, offset, {}, &Start::offset) -
+                             between.begin()) -
+         1;
+}
+
 BlockStore::BlockStore(const BlockCodec& codec, RandomSource& encoded, uint64_t start, const Context& context)
     : codec_(codec),
       encoded_(encoded),
@@ -21,10 +35,10 @@ BlockStore::BlockStore(const BlockCodec& codec, RandomSource& encoded, uint64_t 
       context_(context),
       index_(encoded, max_block_span, context.memory) {}
 
-const SearchableBlock& BlockStore::get(size_t number) {
+const SearchableBlock& BlockStore::get(size_t number, uint64_t end) {
   constexpr size_t max_kept = 256;
   if (!keeping_) {
-    load(number, reused_);
+    load(number, end, reused_);
     return reused_;
   }
   const auto found = std::ranges::find(latest_, number, &SearchableBlock::number);
@@ -33,7 +47,7 @@ const SearchableBlock& BlockStore::get(size_t number) {
     return latest_.front();
   }
   SearchableBlock loaded{.literals = std::make_shared<Buffer>()};
-  load(number, loaded);
+  load(number, unlimited, loaded);
   latest_.push_front(std::move(loaded));
   held_ += memory_of(latest_.front());
   while (latest_.size() > max_kept ||
@@ -44,7 +58,7 @@ const SearchableBlock& BlockStore::get(size_t number) {
   return latest_.front();
 }
 
-void BlockStore::load(size_t number, SearchableBlock& searchable) {
+void BlockStore::load(size_t number, uint64_t end, SearchableBlock& searchable) {
   const Frame& frame = index_[number];
 
   searchable.number = number;
@@ -60,7 +74,7 @@ void BlockStore::load(size_t number, SearchableBlock& searchable) {
   block.copies.clear();
   searchable.starts.clear();
   codec_.decode_copies(read(frame, layout.copies_offset, layout.literals_offset).bytes(), layout, block,
-                       context_);
+                       context_, end);
   SearchableBlock::Start next{};
   searchable.starts.reserve(block.copies.size() + 1);
   for (const Copy& copy : block.copies) {

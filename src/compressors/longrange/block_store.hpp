@@ -22,6 +22,10 @@ struct SearchableBlock {
   std::vector<Start> starts{};
   /// Empty until they are first decoded, and null if they are not to be kept.
   std::shared_ptr<Buffer> literals{};
+
+  /// The last of `starts` that is not after `position`. It is sought backwards from index `from`, which
+  /// must not be before it, and is found the sooner the closer it is.
+  [[nodiscard]] size_t find(uint64_t position, size_t from) const;
 };
 
 /// Reads the parts of blocks in any order.
@@ -30,15 +34,17 @@ class BlockStore {
   BlockStore(const BlockCodec& codec, RandomSource& encoded, uint64_t start, const Context& context);
 
   [[nodiscard]] const FrameIndex& index() const { return index_; }
-  /// The result lasts until the next call.
-  const SearchableBlock& get(size_t number);
+  /// The position of the first byte of content.
+  [[nodiscard]] uint64_t start() const { return start_; }
+  /// The result lasts until the next call. It may lack the copies from position `end` on.
+  const SearchableBlock& get(size_t number, uint64_t end);
   /// From now on the latest blocks are kept. Fresh memory takes longer than decoding into it, so
   /// that pays only for a reader that is used again.
   void keep_blocks() { keeping_ = true; }
   Buffer encoded_literals(const SearchableBlock& searchable);
 
  private:
-  void load(size_t number, SearchableBlock& searchable);
+  void load(size_t number, uint64_t end, SearchableBlock& searchable);
   Buffer read(const Frame& frame, uint64_t begin, uint64_t end);
 
   const BlockCodec& codec_;

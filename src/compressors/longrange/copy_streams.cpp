@@ -83,13 +83,13 @@ class DiagonalReader {
 void read_batch(Decoder& in, size_t count, const Block& block, CopyBatch& batch) {
   batch.modes.resize(count);
   in.read_bytes(mode_stream, batch.modes);
-  size_t shifted = 0;
-  size_t fresh = 0;
-  for (const uint8_t mode : batch.modes) {
-    if (mode > reverse_mode) throw_corrupt("a copy has an unknown mode");
-    shifted += mode >= shifted_mode && mode < forward_mode ? 1 : 0;
-    fresh += mode >= forward_mode ? 1 : 0;
-  }
+  const auto count_from = [&](uint8_t first) {
+    return static_cast<size_t>(
+        std::ranges::count_if(batch.modes, [=](uint8_t mode) { return mode >= first; }));
+  };
+  if (std::ranges::max(batch.modes) > reverse_mode) throw_corrupt("a copy has an unknown mode");
+  const size_t fresh = count_from(forward_mode);
+  const size_t shifted = count_from(shifted_mode) - fresh;
   const auto read = [&](CopyStream stream, std::vector<uint64_t>& values, size_t size, Bound bound) {
     values.resize(size);
     in.read(stream, values, bound);
@@ -126,7 +126,7 @@ void write_copies(const Block& block, Encoder& out) {
   }
 }
 
-void read_copies(Decoder& in, uint64_t copy_count, uint64_t literal_count, Block& block) {
+void read_copies(Decoder& in, uint64_t copy_count, uint64_t literal_count, uint64_t end, Block& block) {
   DiagonalReader diagonals;
   CopyBatch batch;
   uint64_t position = block.position;
@@ -137,6 +137,7 @@ void read_copies(Decoder& in, uint64_t copy_count, uint64_t literal_count, Block
     read_batch(in, std::min(copy_count - block.copies.size(), copy_batch_size), block, batch);
     diagonals.start(batch);
     for (size_t i = 0; i < batch.modes.size(); ++i) {
+      if (position >= end) return;
       if (batch.literals[i] > literals_left || batch.lengths[i] >= copied_left)
         throw_corrupt("a copy passes the end of its block");
       const uint64_t length = batch.lengths[i] + 1;

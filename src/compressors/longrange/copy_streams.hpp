@@ -13,7 +13,7 @@ inline constexpr size_t copy_batch_bytes = 1 + (4 * sizeof(uint64_t));
 void write_copies(const Block& block, Encoder& out);
 
 /// Fills block.copies. They are checked to cover block.span together with the literals, and to read
-/// only what comes before them.
-void read_copies(Decoder& in, uint64_t copy_count, uint64_t literal_count, Block& block);
+/// only what comes before them. It stops early once they reach position `end`.
+void read_copies(Decoder& in, uint64_t copy_count, uint64_t literal_count, uint64_t end, Block& block);
 
 }  // namespace refrain::longrange

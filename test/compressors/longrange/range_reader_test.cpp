@@ -62,7 +62,11 @@ TEST_CASE("any range agrees with the content", "[longrange]") {
   std::mt19937_64 random(seed);
   for (int round = 0; round < 100; ++round) {
     const size_t offset = random() % plain.size();
-    REQUIRE(range_is_right(reader, plain, offset, random() % 3000));
+    const size_t length = random() % (round % 10 == 0 ? 30000 : 3000);
+    REQUIRE(range_is_right(reader, plain, offset, length));
+    // A first read keeps nothing, and so decodes only parts of blocks.
+    Reader fresh(source);
+    if (round % 5 == 0) REQUIRE(range_is_right(fresh, plain, offset, length));
   }
 }
 
@@ -76,13 +80,31 @@ TEST_CASE("a range reads only the blocks that it needs", "[longrange]") {
   CHECK(source.count < archive.size() / 8);
 }
 
-TEST_CASE("a range at the end of a long chain of copies is right", "[longrange]") {
-  // Each version copies the one before, so following the last ones back takes millions of steps.
-  const Text plain = versioned_text(2000, 3000, 2);
-  const Text archive = compress(plain, {.spec = "longrange(block=1K)"});
+TEST_CASE("a first read is right wherever in a block's literals it ends", "[longrange]") {
+  const Text plain = random_text(400000, 3, 16);
+  const std::string literals = GENERATE("zstd(1)", "zstd(1):zstd(1)", "x86:zstd(1)", "zstd(1,block=200K)");
+  const Text archive = compress(plain, {.spec = "longrange(" + literals + ")"});
   MemorySource source(archive);
+  for (const size_t end : {size_t{1}, 128 * KiB, (128 * KiB) + 1, plain.size() - 1, plain.size()}) {
+    Reader reader(source);
+    CHECK(range_is_right(reader, plain, end - 1, 1));
+    CHECK(range_is_right(reader, plain, 0, plain.size()));
+  }
+}
+
+TEST_CASE("chains of copies are followed together, and countless pieces not at all", "[longrange]") {
+  // Each version copies the one before: followed one by one, the last ones take millions of steps.
+  const bool chains = GENERATE(true, false);
+  const Text noise = random_text(MiB, 1);
+  const Text plain = noise + (chains ? versioned_text(2000, 1000, 2) : random_text(MiB, 2, 2));
+  const Text archive =
+      compress(plain, {.spec = chains ? "longrange(block=1K)"
+                                      : "longrange(block=64K,sample=2,window=8,min_copy=8,min_repeat=4)"});
+  CountingSource source(archive);
   Reader reader(source);
-  CHECK(range_is_right(reader, plain, plain.size() - 500000, 500000));
+  CHECK(range_is_right(reader, plain, plain.size() - 1000000, 1000000));
+  const bool decoded_in_order = source.count > archive.size();
+  CHECK(decoded_in_order == !chains);
   CHECK(range_is_right(reader, plain, 1000, 1000));
 }
 
