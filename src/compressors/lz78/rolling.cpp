@@ -83,7 +83,7 @@ class RollingEdges : public ProbingTable<FingerprintSlot> {
 
 REFRAIN_MODULE(trie, rolling) {
   using namespace refrain;
-  return {.summary = "A hash table addressed by Karp-Rabin fingerprints, checked to be exact; the fastest",
+  return {.summary = "A hash table addressed by Karp-Rabin fingerprints, checked to be exact",
           .parameters = lz78::TablePolicy::parameters(),
           .examples = {"rolling(load=0.9,fit=true)"},
           .create = construct<lz78::OnlineTrie<lz78::RollingEdges, lz78::TablePolicy>>};
