@@ -12,16 +12,19 @@ void report_gapped_bands(const GappedArms& arms, size_t first, bool ordered, con
                          const GappedReport& report) {
   // A band this narrow that still overflows has a pair every few positions, so passes waste little.
   constexpr size_t narrowest = 4;
+  constexpr double wanted_load = 0.8;
   const uint64_t pass_memory = gapped_pass_memory(arms.size());
   GappedBands bands(arms, ordered, context.with_memory(context.memory - pass_memory));
   size_t widest = arms.size();
   while (arms.has_room(first)) {
     const size_t end = std::min(bands.natural_end(first), first + widest);
     if (const double load = bands.report(first, end, report); load <= 1) {
-      if (load < 0.4) widest = std::min(2 * widest, arms.size());
+      // The next band is likely to be about as dense.
+      const double fitting = static_cast<double>(end - first) * wanted_load / std::max(load, wanted_load / 4);
+      widest = std::max(narrowest, static_cast<size_t>(fitting));
       first = end;
     } else if (end - first > narrowest) {
-      widest = (end - first) / narrowest;
+      widest = std::max(narrowest, (end - first) / 4);
     } else {
       report_by_passes(arms, first, end, context.with_memory(pass_memory), report);
       first = end;

@@ -35,6 +35,25 @@ class GappedArms {
                            std::min({limit, right, backwards_ ? size() - left : left}));
   }
 
+  /// The left place that is `length` bytes behind another.
+  [[nodiscard]] size_t back_from(size_t left, size_t length) const {
+    return backwards_ ? left + length : left - length;
+  }
+
+  /// How far the `period` bytes ahead of a place, which must be in the text, go on repeating.
+  [[nodiscard]] size_t left_run_ahead(size_t left, size_t period) const {
+    return run_ahead(source(left), period, backwards_ ? left : size() - left);
+  }
+  [[nodiscard]] size_t right_run_ahead(size_t right, size_t period) const {
+    return run_ahead(right, period, size() - right);
+  }
+  [[nodiscard]] size_t left_run_behind(size_t left, size_t period, size_t limit) const {
+    return run_behind(source(left), period, std::min(limit, backwards_ ? size() - left : left));
+  }
+  [[nodiscard]] size_t right_run_behind(size_t right, size_t period, size_t limit) const {
+    return run_behind(right, period, std::min(limit, right));
+  }
+
   /// The pair that starts at two places.
   [[nodiscard]] GappedPair pair(size_t left, size_t right, size_t arm) const {
     return {backwards_ ? left - arm : left, right, arm};
@@ -66,6 +85,13 @@ class GappedArms {
   }
 
  private:
+  [[nodiscard]] size_t run_ahead(size_t position, size_t period, size_t limit) const {
+    return period + text_.extension(position, position + period, limit - period);
+  }
+  [[nodiscard]] size_t run_behind(size_t position, size_t period, size_t limit) const {
+    return text_.extension(text_.mirror(position), text_.mirror(position + period), limit);
+  }
+
   const MirroredText& text_;
   const Alpha& alpha_;
   size_t min_arm_;

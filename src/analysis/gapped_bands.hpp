@@ -3,9 +3,10 @@
 // If the arms of a band have at least step + block - 1 bytes, the left one has a sampled place within
 // `step` of its start, with a basic factor of `block` bytes ahead. The occurrences of that factor at the
 // band's distances are found by hash and extended both ways by LCE queries; hashes only ever add work.
-// An occurrence that also agrees for `step` bytes behind belongs to an earlier sample. Two of those in
-// a row show a period, and the rest of its run is skipped, which replaces the thesis's nine cases.
-// Every other occurrence starts a maximal O(α)-gapped pair, of which there are O(α n) (5.3).
+// An occurrence that also agrees for `step` bytes behind belongs to an earlier sample. Where occurrences
+// lie in a run, their arms follow from where it and the run at the sample end, which replaces the thesis's
+// nine cases. Each of these that is tried starts a maximal O(α)-gapped pair, of which there are O(α n)
+// (5.3). Of the other occurrences a block's length holds O(1), so a sample has O(α).
 #pragma once
 
 #include "analysis/gapped_store.hpp"

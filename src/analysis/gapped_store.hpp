@@ -31,12 +31,11 @@ class GappedStore {
   /// Pieces are numbered from left to right, and take the pairs of any one distance in that order too.
   Piece& piece(size_t number) { return pieces_[number]; }
 
-  /// Returns whether there was room.
-  bool add(Piece& piece, GappedPair pair) {
-    if (piece.room_.empty() && !add_chunk(piece)) return false;
+  /// Refuses the pair if there is no room.
+  void add(Piece& piece, GappedPair pair) {
+    if (piece.room_.empty() && !add_chunk(piece)) return;
     piece.room_.front() = pair;
     piece.room_ = piece.room_.subspan(1);
-    return true;
   }
 
   /// Above 1 once a pair has been refused.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <catch2/catch.hpp>
+#include <random>
 
 #include "io/bytes.hpp"
 #include "refrain/error.hpp"
@@ -126,6 +127,21 @@ TEST_CASE("gapped pairs agree with brute force on random texts and runs", "[gapp
     text = text + random_text(seed % 5, seed, 3) + Text(text.rbegin(), text.rend()) +
            random_text(seed, seed) + text;
     check_gapped(text);
+  }
+}
+
+TEST_CASE("gapped pairs agree with brute force on many runs of one period", "[gapped]") {
+  // With so few lengths, runs often start or end together, and then arms go on beyond them.
+  std::mt19937 random(1);
+  for (const std::string_view unit : {"a", "ab", "aab", "abba", "aabababb", "aaaabbbba"}) {
+    CAPTURE(unit);
+    Text runs;
+    while (runs.size() < 500) {
+      if (!runs.empty()) runs.push_back('c');
+      const size_t length = std::array<size_t, 4>{17, 24, 41, 90}[random() % 4];
+      for (size_t i = 0; i < length; ++i) runs.push_back(static_cast<uint8_t>(unit[i % unit.size()]));
+    }
+    check_gapped(runs);
   }
 }
 

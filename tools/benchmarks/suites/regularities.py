@@ -1,4 +1,6 @@
-"""Squares, gapped repeats and gapped palindromes (about 1 minute)."""
+"""Squares, gapped repeats and gapped palindromes (about 3 minutes)."""
+
+import random
 
 from ..harness import BenchError, against, print_header, print_row, quote
 from .sss import WORDS
@@ -15,7 +17,23 @@ SEARCHES = [
     "gapped-palindromes --alpha 10",
 ]
 HAIRPINS = "gapped-palindromes --alpha 100 --min-arm 12 --complement"
-TEXTS = ["english", "genomes", "one byte", "Fibonacci", "Thue-Morse"]
+TEXTS = ["english", "genomes", "one byte", "Fibonacci", "Thue-Morse", "random runs", "rising runs"]
+
+
+def runs(lengths):
+    """Runs of a, each ended by b: about alpha pairs for each byte."""
+    text = bytearray()
+    for length in lengths:
+        text += b"a" * length + b"b"
+        if len(text) >= max(SIZES):
+            break
+    return bytes(text)
+
+
+MADE_TEXTS = WORDS | {
+    "random runs": lambda: runs(random.Random(1).choices(range(1, 1001), k=max(SIZES) // 400)),
+    "rising runs": lambda: runs(range(1, max(SIZES))),
+}
 
 
 def squares(bench):
@@ -28,8 +46,8 @@ def squares(bench):
 
 
 def prefixes(bench, name):
-    if name in WORDS:
-        text = WORDS[name]()
+    if name in MADE_TEXTS:
+        text = MADE_TEXTS[name]()
     else:
         with bench.file(name).open("rb") as file:
             text = file.read(max(SIZES))
