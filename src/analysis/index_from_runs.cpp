@@ -42,9 +42,8 @@ void index_from_runs(Bytes text, std::unique_ptr<BwtRunFinder> finder, const Ind
   const uint64_t bytes_per_run =
       std::max(sizeof(PhiInterval<Index>) + (request.suffixes ? SuffixArray::bytes_per_run : 0),
                request.lpf ? previous_factors_bytes_per_run<Index> : 0);
-  const uint64_t reserved = request.suffixes ? SuffixArray::fixed_memory(text.size()) : 0;
-  auto runs = collect_runs<Index>(std::move(finder), bytes_per_run,
-                                  context.with_memory(saturating_subtract(context.memory, reserved)));
+  const uint64_t fixed = request.suffixes ? SuffixArray::fixed_memory(text.size()) : 0;
+  auto runs = collect_runs<Index>(std::move(finder), {.per_run = bytes_per_run, .fixed = fixed}, context);
   committed();
   if (request.runs) pass_on_runs<Index>(runs.span(), request.runs);
   auto intervals = phi_intervals<Index>(text, runs.span(), context);

@@ -31,11 +31,11 @@ uint64_t locate(Bytes text, Bytes pattern, const Context& context, const BatchUs
   if (pattern.size() > text.size()) return 0;
   return with_text_index(text.size(), [&]<typename Index>(Index) {
     using SuffixArray = RunLengthSuffixArray<Index>;
-    const uint64_t reserved = use ? (text.size() / 8) + SuffixArray::fixed_memory(text.size()) : 0;
-    const auto runs = collect_runs<Index>(
-        BwtRunFinder::tuned_to(text, context),
-        use ? sizeof(PhiInterval<Index>) + SuffixArray::bytes_per_run : RunLengthBwt<Index>::bytes_per_run,
-        context.with_memory(saturating_subtract(context.memory, reserved)));
+    const LaterMemory counting{.per_run = RunLengthBwt<Index>::bytes_per_run};
+    const LaterMemory listing{.per_run = sizeof(PhiInterval<Index>) + SuffixArray::bytes_per_run,
+                              .fixed = (text.size() / 8) + SuffixArray::fixed_memory(text.size())};
+    const auto runs =
+        collect_runs<Index>(BwtRunFinder::tuned_to(text, context), use ? listing : counting, context);
     const RowRange rows = RunLengthBwt<Index>(runs.span()).search(pattern);
     if (use && rows.size() > 0) list_occurrences<Index>(text, runs.span(), rows, context, use);
     return rows.size();

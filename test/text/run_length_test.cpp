@@ -23,7 +23,7 @@ std::vector<BwtRun> found_runs(Bytes plain, Sampling sampling, const Context& co
 
 template <typename Index>
 LargeArray<SampledRun<Index>> sampled_runs(Bytes plain) {
-  return collect_runs<Index>(std::make_unique<BwtRunFinder>(plain, Sampling{.tau = 6}, Context{}), 0, {});
+  return collect_runs<Index>(std::make_unique<BwtRunFinder>(plain, Sampling{.tau = 6}, Context{}), {}, {});
 }
 
 std::vector<NamedText> nonempty_texts(size_t size) {
@@ -80,14 +80,37 @@ TEST_CASE("tau is tuned to scattered edits and to little memory", "[rlbwt]") {
   CHECK(BwtRunFinder::tuned_to(word, tight)->dictionary_size() < word.size() / 50);
 }
 
+TEST_CASE("tau rises when the text needs more memory than its size suggests", "[rlbwt]") {
+  // A period between tau / 3 and tau has a sample or two in each.
+  const Text dense = periodic_text(1'000'000, 90);
+  const Context expected{.memory = Segments::least_memory(dense.size(), BwtRunFinder::usual_tau)};
+  REQUIRE(error_of([&] { BwtRunFinder(dense, {.tau = BwtRunFinder::usual_tau}, expected); }) ==
+          ErrorCode::memory_limit);
+  CHECK_NOTHROW(BwtRunFinder::tuned_to(dense, expected));
+
+  const Text word = periodic_text(1'000'000, 1000);
+  const uint64_t limit = BwtRunFinder(word, {.tau = BwtRunFinder::usual_tau}, {}).memory() - 1;
+  CHECK(BwtRunFinder::tuned_to(word, {.memory = limit})->memory() <= limit);
+}
+
 TEST_CASE("runs that do not fit the memory are refused", "[rlbwt]") {
   const Text plain = random_text(300'000, 1);
   for (const uint64_t memory : {KiB, MiB, 20 * MiB}) {
     const Context context{.memory = memory};
     CHECK(error_of([&] {
-            collect_runs<uint32_t>(std::make_unique<BwtRunFinder>(plain, Sampling{}, context), 100, context);
+            collect_runs<uint32_t>(std::make_unique<BwtRunFinder>(plain, Sampling{}, context),
+                                   {.per_run = 100}, context);
           }) == ErrorCode::memory_limit);
   }
+}
+
+TEST_CASE("the estimate for runs that do not fit counts the rows that they cover", "[rlbwt]") {
+  const Text plain = periodic_text(500'000, 1000);
+  auto finder = BwtRunFinder::tuned_to(plain, {});
+  const Context context{.memory = finder->memory()};
+  // With a run for each row it would be gigabytes.
+  CHECK_THROWS_WITH(collect_runs<uint32_t>(std::move(finder), {.per_run = 10'000}, context),
+                    Catch::Contains("MiB of memory"));
 }
 
 TEMPLATE_TEST_CASE("rank, select, LF and Psi agree with the plain BWT", "[rlbwt]", uint32_t, uint64_t) {

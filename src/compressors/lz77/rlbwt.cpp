@@ -40,7 +40,8 @@ class RunLengthBwtFactorizer final : public Factorizer {
   [[nodiscard]] LargeArray<PhiInterval<Index>> intervals_of(Bytes text, const Context& context) const {
     auto finder = tau_ == 0 ? BwtRunFinder::tuned_to(text, context)
                             : std::make_unique<BwtRunFinder>(text, Sampling{.tau = tau_}, context);
-    const auto runs = collect_runs<Index>(std::move(finder), previous_factors_bytes_per_run<Index>, context);
+    const auto runs =
+        collect_runs<Index>(std::move(finder), {.per_run = previous_factors_bytes_per_run<Index>}, context);
     return phi_intervals<Index>(text, runs.span(), context);
   }
 

@@ -191,28 +191,54 @@ void stream_rows(ContextDictionary& dictionary, const Context& context, Batcher<
   jobs.drain(join);
 }
 
+// Null if the samples do not fit. Some periods give several times as many as are expected.
+std::unique_ptr<BwtRunFinder> try_parsing(Bytes text, uint64_t tau, const Context& context) {
+  try {
+    return std::make_unique<BwtRunFinder>(text, Sampling{.tau = tau}, context);
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::memory_limit) throw;
+    return nullptr;
+  }
+}
+
 }  // namespace
 
 std::unique_ptr<BwtRunFinder> BwtRunFinder::tuned_to(Bytes text, const Context& context) {
-  constexpr uint64_t least_tau = 32;
   constexpr uint64_t greatest_tau = 4096;
-  const auto samples = [&](uint64_t tau) { return Segments::least_memory(text.size(), tau); };
-  uint64_t tau = usual_tau;
-  while (tau < greatest_tau && samples(tau) > context.memory) tau *= 2;
-  auto finder = std::make_unique<BwtRunFinder>(text, Sampling{.tau = tau}, context);
+  for (uint64_t tau = usual_tau; tau <= greatest_tau; tau *= 2) {
+    auto finder = try_parsing(text, tau, context);
+    if (!finder) continue;
+    const bool fits = finder->memory() <= context.memory;
+    // A larger tau saves samples and nothing else.
+    const bool may_fit = finder->memory() - finder->segments_.memory() <= context.memory;
+    if (const uint64_t shorter = finder->cheapest_tau(context.memory); tau == usual_tau && shorter < tau) {
+      finder.reset();
+      finder = try_parsing(text, shorter, context);
+      if (finder && (finder->memory() <= context.memory || !may_fit)) return finder;
+      finder.reset();
+      finder = std::make_unique<BwtRunFinder>(text, Sampling{.tau = tau}, context);
+    }
+    if (fits || !may_fit || tau == greatest_tau) return finder;
+  }
+  require_memory(context, Segments::least_memory(text.size(), greatest_tau), "the run-length BWT");
+  throw Error(ErrorCode::memory_limit, "the run-length BWT of this text does not fit; raise --memory");
+}
 
-  // An isolated edit brings about 4 tau bytes into the dictionary. So where those abound, as between
-  // genomes, more samples cost less than they save. Half of their peak is still held while sorting.
+// An isolated edit brings about 4 tau bytes into the dictionary. So where those abound, as between
+// genomes, more samples cost less than they save. Half of their peak is still held while sorting.
+uint64_t BwtRunFinder::cheapest_tau(uint64_t memory_limit) const {
+  constexpr uint64_t least_tau = 32;
+  const uint64_t tau = segments_.tau();
+  const auto samples = [&](uint64_t shorter) { return Segments::least_memory(text_size(), shorter); };
   const auto estimate = [&](uint64_t shorter) {
     const uint64_t size =
-        saturating_subtract(finder->dictionary_size(), 4 * (tau - shorter) * finder->dictionary_.stretches());
+        saturating_subtract(dictionary_size(), 4 * (tau - shorter) * dictionary_.stretches());
     return std::max(samples(shorter), (samples(shorter) / 2) + (size * (1 + text_index_bytes(size))));
   };
   uint64_t best = tau;
-  while (best > least_tau && estimate(best / 2) < estimate(best)) best /= 2;
-  if (4 * estimate(best) > 3 * estimate(tau) || samples(best) > context.memory) return finder;
-  finder.reset();
-  return std::make_unique<BwtRunFinder>(text, Sampling{.tau = best}, context);
+  while (best > least_tau && estimate(best / 2) < estimate(best) && samples(best / 2) <= memory_limit)
+    best /= 2;
+  return 4 * estimate(best) > 3 * estimate(tau) ? tau : best;
 }
 
 uint64_t BwtRunFinder::memory() const {

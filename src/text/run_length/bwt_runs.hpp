@@ -19,7 +19,7 @@ class BwtRunFinder {
   /// Parses `text`, which is not empty and must outlive this.
   BwtRunFinder(Bytes text, Sampling sampling, const Context& context)
       : segments_(text, sampling, context), dictionary_(segments_) {}
-  /// The same, with a tau that suits the text and the memory. It may parse twice.
+  /// The same, with a tau that suits the text and the memory. It may parse several times.
   static std::unique_ptr<BwtRunFinder> tuned_to(Bytes text, const Context& context);
   /// tuned_to() starts here, where the samples and the dictionary of source code are smallest together.
   static constexpr uint64_t usual_tau = 256;
@@ -38,6 +38,9 @@ class BwtRunFinder {
   void stream(const Context& context, const BatchUse<BwtRun>& use);
 
  private:
+  /// A shorter tau if that is expected to save enough for parsing again, and else the present one.
+  [[nodiscard]] uint64_t cheapest_tau(uint64_t memory_limit) const;
+
   Segments segments_;
   ContextDictionary dictionary_;
 };

@@ -122,7 +122,8 @@ class IntervalExchange {
     nodes_[joined].reach = std::min<Index>(in.reach, out.reach - in.shift);
     unlink(side, joined);
     link_after(side, longer, joined);
-    if ((nodes_[longer].length -= length) == 0) {
+    nodes_[longer].length -= length;
+    if (nodes_[longer].length == 0) {
       unlink(domain, longer);
       unlink(image, longer);
     }

@@ -18,10 +18,15 @@ struct SampledRun {
   BwtSymbol symbol;
 };
 
-/// Uses up the finder. The caller will hold `more_bytes_per_run` beside the result, and
-/// ErrorCode::memory_limit is thrown as soon as there are too many runs for that.
+/// What will be held beside the runs, once the finder is gone.
+struct LaterMemory {
+  uint64_t per_run = 0;
+  uint64_t fixed = 0;
+};
+
+/// Uses up the finder. ErrorCode::memory_limit is thrown as soon as there are too many runs.
 template <TextIndex Index>
-LargeArray<SampledRun<Index>> collect_runs(std::unique_ptr<BwtRunFinder> finder, uint64_t more_bytes_per_run,
+LargeArray<SampledRun<Index>> collect_runs(std::unique_ptr<BwtRunFinder> finder, LaterMemory later,
                                            const Context& context) {
   LargeArray<SampledRun<Index>> runs;
   uint64_t rows = 0;
@@ -29,14 +34,13 @@ LargeArray<SampledRun<Index>> collect_runs(std::unique_ptr<BwtRunFinder> finder,
     size_t filled = runs.size();
     const uint64_t count = filled + batch.size();
     const uint64_t beside =
-        std::max(finder->memory(), (count * more_bytes_per_run) + huge_page_slack(4, 4 * count));
+        std::max(finder->memory(), later.fixed + (count * later.per_run) + huge_page_slack(4, 4 * count));
     if (const uint64_t needed = (count * sizeof(SampledRun<Index>)) + beside; needed > context.memory) {
       // The estimate in the message is for all rows.
-      const double share =
-          static_cast<double>(rows + batch.size()) / static_cast<double>(finder->text_size() + 1);
-      const double in_all =
-          static_cast<double>(count * (sizeof(SampledRun<Index>) + more_bytes_per_run)) / share;
-      require_memory(context, std::max(needed, static_cast<uint64_t>(in_all)),
+      for (const BwtRun& run : batch) rows += run.length;
+      const double share = static_cast<double>(rows) / static_cast<double>(finder->text_size() + 1);
+      const double in_all = static_cast<double>(count * (sizeof(SampledRun<Index>) + later.per_run)) / share;
+      require_memory(context, std::max(needed, later.fixed + static_cast<uint64_t>(in_all)),
                      "the run-length BWT of this text");
     }
     runs.resize(count);

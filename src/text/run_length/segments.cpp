@@ -13,17 +13,16 @@ namespace {
 constexpr uint32_t no_opening_rank = std::numeric_limits<uint32_t>::max();
 constexpr size_t segments_per_task = 4096;
 
-const Context& checked_for_samples(const Context& context, uint64_t text_size, uint64_t tau) {
-  require_memory(context, Segments::least_memory(text_size, tau), "the run-length BWT");
-  return context;
+SynchronizingSet samples_within_memory(Bytes text, Sampling sampling, const Context& context) {
+  require_memory(context, Segments::least_memory(text.size(), sampling.tau), "the run-length BWT");
+  return {text, sampling, context, SparseSuffixArray::peak_bytes_per_sample};
 }
 
 }  // namespace
 
 Segments::Segments(Bytes text, Sampling sampling, const Context& context)
     : text_(text),
-      samples_(text, sampling, checked_for_samples(context, text.size(), sampling.tau),
-               SparseSuffixArray::peak_bytes_per_sample),
+      samples_(samples_within_memory(text, sampling, context)),
       sorted_(text, samples_, context) {
   const Phase phase(context, "distinct segments");
   find_distinct(context);
