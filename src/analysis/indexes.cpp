@@ -34,7 +34,7 @@ IndexMethod build_indexes(Bytes text, const IndexRequest& request, IndexMethod m
                           const Context& context) {
   if (text.empty()) {
     if (request.runs) request.runs(std::array{BwtRun::of_row(text, 0)});
-    return method;
+    return method == IndexMethod::automatic ? IndexMethod::sa : method;
   }
   const uint64_t array_memory = suffix_array_index_memory(text.size(), request);
   const bool array_fits = array_memory <= context.memory;

@@ -85,6 +85,30 @@ TEST_CASE("the method follows the text and the memory", "[index]") {
   CHECK(error_of([&] { method_for(varied, 100 * KiB); }) == ErrorCode::memory_limit);
 }
 
+TEST_CASE("blockwise LPF needs no memory for long periodic stretches", "[index]") {
+  // Each stretch ends in a larger byte, so that its suffixes sort in the order of the text.
+  const Text plain =
+      Text(150'000, 0) + Text{255} + periodic_text(20'000, 3) + Text{255} + Text(9000, 0) + Text{1};
+  Indexes found;
+  const IndexRequest request = request_for_all(found);
+  build_indexes(plain, request, IndexMethod::blockwise,
+                {.memory = blockwise_index_memory(plain.size(), request)});
+  CHECK(found == indexes_by(IndexMethod::sa, plain));
+}
+
+TEST_CASE("an empty text is given a method too", "[index]") {
+  CHECK(build_indexes({}, {}, IndexMethod::automatic, {}) == IndexMethod::sa);
+}
+
+TEST_CASE("locate lists occurrences in the memory that finding the runs took", "[index]") {
+  const Text plain = periodic_text(600'000, 1000);
+  const Context context{.memory = BwtRunFinder::tuned_to(plain, {})->memory() + MiB};
+  size_t listed = 0;
+  locate(plain, Bytes(plain).first(1000), context,
+         [&](std::span<const uint64_t> batch) { listed += batch.size(); });
+  CHECK(listed == 600);
+}
+
 TEST_CASE("locate finds what trying every position finds", "[index]") {
   std::mt19937_64 random(1);
   for (const auto& [name, plain] : texts_with_runs(300)) {
