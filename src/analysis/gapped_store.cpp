@@ -5,16 +5,20 @@
 namespace refrain {
 namespace {
 
-constexpr size_t pairs_per_chunk = 32;
+// Threads that fill short neighbouring chunks take cache lines from each other, so a large store has long
+// ones.
+constexpr size_t least_chunk_size = 32;
+constexpr size_t chunks_in_large_store = 1024;
 // Each piece may leave a chunk nearly empty.
-constexpr size_t spare_stored_pairs = GappedStore::piece_count * pairs_per_chunk;
+constexpr size_t spare_stored_pairs = GappedStore::piece_count * least_chunk_size;
 // As found and as sorted, a counter, and a share of the chunk lists.
 constexpr uint64_t bytes_per_stored_pair = (2 * sizeof(GappedPair)) + sizeof(size_t) + 1;
 
 }  // namespace
 
 GappedStore::GappedStore(size_t capacity)
-    : pieces_(piece_count),
+    : chunk_size_(std::max(least_chunk_size, capacity / chunks_in_large_store)),
+      pieces_(piece_count),
       found_(capacity + spare_stored_pairs),
       sorted_(found_.size()),
       starts_(found_.size()) {}
@@ -28,9 +32,9 @@ uint64_t GappedStore::capacity_within(uint64_t bytes) {
 }
 
 bool GappedStore::add_chunk(Piece& piece) {
-  const size_t start = taken_.fetch_add(pairs_per_chunk, std::memory_order_relaxed);
-  if (start + pairs_per_chunk > found_.size()) return false;
-  piece.room_ = piece.chunks_.emplace_back(found_.span().subspan(start, pairs_per_chunk));
+  const size_t start = taken_.fetch_add(chunk_size_, std::memory_order_relaxed);
+  if (start + chunk_size_ > found_.size()) return false;
+  piece.room_ = piece.chunks_.emplace_back(found_.span().subspan(start, chunk_size_));
   return true;
 }
 

@@ -21,7 +21,7 @@ class GappedStore {
 
   static constexpr size_t piece_count = 32;
 
-  /// It holds at least `capacity` pairs.
+  /// It holds `capacity` pairs, or up to a 32nd fewer if that is large.
   explicit GappedStore(size_t capacity);
 
   static uint64_t memory(uint64_t capacity);
@@ -51,6 +51,7 @@ class GappedStore {
  private:
   bool add_chunk(Piece& piece);
 
+  size_t chunk_size_;
   std::vector<Piece> pieces_;
   LargeArray<GappedPair> found_, sorted_;
   LargeArray<size_t> starts_;
