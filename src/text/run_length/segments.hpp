@@ -15,7 +15,7 @@ namespace refrain {
 
 /// Stands for all occurrences of a segment. Each is known by where it ends. The last segment of the
 /// text ends after the sentinel, and its contexts go down to a length of 2.
-struct alignas(64) Segment {
+struct Segment {
   /// The ends of the leftmost occurrence, and of those whose samples sort first and last.
   uint64_t end = 0, least_end = 0, greatest_end = 0;
   uint32_t least_rank = 0, greatest_rank = 0;
