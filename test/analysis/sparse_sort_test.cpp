@@ -153,4 +153,16 @@ TEST_CASE("a tight memory limit thins the index, and a tighter one is refused", 
   }
 }
 
+// Only past some 600 MB is the thinnest index larger than what hsp needs to build trees.
+TEST_CASE("the default uses hsp where no index fits", "[.][large][sparse]") {
+  const Text text = periodic_text(GiB, 3);
+  std::vector<uint64_t> positions(200);
+  for (size_t i = 0; i < positions.size(); ++i) positions[i] = text.size() - 1 - (i * 100'003);
+  SparsePhases phases;
+  const Context context{.memory = 14 * MiB, .monitor = &phases};
+  CHECK((sparse_order_by(SparseMethod::fastest, text, positions, context) ==
+         scanned_sparse_order(text, positions)));
+  CHECK(phases.last == "online sort");
+}
+
 }  // namespace refrain::test
