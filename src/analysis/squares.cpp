@@ -1,6 +1,8 @@
 #include "analysis/squares.hpp"
 
+#include <array>
 #include <optional>
+#include <vector>
 
 #include "analysis/mirrored_text.hpp"
 #include "core/parallel.hpp"
@@ -16,6 +18,11 @@ constexpr uint64_t most_lz77_factors(uint64_t text_size) {
   return std::min(text_size, (text_size / 2) + (64 * KiB));
 }
 
+// Neighbouring periods read nearly the same bytes, so one sweep over the factors tries several.
+constexpr size_t periods_per_sweep = 32;
+// Squares are reported by length, so those of all but the first period of a sweep wait for its end.
+constexpr uint64_t most_held_squares(uint64_t text_size) { return std::min(text_size / 8, 64 * KiB); }
+
 template <TextIndex Index>
 class SquareFinder {
  public:
@@ -26,18 +33,15 @@ class SquareFinder {
   void run(const Context& context) {
     LargeArray<Factor> storage(most_lz77_factors(text_.size()));
     std::span<Factor> factors = factorize(storage.span());
-    for (period_ = 1; !factors.empty() && 2 * period_ <= text_.size(); ++period_) {
-      if (period_ % 4096 == 0 || factors.size() > 4096) context.poll();
-      unexplored_ = 0;
-      size_t kept = 0;
-      for (const Factor factor : factors) {
-        // Squares whose left half reaches this factor, then those that leave it in their right half.
-        probe(factor.start);
-        if (period_ < factor.length) probe(factor.start + factor.length - period_);
-        factors[kept] = factor;
-        kept += period_ < factor.length_with_next ? 1 : 0;
-      }
-      factors = factors.first(kept);
+    held_.reserve(most_held_squares(text_.size()));
+    for (first_period_ = 1; !factors.empty() && 2 * first_period_ <= text_.size();
+         first_period_ = last_period_ + 1) {
+      context.poll();
+      last_period_ = first_period_ + periods_per_sweep - 1;
+      factors = sweep(factors);
+      std::ranges::sort(held_, {}, [](Square square) { return std::pair(square.length, square.start); });
+      for (const Square square : held_) report_(square);
+      held_.clear();
     }
   }
 
@@ -57,23 +61,42 @@ class SquareFinder {
     return storage.first(count);
   }
 
-  // Reports the new squares of the run in which `anchor` and the place one period later agree.
-  void probe(size_t anchor) {
-    const size_t other = anchor + period_;
-    if (anchor < unexplored_ || other > text_.size()) return;
-    const size_t end = anchor + text_.extension(anchor, other, text_.size() - other);
-    const size_t begin = anchor - text_.extension(text_.mirror(anchor), text_.mirror(other), anchor);
-    unexplored_ = end + 1;
-    // After one period the rotations repeat.
-    if (end - begin >= period_) report_new(begin, std::min(begin + period_, end - period_ + 1));
+  // Returns the factors that longer periods may still need.
+  std::span<Factor> sweep(std::span<Factor> factors) {
+    unexplored_.fill(0);
+    size_t kept = 0;
+    for (const Factor factor : factors) {
+      for (period_ = first_period_; period_ <= std::min<size_t>(last_period_, factor.length_with_next);
+           ++period_) {
+        // Squares whose left half reaches this factor, then those that leave it in their right half.
+        probe(factor.start);
+        if (period_ < factor.length) probe(factor.start + factor.length - period_);
+      }
+      factors[kept] = factor;
+      kept += first_period_ < factor.length_with_next ? 1 : 0;
+    }
+    return factors.first(kept);
   }
 
-  void report_new(size_t begin, size_t end) const {
+  // Finds the new squares of the run in which `anchor` and the place one period later agree.
+  void probe(size_t anchor) {
+    const size_t other = anchor + period_;
+    size_t& unexplored = unexplored_[period_ - first_period_];
+    if (anchor < unexplored || other > text_.size()) return;
+    const size_t end = anchor + text_.extension(anchor, other, text_.size() - other);
+    const size_t begin = anchor - text_.extension(text_.mirror(anchor), text_.mirror(other), anchor);
+    unexplored = end + 1;
+    // After one period the rotations repeat.
+    if (end - begin >= period_) find_new(begin, std::min(begin + period_, end - period_ + 1));
+  }
+
+  void find_new(size_t begin, size_t end) {
     constexpr size_t jumps_before_query = 16;
     const size_t length = 2 * period_;
     for (size_t jumps = 0; begin < end && jumps < jumps_before_query;) {
+      if (period_ > last_period_) return;
       if (lpf_[begin] < length) {
-        report_({begin++, length});
+        add({begin++, length});
       } else {
         // The table falls by at most one from a position to the next.
         begin += lpf_[begin] - length + 1;
@@ -82,17 +105,32 @@ class SquareFinder {
     }
     if (begin >= end || least_lpf_.minimum(begin, end) >= length) return;
     const size_t middle = begin + ((end - begin) / 2);
-    report_new(begin, middle);
-    report_new(middle, end);
+    find_new(begin, middle);
+    find_new(middle, end);
+  }
+
+  void add(Square square) {
+    if (period_ == first_period_) {
+      report_(square);
+    } else if (held_.size() < most_held_squares(text_.size())) {
+      held_.push_back(square);
+    } else {
+      // This period and the longer ones are left to the next sweep.
+      last_period_ = period_ - 1;
+      std::erase_if(held_, [&](Square held) { return held.length >= square.length; });
+    }
   }
 
   const MirroredText& text_;
   std::span<const Index> lpf_;
   RangeMinimum<Index> least_lpf_;
   const std::function<void(Square)>& report_;
+  size_t first_period_ = 0;
+  size_t last_period_ = 0;
   size_t period_ = 0;
-  // Anchors before this lie in runs of the period that have been dealt with.
-  size_t unexplored_ = 0;
+  // For each period of the sweep: anchors before this lie in runs that have been dealt with.
+  std::array<size_t, periods_per_sweep> unexplored_{};
+  std::vector<Square> held_;
 };
 
 template <TextIndex Index>
@@ -112,7 +150,7 @@ uint64_t squares_memory(uint64_t text_size) {
   const uint64_t searching =
       text_size + (3 * most_lz77_factors(text_size)) + (RangeMinimum<uint8_t>::memory(text_size));
   return MirroredText::memory(text_size) + suffix_sort_overhead + huge_page_slack(3, text_size) +
-         (searching * text_index_bytes(text_size));
+         (searching * text_index_bytes(text_size)) + (most_held_squares(text_size) * sizeof(Square));
 }
 
 void find_squares(Bytes text, const Context& context, const std::function<void(Square)>& report) {
