@@ -17,9 +17,8 @@ ROWS = [
     *((f"lz77({tree})", "english", 0.4) for tree in ("sst", "cst")),
     ("lz77(sa)", "english", 1),
     ("lz77(sss)", "releases", 20),
-        ("lz77(sss_exact)", "releases", 5),
+    ("lz77(sss_exact)", "releases", 5),
     ("lz77(rlbwt)", "releases", 20),
-
     ("lcpcomp", "english", 1),
 ]
 
