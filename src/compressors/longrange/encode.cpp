@@ -60,9 +60,9 @@ std::unique_ptr<CheckedSource> checked(RandomSource* input) {
 class Encoding {
  public:
   // `earlier` holds the members to copy from.
-  Encoding(const Settings& settings, const BlockCodec& codec, Source& in, Passage* passage, Sink& out,
-           ReferenceViews* reference, BlockStore& earlier, bool addition, const Context& context,
-           uint64_t left_over)
+  Encoding(const Settings& settings, const BlockCodec& codec, Source& in, Passage* passage,
+           ChunkFilterer filterer, const WriteBlock& write, Prelude* reference, BlockStore& earlier,
+           bool addition, const Context& context, uint64_t left_over)
       : settings_(settings),
         codec_(codec),
         in_(in),
@@ -76,8 +76,8 @@ class Encoding {
         history_(ring_size(codec, left_over), reference, past_),
         block_context_(context.with_memory(saturating_subtract(
             context.memory, fixed_encoding_memory + settings.table + History::memory(history_.ring_size())))),
-        filterer_(codec.filters()),
-        frames_(out),
+        filterer_(filterer),
+        write_(write),
         builder_(codec, settings.span, placement_.start, [this](Block block) { submit(std::move(block)); }),
         matcher_(settings, history_, builder_),
         jobs_(context.with_memory(saturating_subtract(block_context_.memory, codec.max_literals()))),
@@ -99,7 +99,6 @@ class Encoding {
     matcher_.finish();
     builder_.flush();
     jobs_.drain([this](const EncodedBlock& block) { write(block); });
-    frames_.finish();
   }
 
  private:
@@ -156,13 +155,13 @@ class Encoding {
 
   void write(const EncodedBlock& block) {
     const Phase phase(context_, "write");
-    frames_.write(block);
+    write_(block);
   }
 
   const Settings& settings_;
   const BlockCodec& codec_;
   Source& in_;
-  ReferenceViews* reference_;
+  Prelude* reference_;
   BlockStore& earlier_;
   Placement placement_;
   Context context_;
@@ -172,7 +171,7 @@ class Encoding {
   History history_;
   Context block_context_;
   ChunkFilterer filterer_;
-  FrameWriter frames_;
+  const WriteBlock& write_;
   BlockBuilder builder_;
   Matcher matcher_;
   uint64_t first_chunk_ = 0;
@@ -201,8 +200,20 @@ void encode(const Settings& settings, const BlockCodec& codec, Source& in, Sink&
   if (surroundings.reach > 0) earlier.add_members(surroundings, surroundings.number, context);
   for (const BlockStore::Stream& stream : earlier.streams())
     left_over = std::min(left_over, left_beside(stream.codec->largest_decoding_memory()));
-  Encoding(settings, codec, in, surroundings.passage, out, reference.get(), earlier, surroundings.reach > 0,
-           context, left_over)
+  FrameWriter frames(out);
+  Encoding(
+      settings, codec, in, surroundings.passage, ChunkFilterer(codec.filters()),
+      [&](const EncodedBlock& block) { frames.write(block); }, reference.get(), earlier,
+      surroundings.reach > 0, context, left_over)
+      .run();
+  frames.finish();
+}
+
+void encode_part(const Settings& settings, const BlockCodec& codec, Source& in, Prelude& before,
+                 ChunkFilterer filterer, const WriteBlock& write, const Context& context) {
+  BlockStore none(before.size());
+  Encoding(settings, codec, in, nullptr, filterer, write, &before, none, false, context,
+           saturating_subtract(context.memory, least_encoding_memory(settings, codec, unlimited)))
       .run();
 }
 

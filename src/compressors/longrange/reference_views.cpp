@@ -61,7 +61,7 @@ void ReferenceViews::read_at(uint64_t offset, MutableBytes out) {
   if (!out.empty()) reference_.read_at(offset - plain_start(), out);
 }
 
-void ReferenceViews::for_each_stretch(const std::function<void(Material, Bytes, uint64_t)>& use) {
+void ReferenceViews::for_each_stretch(const UseStretch& use) {
   x86::CodeFinder code_finder;
   for (uint64_t number = 0; number < chunk_count_; ++number) {
     const Buffer chunk = read_chunk(number);

@@ -4,17 +4,16 @@
 // copy first needs it.
 #pragma once
 
-#include <functional>
 #include <map>
 #include <memory>
 #include <vector>
 
-#include "compressors/longrange/chunk_filter.hpp"
+#include "compressors/longrange/prelude.hpp"
 #include "io/spool.hpp"
 
 namespace refrain::longrange {
 
-class ReferenceViews final : public RandomSource {
+class ReferenceViews final : public Prelude {
  public:
   /// Translated chunks are spooled, or else held in at most `memory_without_disk`.
   ReferenceViews(RandomSource& reference, Filters filters, uint64_t memory_without_disk);
@@ -29,7 +28,7 @@ class ReferenceViews final : public RandomSource {
   void read_at(uint64_t offset, MutableBytes out) override;
 
   /// Passes on each part of the reference in the view where content like it would be matched.
-  void for_each_stretch(const std::function<void(Material, Bytes, uint64_t position)>& use);
+  void for_each_stretch(const UseStretch& use) override;
 
  private:
   [[nodiscard]] uint64_t view_start(Filters view) const;

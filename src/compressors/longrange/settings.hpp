@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "compressors/longrange/chunk_filter.hpp"
+#include "refrain/module.hpp"
 
 namespace refrain::longrange {
 
@@ -26,5 +27,8 @@ struct Settings {
   uint64_t span;
   uint64_t code_block;
 };
+
+/// From the arguments of longrange.
+Settings settings_from(const Arguments& arguments);
 
 }  // namespace refrain::longrange
