@@ -43,6 +43,14 @@ struct Addition {
   bool operator==(const Addition&) const = default;
 };
 
+/// How the content hash is computed. The values are those of the format.
+enum class HashKind : uint8_t {
+  /// The XXH3-64 of the content.
+  whole = 0,
+  /// The sum of the hashes of its pieces, for writers that each see only a part of the content.
+  summed = 1,
+};
+
 struct Header {
   static constexpr unsigned min_recovery = 10;
   static constexpr unsigned max_recovery = 1000;
@@ -52,6 +60,7 @@ struct Header {
   std::optional<Addition> addition{};
   /// The share of recovery data that was asked for, in thousandths, or 0.
   unsigned recovery = 0;
+  HashKind hash_kind = HashKind::whole;
 
   bool operator==(const Header&) const = default;
 };

@@ -9,9 +9,7 @@ constexpr uint8_t frame_flag = 1;
 constexpr uint8_t last_flag = 2;
 
 // The fields that may follow the spec. No tag is a character of a spec.
-enum class Field : uint8_t { reference = 1, addition = 2, recovery = 3 };
-// The kind of content hash. Other values are left for writers that cannot hash the content in order.
-constexpr uint8_t plain_xxh3 = 0;
+enum class Field : uint8_t { reference = 1, addition = 2, recovery = 3, hash_kind = 4 };
 
 size_t suffix_size(RecordType type) { return (is_tied(type) ? 2 : 1) * sizeof(uint64_t); }
 
@@ -48,6 +46,11 @@ std::optional<Prefix> parse_prefix(Bytes start) {
 
 [[noreturn]] void throw_newer(const std::string& what) {
   throw Error(ErrorCode::unsupported, "the archive has " + what + " that needs a newer refrain");
+}
+
+HashKind parse_hash_kind(uint8_t kind) {
+  if (kind > static_cast<uint8_t>(HashKind::summed)) throw_newer("a kind of content hash");
+  return static_cast<HashKind>(kind);
 }
 
 }  // namespace
@@ -160,6 +163,10 @@ void write_header(Sink& out, const Header& header) {
     tag(Field::recovery);
     write_varint(out, header.recovery);
   }
+  if (header.hash_kind != HashKind::whole) {
+    tag(Field::hash_kind);
+    write_word(out, static_cast<uint8_t>(header.hash_kind));
+  }
 }
 
 Header parse_header(Bytes body) {
@@ -184,6 +191,10 @@ Header parse_header(Bytes body) {
     header.recovery = static_cast<unsigned>(fields.varint(Header::max_recovery));
     if (header.recovery < Header::min_recovery) throw_corrupt("a number is out of range");
   }
+  if (has(Field::hash_kind)) {
+    header.hash_kind = parse_hash_kind(fields.byte());
+    if (header.hash_kind == HashKind::whole) throw_corrupt("a number is out of range");
+  }
   if (!fields.at_end()) throw_newer("a field in its header");
   return header;
 }
@@ -191,7 +202,7 @@ Header parse_header(Bytes body) {
 void write_trailer(Sink& out, const Trailer& trailer) {
   write_varint(out, trailer.end.payload_size);
   write_varint(out, trailer.end.content_size);
-  write_word(out, plain_xxh3);
+  write_word(out, static_cast<uint8_t>(trailer.header.hash_kind));
   write_word(out, trailer.end.content_hash);
   write_varint(out, trailer.offset);
   write_varint(out, trailer.index_distance);
@@ -204,12 +215,13 @@ Trailer parse_trailer(Bytes body) {
   Trailer trailer;
   trailer.end.payload_size = fields.varint(max_content_size);
   trailer.end.content_size = fields.varint(max_content_size);
-  if (fields.byte() != plain_xxh3) throw_newer("a kind of content hash");
+  const HashKind hash_kind = parse_hash_kind(fields.byte());
   trailer.end.content_hash = fields.word();
   trailer.offset = fields.varint(2 * max_content_size);
   trailer.index_distance = fields.varint(trailer.offset);
   if (trailer.index_distance != 0) trailer.index_hash = fields.word();
   trailer.header = parse_header(fields.rest());
+  if (hash_kind != trailer.header.hash_kind) throw_corrupt("the end record names two kinds of content hash");
   if (trailer.end.payload_size > trailer.offset) throw_corrupt("the end record holds an impossible size");
   return trailer;
 }
