@@ -1,4 +1,4 @@
-// Suffix arrays, by libdivsufsort: O(n log n) time at worst, and no memory but the array itself.
+// Suffix arrays, in O(n log n) time at worst and almost no memory but the array itself.
 // There is no sentinel: a suffix sorts before the suffixes that it is a prefix of.
 #pragma once
 
@@ -6,6 +6,7 @@
 #include <span>
 
 #include "io/pages.hpp"
+#include "refrain/context.hpp"
 
 namespace refrain {
 
@@ -13,9 +14,9 @@ namespace refrain {
 template <typename Index>
 concept TextIndex = std::same_as<Index, uint32_t> || std::same_as<Index, uint64_t>;
 
-/// libdivsufsort's positions are signed, so uint32_t serves up to here and its top bit stays free.
+/// Both sorters use the top bit of an entry, so uint32_t serves up to here.
 inline constexpr uint64_t max_narrow_text_size = (uint64_t{1} << 31) - 2;
-/// libdivsufsort's bucket tables.
+/// The bucket tables of either sorter.
 inline constexpr uint64_t suffix_sort_overhead = 520 * KiB;
 
 /// For memory estimates: what rounding up to huge pages may add to so many arrays over a text.
@@ -39,15 +40,44 @@ struct SortedSuffix {
   uint64_t shared;
 };
 
+/// Both give the same array. Induced sorting is about twice as fast, and leaves a text to libdivsufsort if it
+/// would need more memory for it.
+enum class SuffixSorter { induced, divsufsort };
+
 /// `suffixes` has the size of `text`.
-void sort_suffixes(Bytes text, std::span<uint32_t> suffixes);
-void sort_suffixes(Bytes text, std::span<uint64_t> suffixes);
+void sort_suffixes(Bytes text, std::span<uint32_t> suffixes, const Context& context = {},
+                   SuffixSorter sorter = SuffixSorter::induced);
+void sort_suffixes(Bytes text, std::span<uint64_t> suffixes, const Context& context = {},
+                   SuffixSorter sorter = SuffixSorter::induced);
 
 template <TextIndex Index>
-LargeArray<Index> suffix_array(Bytes text) {
+LargeArray<Index> suffix_array(Bytes text, const Context& context = {},
+                               SuffixSorter sorter = SuffixSorter::induced) {
   LargeArray<Index> suffixes(text.size());
-  sort_suffixes(text, suffixes.span());
+  sort_suffixes(text, suffixes.span(), context, sorter);
   return suffixes;
 }
+
+/// Where find_last_column() puts the Burrows-Wheeler transform. Ranks are those of the suffix array, without
+/// a sentinel.
+struct LastColumn {
+  /// For each rank, the byte before that suffix; 0 for the whole text. It has the size of the text.
+  MutableBytes bytes;
+  /// The rank of the suffix at each multiple of 2^step_bits that is less than the size of the text.
+  std::span<uint32_t> ranks;
+  unsigned step_bits;
+
+  void set(size_t rank, size_t position, uint8_t before) const {
+    bytes[rank] = before;
+    if ((position & ((size_t{1} << step_bits) - 1)) == 0) [[unlikely]] {
+      ranks[position >> step_bits] = static_cast<uint32_t>(rank);
+    }
+  }
+};
+
+/// Takes the memory of a suffix array of uint32_t meanwhile. Induced sorting reads the byte before each
+/// suffix anyway, so this saves a cache miss for each byte over reading the column from the array.
+void find_last_column(Bytes text, const LastColumn& column, const Context& context = {},
+                      SuffixSorter sorter = SuffixSorter::induced);
 
 }  // namespace refrain

@@ -49,7 +49,7 @@ template <TextIndex Index>
 void index_from_suffix_array(Bytes text, const IndexRequest& request, const Context& context) {
   LargeArray<Index> suffixes = [&] {
     const Phase phase(context, "suffix array");
-    return suffix_array<Index>(text);
+    return suffix_array<Index>(text, context);
   }();
   if (request.runs) {
     const Phase phase(context, "BWT runs");

@@ -21,7 +21,7 @@ class LongestFirst {
  public:
   LongestFirst(Bytes text, uint64_t threshold, const Context& context) : text_(text), threshold_(threshold) {
     const Phase phase(context, "suffix array");
-    lengths_ = suffix_array<Index>(text);
+    lengths_ = suffix_array<Index>(text, context);
     context.poll();
     sources_ = preceding_suffixes<Index>(lengths_.span());
     compare_with_preceding<Index>(text, sources_.span(), lengths_.span());

@@ -12,11 +12,12 @@ namespace refrain {
 
 /// For the standard and classic variants.
 template <TextIndex Index>
-void factorize_with_suffix_array(Bytes text, Lz77Variant variant, PhraseSink& out, const Context& context) {
+void factorize_with_suffix_array(Bytes text, Lz77Variant variant, PhraseSink& out, const Context& context,
+                                 SuffixSorter sorter = SuffixSorter::induced) {
   using Neighbours = EarlierNeighbours<Index>;
   LargeArray<Index> suffixes = [&] {
     const Phase phase(context, "suffix array");
-    return suffix_array<Index>(text);
+    return suffix_array<Index>(text, context, sorter);
   }();
   const Phase phase(context, "phrases");
   PhraseBatcher phrases(out);
