@@ -26,13 +26,13 @@ void decompress(Source& in, Sink& out, const Options& options, const Warn& warn)
     Job job(options);
     WatchedSource watched_in(in, job);
     WatchedSink watched_out(out, job, options.max_output.value_or(unlimited));
-    Correction correction(whole_of(in), job, warn);
+    Correction correction(whole_of(watched_in), job, warn);
     container::ArchiveReader archive(watched_in, correction.hooks());
     ReferenceFile reference(job);
     Spec spec;
     // A sixteenth is enough for thousands of members, and leaves the rest to the pipelines.
     const uint64_t list_memory = job.context().memory / 16;
-    const std::vector<container::Member> members = listed_members(in, list_memory);
+    const std::vector<container::Member> members = listed_members(watched_in, list_memory);
     const bool may_have_additions =
         members.empty() || std::ranges::any_of(members, reach_of, &container::Member::header);
     Lineage lineage;

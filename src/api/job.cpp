@@ -12,6 +12,24 @@ namespace {
 // More would only add blocks in flight, and so memory.
 constexpr unsigned max_threads = 256;
 
+class LockedSource final : public ConcurrentSource {
+ public:
+  explicit LockedSource(RandomSource& source) : source_(source) {}
+
+  [[nodiscard]] uint64_t size() const override {
+    const std::scoped_lock lock(mutex_);
+    return source_.size();
+  }
+  void read_at(uint64_t offset, MutableBytes out) override {
+    const std::scoped_lock lock(mutex_);
+    source_.read_at(offset, out);
+  }
+
+ private:
+  RandomSource& source_;
+  mutable std::mutex mutex_;
+};
+
 }  // namespace
 
 uint64_t default_memory() { return available_memory() / 4 * 3; }
@@ -29,6 +47,17 @@ Context Job::context_for(std::optional<uint64_t> size) const {
   Context context = context_;
   if (size.value_or(unlimited) < single_thread_size) context.threads = 1;
   return context;
+}
+
+RandomSource* Job::for_all_threads(RandomSource* source) {
+  if (source == nullptr || dynamic_cast<ConcurrentSource*>(source) != nullptr ||
+      dynamic_cast<MemorySource*>(source) != nullptr)
+    return source;
+  // One object may have several roles, such as reference and input, and still gets only one lock.
+  const std::scoped_lock lock(mutex_);
+  std::unique_ptr<ConcurrentSource>& locked = locked_[source];
+  if (!locked) locked = std::make_unique<LockedSource>(*source);
+  return locked.get();
 }
 
 void Job::advance(uint64_t read, uint64_t written) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <mutex>
 #include <new>
@@ -7,6 +8,7 @@
 
 #include "core/phase_recorder.hpp"
 #include "io/buffer.hpp"
+#include "io/concurrent.hpp"
 #include "refrain/refrain.hpp"
 
 namespace refrain {
@@ -24,6 +26,10 @@ class Job final : public Monitor {
   /// The context for an input of this size, if it is known.
   [[nodiscard]] Context context_for(std::optional<uint64_t> size) const;
 
+  /// A caller's source in a form that any number of threads may read at once, or null for null. Callers are
+  /// promised one thread at a time, so it is put behind a lock unless it is known not to need one.
+  RandomSource* for_all_threads(RandomSource* source);
+
   /// Reports more bytes read and written. Throws if the caller cancels.
   void advance(uint64_t read, uint64_t written);
   void finish(const std::string& spec);
@@ -40,10 +46,11 @@ class Job final : public Monitor {
   Progress progress_;
   bool cancelled_ = false;
   std::unique_ptr<PhaseRecorder> recorder_;
+  std::map<const RandomSource*, std::unique_ptr<ConcurrentSource>> locked_;
 };
 
 /// Counts what is read towards the progress of a job.
-class WatchedSource final : public Source {
+class WatchedSource final : public ClaimableSource {
  public:
   WatchedSource(Source& in, Job& job) : in_(in), job_(job) {}
 
@@ -52,8 +59,13 @@ class WatchedSource final : public Source {
     job_.advance(got, 0);
     return got;
   }
+  Claim claim(size_t count) override {
+    const Claim claim = claim_from(in_, count);
+    if (claim.size > 0) job_.advance(claim.size, 0);
+    return claim;
+  }
   [[nodiscard]] std::optional<uint64_t> size_hint() const override { return in_.size_hint(); }
-  RandomSource* replay() override { return in_.replay(); }
+  RandomSource* replay() override { return job_.for_all_threads(in_.replay()); }
 
  private:
   Source& in_;
@@ -66,7 +78,7 @@ class WatchedSink final : public Sink {
   WatchedSink(Sink& out, Job& job, uint64_t limit = unlimited) : out_(out), job_(job), limit_(limit) {}
 
   void write(Bytes bytes) override;
-  RandomSource* replay() override { return out_.replay(); }
+  RandomSource* replay() override { return job_.for_all_threads(out_.replay()); }
   [[nodiscard]] uint64_t size() const { return size_; }
 
  private:

@@ -21,7 +21,7 @@ ReferenceIdentity to_public(const container::Reference& reference) {
 const container::Reference& ReferenceFile::identity() {
   if (checked_) return identity_;
   const Phase phase(job_.context(), "hash reference");
-  RandomSource& file = *job_.options().reference;
+  RandomSource& file = *job_.for_all_threads(job_.options().reference);
   auto checked = std::make_unique<CheckedSource>(file, "the reference file");
   Hasher hasher;
   Slice in(file);
@@ -47,7 +47,7 @@ std::optional<container::Reference> ReferenceFile::offer_to(Pipeline& pipeline) 
 
 void ReferenceFile::supply(Pipeline& pipeline, const std::optional<container::Reference>& wanted) {
   if (!wanted) return;
-  const RandomSource* const file = job_.options().reference;
+  const RandomSource* const file = job_.for_all_threads(job_.options().reference);
   if (file == nullptr) {
     throw Error(ErrorCode::reference,
                 "the archive needs its reference file (--ref): " + describe_reference(*wanted));

@@ -6,6 +6,7 @@
 #include <sys/vfs.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <system_error>
@@ -186,6 +187,16 @@ size_t FileSource::read(MutableBytes out) {
   // Check as soon as the original size is exceeded, or a fast-growing file might never reach its end.
   if (ended_ || position_ > size_.value_or(unlimited)) expect_unchanged();
   return got;
+}
+
+// The end of the file is left to read(), which checks there that it has not changed.
+Claim FileSource::claim(size_t count) {
+  const Claim claim{
+      .source = this, .offset = position_, .size = std::min(count, saturating_subtract(size(), position_))};
+  if (ended_ || claim.size == 0) return {};
+  if (lseek(file_.descriptor(), static_cast<off_t>(claim.size), SEEK_CUR) < 0) file_.fail("seek");
+  position_ += claim.size;
+  return claim;
 }
 
 }  // namespace refrain

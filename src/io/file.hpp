@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "io/bytes.hpp"
+#include "io/concurrent.hpp"
 
 namespace refrain {
 
@@ -60,7 +61,7 @@ class File {
 [[noreturn]] void throw_changed(const std::string& what);
 
 /// The rest of a file, from its current position.
-class FileSource final : public Source, public RandomSource {
+class FileSource final : public ClaimableSource, public ConcurrentSource {
  public:
   explicit FileSource(File file);
 
@@ -70,6 +71,7 @@ class FileSource final : public Source, public RandomSource {
   void expect_unchanged() const;
 
   size_t read(MutableBytes out) override;
+  Claim claim(size_t count) override;
   [[nodiscard]] std::optional<uint64_t> size_hint() const override { return size_; }
   RandomSource* replay() override { return seekable() ? this : nullptr; }
   [[nodiscard]] uint64_t size() const override { return size_.value_or(0); }

@@ -20,9 +20,9 @@ Hash128 hash128(Bytes bytes, uint64_t seed) {
 void Hasher::Free::operator()(XXH3_state_s* state) const { XXH3_freeState(state); }
 
 // The 64-bit and 128-bit hashes share their state and their update function.
-Hasher::Hasher() : state_(XXH3_createState()) {
+Hasher::Hasher(uint64_t seed) : state_(XXH3_createState()) {
   if (!state_) throw std::bad_alloc();
-  XXH3_64bits_reset(state_.get());
+  XXH3_64bits_reset_withSeed(state_.get(), seed);
 }
 
 void Hasher::write(Bytes bytes) {

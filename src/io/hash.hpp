@@ -20,7 +20,8 @@ Hash128 hash128(Bytes bytes, uint64_t seed);
 /// Hashes what is written to it.
 class Hasher final : public Sink {
  public:
-  Hasher();
+  Hasher() : Hasher(0) {}
+  explicit Hasher(uint64_t seed);
 
   void write(Bytes bytes) override;
   [[nodiscard]] uint64_t digest64() const;

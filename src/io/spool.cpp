@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <mutex>
 
 #include "io/streams.hpp"
 
@@ -32,17 +33,22 @@ void Spool::write(Bytes bytes) {
 }
 
 uint64_t Spool::size() const {
-  const std::scoped_lock lock(mutex_);
+  const std::shared_lock lock(mutex_);
   return size_;
 }
 
 void Spool::read_at(uint64_t offset, MutableBytes out) {
-  const std::scoped_lock lock(mutex_);
+  std::shared_lock lock(mutex_);
   if (offset > size_ || out.size() > size_ - offset)
     throw Error(ErrorCode::misuse, "read past the end of a spool");
   const size_t kept = std::min(out.size(), saturating_subtract(head_.size(), offset));
   if (kept > 0) copy_bytes(head_.bytes().subspan(offset, kept), out);
-  if (kept < out.size() && tail_) tail_->read_at(offset + kept - head_.size(), out.subspan(kept));
+  if (kept == out.size() || !tail_) return;
+  // Once the file exists, it stays, and so does every byte in it.
+  const File& tail = *tail_;
+  const uint64_t tail_offset = offset + kept - head_.size();
+  lock.unlock();
+  tail.read_at(tail_offset, out.subspan(kept));
 }
 
 std::unique_ptr<RandomSource> random_access(std::unique_ptr<FileSource> file) {

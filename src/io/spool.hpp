@@ -1,8 +1,8 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 #include <optional>
+#include <shared_mutex>
 
 #include "io/buffer.hpp"
 #include "io/file.hpp"
@@ -10,8 +10,8 @@
 namespace refrain {
 
 /// Keeps what is written for reading back: the first `memory` bytes in memory, the rest in a
-/// temporary file. One thread may read what is there while another writes.
-class Spool final : public Sink, public RandomSource {
+/// temporary file. Any number of threads may read what is there while one writes.
+class Spool final : public Sink, public ConcurrentSource {
  public:
   /// If no temporary file can be created, up to `memory_without_disk` bytes stay in memory instead.
   explicit Spool(uint64_t memory, uint64_t memory_without_disk = 0)
@@ -25,7 +25,7 @@ class Spool final : public Sink, public RandomSource {
  private:
   uint64_t memory_;
   uint64_t memory_without_disk_;
-  mutable std::mutex mutex_;
+  mutable std::shared_mutex mutex_;
   Buffer head_;
   std::optional<File> tail_;
   uint64_t size_ = 0;

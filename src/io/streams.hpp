@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "io/buffer.hpp"
+#include "io/concurrent.hpp"
 
 namespace refrain {
 
@@ -66,7 +67,7 @@ class Slice final : public Source, public RandomSource {
 };
 
 /// A source whose first bytes can be looked at before they are read.
-class PeekedSource final : public Source {
+class PeekedSource final : public ClaimableSource {
  public:
   PeekedSource(Source& in, size_t count) : in_(in), ended_(head_.append_from(in, count) < count) {}
 
@@ -79,6 +80,9 @@ class PeekedSource final : public Source {
     copy_bytes(head().subspan(position_, count), out);
     position_ += count;
     return count;
+  }
+  Claim claim(size_t count) override {
+    return position_ == head_.size() && !ended_ ? claim_from(in_, count) : Claim{};
   }
   [[nodiscard]] std::optional<uint64_t> size_hint() const override {
     return ended_ ? head_.size() : in_.size_hint();

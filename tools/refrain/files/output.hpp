@@ -21,7 +21,7 @@ struct OutputRules {
 
 /// Where a command writes, unbuffered. A file appears whole at commit() or not at all. Standard
 /// output, a FIFO or a device is written to directly.
-class Output final : public Sink, private RandomSource {
+class Output final : public Sink, public ConcurrentSource {
  public:
   /// An empty path is standard output too.
   explicit Output(const std::string& path = standard_stream, OutputRules rules = {});

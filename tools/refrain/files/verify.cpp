@@ -49,6 +49,12 @@ size_t VerifiedSource::read(MutableBytes out) {
   return got;
 }
 
+Claim VerifiedSource::claim(size_t count) {
+  const Claim claim = in_.claim(count);
+  size_ += claim.size;
+  return claim;
+}
+
 void VerifiedSource::verify(RandomSource& archive, Options options) {
   options.max_output = size_;
   Slice encoded(archive);

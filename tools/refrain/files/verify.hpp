@@ -11,11 +11,12 @@ void expect_decodes_to(Source& archive, RandomSource& original, const Options& o
 
 /// Passes an input to the compressor, and then proves that the archive decodes to it. A file is read
 /// again and compared byte by byte; of a pipe, a 128-bit hash is kept.
-class VerifiedSource final : public Source {
+class VerifiedSource final : public ClaimableSource {
  public:
   explicit VerifiedSource(FileSource& in) : in_(in) {}
 
   size_t read(MutableBytes out) override;
+  Claim claim(size_t count) override;
   [[nodiscard]] std::optional<uint64_t> size_hint() const override { return in_.size_hint(); }
   RandomSource* replay() override { return in_.replay(); }
 
