@@ -3,6 +3,7 @@
 
 #include "api/addition.hpp"
 #include "api/archived_spec.hpp"
+#include "api/content_hasher.hpp"
 #include "api/reference.hpp"
 #include "api/stored_members.hpp"
 #include "container/member_writer.hpp"
@@ -25,23 +26,17 @@ constexpr std::string_view like_zstd = "longrange(zstd(3),sample=4096,min_copy=6
 
 class HashedSource final : public Source {
  public:
-  explicit HashedSource(Source& in) : in_(in) {}
+  HashedSource(Source& in, const Context& context) : in_(in), hasher_(container::HashKind::whole, context) {}
 
-  size_t read(MutableBytes out) override {
-    const size_t got = in_.read(out);
-    hasher_.write(out.first(got));
-    size_ += got;
-    return got;
-  }
+  size_t read(MutableBytes out) override { return hasher_.read(in_, out); }
   [[nodiscard]] std::optional<uint64_t> size_hint() const override { return in_.size_hint(); }
   RandomSource* replay() override { return in_.replay(); }
 
-  void finish(container::MemberWriter& member) const { member.finish(size_, hasher_.digest64()); }
+  void finish(container::MemberWriter& member) const { member.finish(hasher_.size(), hasher_.digest()); }
 
  private:
   Source& in_;
-  Hasher hasher_;
-  uint64_t size_ = 0;
+  ContentHasher hasher_;
 };
 
 // What an addition needs to decode the members that it copies from.
@@ -85,7 +80,7 @@ struct Compression {
     pipeline.set_surroundings(
         surroundings_among(earlier, existing, earlier.size(), header, context.memory / 4));
     container::MemberWriter member(out, header, {.framed = pipeline.writes_frames()});
-    HashedSource content(in);
+    HashedSource content(in, context);
     pipeline.run(content, member);
     content.finish(member);
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "container/member.hpp"
+#include "api/content_hasher.hpp"
 #include "io/streams.hpp"
 
 namespace refrain {
@@ -9,19 +9,16 @@ namespace refrain {
 class ContentSink final : public Sink {
  public:
   /// `offset` is how much `out` has taken before.
-  ContentSink(Sink& out, uint64_t offset) : out_(out) {
+  ContentSink(Sink& out, uint64_t offset, container::HashKind kind, const Context& context)
+      : out_(out), hasher_(kind, context) {
     if (RandomSource* const whole = out.replay()) written_.emplace(*whole, offset, max_content_size);
   }
 
-  void write(Bytes bytes) override {
-    hasher_.write(bytes);
-    size_ += bytes.size();
-    out_.write(bytes);
-  }
+  void write(Bytes bytes) override { hasher_.write(bytes, out_); }
   RandomSource* replay() override { return written_ ? &*written_ : nullptr; }
 
   void check(const container::End& end) const {
-    if (end.content_size != size_ || end.content_hash != hasher_.digest64()) {
+    if (end.content_size != hasher_.size() || end.content_hash != hasher_.digest()) {
       throw_corrupt("the content does not match its checksum");
     }
   }
@@ -29,8 +26,7 @@ class ContentSink final : public Sink {
  private:
   Sink& out_;
   std::optional<Slice> written_;
-  Hasher hasher_;
-  uint64_t size_ = 0;
+  ContentHasher hasher_;
 };
 
 }  // namespace refrain

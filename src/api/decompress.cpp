@@ -47,10 +47,11 @@ void decompress(Source& in, Sink& out, const Options& options, const Warn& warn)
         }
         surroundings.lineage = may_have_additions ? &lineage : nullptr;
         spec = archived_spec(archive.header());
-        Pipeline pipeline(spec, Direction::decode, job.context_for(archive.size_hint()), 0);
+        const Context context = job.context_for(archive.size_hint());
+        Pipeline pipeline(spec, Direction::decode, context, 0);
         reference.supply(pipeline, archive.header().reference);
         pipeline.set_surroundings(surroundings, watched_out.replay(), watched_out.size());
-        ContentSink content(watched_out, watched_out.size());
+        ContentSink content(watched_out, watched_out.size(), archive.header().hash_kind, context);
         pipeline.run(archive, content);
         content.check(archive.finish().end);
       }

@@ -55,7 +55,7 @@ class OpenMember {
   Redecoded::Decode decoder() {
     return [this](Sink& out) {
       Slice in(payload_);
-      ContentSink content(out, 0);
+      ContentSink content(out, 0, member_.header.hash_kind, context_);
       pipeline_.run(in, content);
       content.check(member_.end);
     };

@@ -73,11 +73,11 @@ class Sources {
 // Passes on the content of one member, and keeps it to the size in the end record.
 class Wreck::MemberSink final : public SalvageSink {
  public:
-  MemberSink(SalvageSink& out, uint64_t offset, std::optional<container::End> end)
+  MemberSink(SalvageSink& out, uint64_t offset, const container::FoundMember& member)
       : out_(out),
-        content_(out, offset),
-        end_(end),
-        limit_(end ? end->content_size : max_content_size - offset) {}
+        content_(out, offset, member.header.value_or(container::Header()).hash_kind, {}),
+        end_(member.end),
+        limit_(end_ ? end_->content_size : max_content_size - offset) {}
 
   void write(Bytes bytes) override {
     count(bytes.size());
@@ -147,7 +147,7 @@ void Wreck::salvage(ReferenceFile& reference, ContentSalvageSink& out) {
     }
     if (position > max_content_size) throw_corrupt("the content has an impossible size");
     starts.push_back(position);
-    MemberSink content(out, position, member.end);
+    MemberSink content(out, position, member);
     const size_t number = starts.size() - 1;
     const Surroundings surroundings{.number = number,
                                     .reach = member.header ? reach_of(*member.header) : 0,
