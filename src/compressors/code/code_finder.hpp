@@ -19,12 +19,24 @@ struct CodeRegion {
 /// dense with calls. An ELF file is thus treated alike wherever it lies.
 class CodeFinder {
  public:
+  /// All that one piece leaves to the next.
+  struct State {
+    uint32_t address = 0;
+    /// How far the last region reaches into the next piece.
+    uint64_t carried = 0;
+
+    bool operator==(const State&) const = default;
+  };
+
+  CodeFinder() = default;
+  explicit CodeFinder(State state) : address_(state.address), carried_(state.carried) {}
+  [[nodiscard]] State state() const { return {.address = address_, .carried = carried_}; }
+
   /// The regions of the next piece, which has less than 4 GiB. They are in order and do not touch.
   std::vector<CodeRegion> next(Bytes piece);
 
  private:
   uint32_t address_ = 0;
-  // How far the last region reaches into the next piece.
   uint64_t carried_ = 0;
 };
 

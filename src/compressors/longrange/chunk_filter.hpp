@@ -52,7 +52,9 @@ struct FilteredChunk {
 /// Filters the chunks of one stream, in order.
 class ChunkFilterer {
  public:
-  explicit ChunkFilterer(Filters filters) : filters_(filters) {}
+  explicit ChunkFilterer(Filters filters, x86::CodeFinder::State state = {})
+      : filters_(filters), code_finder_(state) {}
+  [[nodiscard]] x86::CodeFinder::State state() const { return code_finder_.state(); }
 
   FilteredChunk apply(MutableBytes chunk, uint64_t position);
 
