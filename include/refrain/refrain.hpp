@@ -161,7 +161,7 @@ struct MemberInfo {
   std::string spec;
   std::uint64_t archive_size = 0;
   std::uint64_t content_size = 0;
-  /// XXH3-64 of the content.
+  /// XXH3-64 of the content, unless MemberDescription::has_summed_hash says otherwise.
   std::uint64_t content_hash = 0;
   std::optional<ReferenceIdentity> reference;
 };
@@ -180,6 +180,8 @@ struct MemberDescription {
   double recovery = 0;
   /// If not, the content's size and hash are unknown. A spec that is lost is empty.
   bool has_end = true;
+  /// Whether refrain-mpi wrote it. info.content_hash is then the sum of the hashes of its pieces.
+  bool has_summed_hash = false;
 };
 
 struct ArchiveDescription {

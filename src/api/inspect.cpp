@@ -30,7 +30,8 @@ MemberDescription described(const container::Member& member) {
   return {.info = member_info(member),
           .archive_offset = member.offset,
           .appended_to = header.addition ? header.addition->members : 0,
-          .recovery = header.recovery / 1000.0};
+          .recovery = header.recovery / 1000.0,
+          .has_summed_hash = header.hash_kind == container::HashKind::summed};
 }
 
 MemberDescription described(const container::FoundMember& found) {
