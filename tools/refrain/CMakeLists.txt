@@ -34,6 +34,9 @@ set_target_properties(refrain_command PROPERTIES
   OUTPUT_NAME refrain RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 target_link_libraries(refrain_command PRIVATE refrain_objects refrain_conformance refrain_cli)
 target_link_options(refrain_command PRIVATE LINKER:--as-needed LINKER:--gc-sections)
+# A plugin that uses refrain/text.hpp finds it in the command. Only what is marked REFRAIN_API is visible.
+target_link_options(refrain_command PRIVATE
+  "LINKER:--export-dynamic-symbol=_ZN7refrain*" "LINKER:--export-dynamic-symbol=_ZNK7refrain*")
 
 # commands/index/sa.cpp is `index sa`, and commands/check_module.cpp is `check-module`.
 file(GLOB_RECURSE command_files CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}/commands" commands/*.cpp)
