@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "core/cgroup.hpp"
 #include "core/memory_plan.hpp"
 #include "core/resources.hpp"
+#include "core/trace.hpp"
 #include "core/units.hpp"
 
 namespace refrain {
@@ -11,6 +13,12 @@ namespace {
 
 // More would only add blocks in flight, and so memory.
 constexpr unsigned max_threads = 256;
+
+// Threads beyond a quota would use it up early in each period, and then all stand still.
+unsigned default_threads() {
+  static const uint64_t quota = cgroup_cores();
+  return static_cast<unsigned>(std::min<uint64_t>(available_cores(), quota));
+}
 
 class LockedSource final : public ConcurrentSource {
  public:
@@ -35,7 +43,7 @@ class LockedSource final : public ConcurrentSource {
 uint64_t default_memory() { return available_memory() / 4 * 3; }
 
 Job::Job(Options options) : options_(std::move(options)) {
-  context_.threads = std::min(options_.threads != 0 ? options_.threads : available_cores(), max_threads);
+  context_.threads = std::min(options_.threads != 0 ? options_.threads : default_threads(), max_threads);
   const MemoryBudget budget = budget_for(options_.memory != 0 ? options_.memory : default_memory());
   context_.memory = budget.modules;
   context_.monitor = this;
@@ -79,10 +87,12 @@ void Job::finish(const std::string& spec) {
 
 void Job::begin_phase(std::string_view name) {
   poll();
+  trace::begin_phase(name);
   if (recorder_) recorder_->begin(name);
 }
 
 void Job::end_phase(std::string_view name) noexcept {
+  trace::end_phase();
   if (recorder_) recorder_->end(name);
 }
 

@@ -8,6 +8,8 @@
 #include <thread>
 #include <vector>
 
+#include "core/trace.hpp"
+#include "core/turns.hpp"
 #include "io/buffer.hpp"
 
 namespace refrain {
@@ -19,25 +21,30 @@ struct ChainBroken : std::exception {};
 // What the filters of a chain share. One lock serves all, since it is taken once for many bytes.
 class ChainState {
  public:
-  explicit ChainState(bool take_turns) : take_turns_(take_turns) {}
+  explicit ChainState(unsigned threads) : turns_(threads) {}
 
-  // Applies `change`, then gives up the turn until `ready` holds.
-  template <typename Change, typename Ready>
-  void update(Change change, Ready ready) {
-    std::unique_lock lock(mutex_);
+  Turns& turns() { return turns_; }
+
+  template <typename Change>
+  void update(Change change) {
+    const std::scoped_lock lock(mutex_);
     change();
-    if (!broken_ && ready()) {
-      if (!take_turns_) changed_.notify_all();
-      return;
-    }
-    turn_taken_ = false;
     changed_.notify_all();
-    wait_for_turn(lock, ready);
   }
 
-  void enter() {
+  // Gives up a turn until `ready` holds. It does so on any thread: one that a filter started by itself
+  // has no turn, but the filter's own thread is then likely to be waiting for it with one.
+  template <typename Ready>
+  void wait_until(Ready ready) {
     std::unique_lock lock(mutex_);
-    wait_for_turn(lock, [] { return true; });
+    if (!broken_ && !ready()) {
+      turns_.give_back();
+      changed_.wait(lock, [&] { return broken_ || ready(); });
+      lock.unlock();
+      turns_.take();
+      lock.lock();
+    }
+    if (broken_) throw ChainBroken();
   }
 
   // A failure travels down the chain behind the bytes that were written before it, so that those still
@@ -48,7 +55,6 @@ class ChainState {
     change();
     if (!failure_) failure_ = failure;
     broken_ = broken_ || (is_last && failure_);
-    turn_taken_ = false;
     changed_.notify_all();
   }
 
@@ -57,15 +63,7 @@ class ChainState {
   }
 
  private:
-  template <typename Ready>
-  void wait_for_turn(std::unique_lock<std::mutex>& lock, Ready ready) {
-    changed_.wait(lock, [&] { return broken_ || (!turn_taken_ && ready()); });
-    if (broken_) throw ChainBroken();
-    turn_taken_ = take_turns_;
-  }
-
-  bool take_turns_;
-  bool turn_taken_ = false;
+  Turns turns_;
   bool broken_ = false;
   std::mutex mutex_;
   std::condition_variable changed_;
@@ -80,26 +78,31 @@ class ChainLink final : public Source, public Sink {
   void write(Bytes bytes) override {
     while (!bytes.empty()) {
       size_t room = 0;
-      state_.update([] {}, [&] { return (room = ring_.size() - (written_ - read_)) > 0; });
+      state_.wait_until([&] { return (room = ring_.size() - (written_ - read_)) > 0; });
       const MutableBytes part = span_at(written_, std::min(room, bytes.size()));
+      traced_read_.need(saturating_subtract(written_ + part.size(), ring_.size()));
       copy_bytes(bytes.first(part.size()), part);
       bytes = bytes.subspan(part.size());
-      state_.update([&] { written_ += part.size(); }, [] { return true; });
+      traced_written_.raise_to(written_ + part.size());
+      state_.update([&] { written_ += part.size(); });
     }
   }
 
   size_t read(MutableBytes out) override {
     size_t ready = 0;
-    state_.update([] {}, [&] { return (ready = written_ - read_) > 0 || closed_; });
+    state_.wait_until([&] { return (ready = written_ - read_) > 0 || closed_; });
     if (ready == 0 && failed_) throw ChainBroken();
     const Bytes part = span_at(read_, std::min(ready, out.size()));
+    traced_written_.need(ready == 0 ? unlimited : read_ + part.size());
     copy_bytes(part, out);
-    state_.update([&] { read_ += part.size(); }, [] { return true; });
+    traced_read_.raise_to(read_ + part.size());
+    state_.update([&] { read_ += part.size(); });
     return part.size();
   }
 
   // The state's lock must be held.
   void close(bool failed) {
+    traced_written_.raise_to(unlimited);
     closed_ = true;
     failed_ = failed;
   }
@@ -117,22 +120,26 @@ class ChainLink final : public Source, public Sink {
   uint64_t read_ = 0;
   bool closed_ = false;
   bool failed_ = false;
+  trace::Counter traced_written_;
+  trace::Counter traced_read_;
 };
 
 }  // namespace
 
-void run_chain(std::span<const Filter> filters, Source& in, Sink& out, bool take_turns) {
+void run_chain(std::span<const Filter> filters, Source& in, Sink& out, unsigned threads) {
   if (filters.size() == 1) {
     filters.front()(in, out);
     return;
   }
-  ChainState state(take_turns);
+  ChainState state(threads);
   std::deque<ChainLink> links;
   while (links.size() + 1 < filters.size()) links.emplace_back(state);
+  trace::Fork fork;
   const auto run = [&](size_t i) {
+    const Turn turn(&state.turns());
+    const trace::Task traced(fork);
     std::exception_ptr failure;
     try {
-      state.enter();
       filters[i](i == 0 ? in : links[i - 1], i == links.size() ? out : links[i]);
     } catch (...) {
       failure = std::current_exception();
@@ -141,15 +148,17 @@ void run_chain(std::span<const Filter> filters, Source& in, Sink& out, bool take
       if (i < links.size()) links[i].close(failure != nullptr);
     });
   };
-  std::vector<std::jthread> threads;
+  fork.open(typeid(run));
+  const trace::Join join(fork);
+  std::vector<std::jthread> others;
   try {
-    for (size_t i = 1; i < filters.size(); ++i) threads.emplace_back(run, i);
+    for (size_t i = 1; i < filters.size(); ++i) others.emplace_back(run, i);
     run(0);
   } catch (...) {
     // A thread could not be started: release those that were.
     state.leave(std::current_exception(), true, [] {});
   }
-  threads.clear();
+  others.clear();
   state.rethrow();
 }
 

@@ -10,8 +10,8 @@ namespace refrain {
 using Filter = std::function<void(Source&, Sink&)>;
 
 /// Runs filters like a shell pipeline: each on its own thread, with small buffers between them.
-/// With `take_turns` only one runs at a time. Throws the failure that came first.
-void run_chain(std::span<const Filter> filters, Source& in, Sink& out, bool take_turns);
+/// At most `threads` of them and of their tasks run at a time. Throws the failure that came first.
+void run_chain(std::span<const Filter> filters, Source& in, Sink& out, unsigned threads);
 
 /// The memory of each link between two filters.
 inline constexpr std::size_t chain_link_memory = std::size_t{1} << 20;

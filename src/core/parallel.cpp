@@ -7,8 +7,11 @@
 #include <algorithm>
 #include <atomic>
 #include <exception>
+#include <optional>
 
 #include "core/resources.hpp"
+#include "core/trace.hpp"
+#include "core/turns.hpp"
 
 #ifdef REFRAIN_SANITIZE_THREADS
 #include <sanitizer/tsan_interface.h>
@@ -56,9 +59,15 @@ void parallel_for(const Context& context, size_t count, const std::function<void
   }
   Event submitted;
   Event ended;
+  trace::Fork fork;
+  fork.open(body.target_type());
+  const trace::Join join(fork);
+  LentTurn lent;
   const auto task = [&](size_t i) {
     submitted.observe();
     const AtExit end{ended, &Event::announce};
+    const Turn turn(lent.turns(), &lent);
+    const trace::Task traced(fork);
     body(i);
   };
   submitted.announce();
@@ -78,6 +87,7 @@ struct Background::State {
   std::atomic<bool> dropped = false;
   Event submitted;
   Event ended;
+  trace::Fork fork;
 };
 
 Background::Background(const Context& context)
@@ -97,9 +107,13 @@ void Background::start(std::function<void()> task) {
   wait();
   state_->task = std::move(task);
   state_->finished = false;
+  state_->fork.open(state_->task.target_type());
   state_->submitted.announce();
-  state_->group.run([&state = *state_] {
+  state_->group.run([&state = *state_, turns = Turns::held()] {
     state.submitted.observe();
+    const AtExit end{state.ended, &Event::announce};
+    const Turn turn(turns);
+    const trace::Task traced(state.fork);
     try {
       if (!state.dropped) state.task();
     } catch (...) {
@@ -107,12 +121,14 @@ void Background::start(std::function<void()> task) {
     }
     state.task = nullptr;
     state.finished = true;
-    state.ended.announce();
   });
 }
 
 void Background::join() {
   if (!state_) return;
+  const trace::Join join(state_->fork);
+  std::optional<YieldedTurn> yielded;
+  if (!state_->finished) yielded.emplace();
   state_->group.wait();
   state_->ended.observe();
 }
@@ -122,6 +138,8 @@ void Background::wait() {
   if (state_ && state_->failure) std::rethrow_exception(std::exchange(state_->failure, nullptr));
 }
 
-bool Background::finished() const { return !state_ || state_->finished; }
+// A caller that takes a result because it happens to be ready does not depend on it. So that a trace shows no
+// such dependency, nothing is ready early while one is recorded.
+bool Background::finished() const { return !state_ || (state_->finished && !trace::is_on()); }
 
 }  // namespace refrain

@@ -127,7 +127,7 @@ void Pipeline::set_reference(RandomSource& reference) {
     auto written = std::make_unique<Spool>(0);
     RandomSource& spool = *written;
     if (const auto& extend = stages_[i].can().extend_reference) {
-      extend(*current, *written, contexts_[i]);
+      with_threads(contexts_[i], [&] { extend(*current, *written, contexts_[i]); });
       references_.push_back(std::move(written));
       current = references_.emplace_back(std::make_unique<Concatenation>(*current, spool)).get();
     } else if (stage.translate_reference(in, *written)) {
@@ -186,7 +186,7 @@ void Pipeline::run(Source& in, Sink& out) const {
     }
     set_surroundings(surroundings);
   }
-  run_chain(filters, in, out, contexts_.front().threads == 1);
+  run_chain(filters, in, out, contexts_.front().threads);
 }
 
 bool Pipeline::salvage(const Remains& payload, SalvageSink& out, uint64_t max_size) const {

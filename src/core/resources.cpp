@@ -7,40 +7,12 @@
 #include <algorithm>
 #include <fstream>
 
+#include "core/cgroup.hpp"
 #include "core/parallel.hpp"
 #include "core/units.hpp"
 
 namespace refrain {
 namespace {
-
-// The tightest limit from a cgroup up to the root of its hierarchy.
-uint64_t tightest_limit(const std::string& root, std::string group, const std::string& file_name) {
-  uint64_t tightest = unlimited;
-  while (true) {
-    uint64_t limit = 0;
-    std::string path = root;
-    if (std::ifstream(path.append(group).append("/").append(file_name)) >> limit)
-      tightest = std::min(tightest, limit);
-    const size_t slash = group.rfind('/');
-    if (slash == std::string::npos) return tightest;
-    group.resize(slash);
-  }
-}
-
-uint64_t cgroup_memory() {
-  uint64_t limit = unlimited;
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    constexpr std::string_view version1 = ":memory:";
-    if (line.starts_with("0::")) {
-      limit = std::min(limit, tightest_limit("/sys/fs/cgroup", line.substr(3), "memory.max"));
-    } else if (const size_t at = line.find(version1); at != std::string::npos) {
-      limit = std::min(limit, tightest_limit("/sys/fs/cgroup/memory", line.substr(at + version1.size()),
-                                             "memory.limit_in_bytes"));
-    }
-  }
-  return limit;
-}
 
 uint64_t page_bytes() { return static_cast<uint64_t>(sysconf(_SC_PAGESIZE)); }
 

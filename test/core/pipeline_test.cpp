@@ -11,7 +11,7 @@
 namespace refrain::test {
 
 TEST_CASE("a chain passes all bytes, and with one thread its filters take turns", "[pipeline]") {
-  const bool take_turns = GENERATE(false, true);
+  const unsigned threads = GENERATE(1U, 3U);
   const Text plain = random_text(3 * MiB, 1);
   std::atomic<int> working = 0;
   std::atomic<bool> overlapped = false;
@@ -27,14 +27,14 @@ TEST_CASE("a chain passes all bytes, and with one thread its filters take turns"
   Text result;
   MemorySource in(plain);
   VectorSink out(result);
-  run_chain(std::vector(3, add_one), in, out, take_turns);
+  run_chain(std::vector(3, add_one), in, out, threads);
   for (uint8_t& byte : result) byte = static_cast<uint8_t>(byte - 3);
   CHECK((result == plain));
-  if (take_turns) CHECK_FALSE(overlapped);
+  if (threads == 1) CHECK_FALSE(overlapped);
 }
 
 TEST_CASE("a failure anywhere in a chain stops it and is the one reported", "[pipeline]") {
-  const bool take_turns = GENERATE(false, true);
+  const unsigned threads = GENERATE(1U, 3U);
   std::vector<Filter> filters(3, copy_all);
   filters[GENERATE(0U, 1U, 2U)] = [](Source& /*in*/, Sink& /*out*/) {
     throw Error(ErrorCode::io, "the cause");
@@ -42,7 +42,7 @@ TEST_CASE("a failure anywhere in a chain stops it and is the one reported", "[pi
   const Text plain(4 * MiB);
   MemorySource in(plain);
   NullSink out;
-  CHECK(message_of([&] { run_chain(filters, in, out, take_turns); }) == "the cause");
+  CHECK(message_of([&] { run_chain(filters, in, out, threads); }) == "the cause");
 }
 
 TEST_CASE("ordered jobs keep their order and their memory limit", "[pipeline]") {

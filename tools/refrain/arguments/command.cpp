@@ -6,8 +6,8 @@ Usage full_usage(Command& command, Settings& settings) {
   Usage usage = command.usage();
   std::vector<Option>& options = usage.options;
   if (usage.shared != Shared::basic) {
-    options.push_back(number_option("-T,--threads", "N", "use at most N threads (default, or 0: all cores)",
-                                    settings.threads));
+    options.push_back(number_option(
+        "-T,--threads", "N", "use at most N threads (default, or 0: all available cores)", settings.threads));
     options.push_back(size_option("--memory", "SIZE",
                                   "use at most this much memory (default: 3/4 of the machine or cgroup)",
                                   settings.memory, 1));
