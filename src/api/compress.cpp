@@ -91,10 +91,13 @@ struct Compression {
     return memory;
   }
 
+  // What the stages are planned for.
+  [[nodiscard]] uint64_t budget() const {
+    return saturating_subtract(job.context().memory - parity_memory(), decoding_memory(earlier));
+  }
+
   [[nodiscard]] Spec fitted(Spec spec, ChosenBy chosen_by, std::optional<uint64_t> size) const {
-    const uint64_t memory =
-        saturating_subtract(job.context().memory - parity_memory(), decoding_memory(earlier));
-    return fit_to_memory(std::move(spec), chosen_by, memory, size);
+    return fit_to_memory(std::move(spec), chosen_by, budget(), size);
   }
 
   // A level promises little overhead, and on a small input its spec alone may be too much. The implied
@@ -224,8 +227,7 @@ void write_addition(const Existing& existing, Source& in, Sink& out, const Optio
   Spec planned = compression.fitted(spec, chosen_by, input.size_hint());
   // A level can do without the stages before its last one.
   if (options.spec.empty() && !inherited &&
-      !fits_memory(planned, job.context().memory - compression.parity_memory(),
-                   input.size_hint().value_or(GiB)))
+      !fits_memory(planned, compression.budget(), input.size_hint().value_or(GiB)))
     planned = compression.fitted({spec.back()}, chosen_by, input.size_hint());
   spec = std::move(planned);
   // No model saves as much on so few bytes as the two copies of its spec cost.

@@ -1,6 +1,8 @@
 #include <catch2/catch.hpp>
 
 #include "container/member.hpp"
+#include "core/memory_plan.hpp"
+#include "core/resolve.hpp"
 #include "io/streams.hpp"
 #include "support/damage.hpp"
 #include "support/scratch.hpp"
@@ -174,6 +176,27 @@ TEST_CASE("a damaged archive that was joined to an unfinished addition is not cu
   const Text all = archive + pending + joined;
   CHECK(error_of([&] { decompress(all); }) == ErrorCode::corrupt);
   CHECK(error_of([&] { appended(all, text("more")); }) == ErrorCode::corrupt);
+}
+
+TEST_CASE("a level drops its first stage to leave an addition room for decoding the archive", "[append]") {
+  const Text plain = wordy_text(10000, 1);
+  const Spec level = resolve(level_spec(6));
+  REQUIRE(level.front().name == "inflate");
+  // The least memory in which a new archive has both stages.
+  Options options{.level = 6, .memory = 16 * MiB};
+  const auto fits = [&](uint64_t budget) {
+    return fits_memory(fit_to_memory(level, ChosenBy::level, budget, plain.size()), budget, plain.size());
+  };
+  while (!fits(budget_for(options.memory).modules)) options.memory += MiB;
+
+  const Text archive = compress(plain, {.spec = "longrange"});
+  MemorySource existing(archive);
+  MemorySource in(plain);
+  Text addition;
+  VectorSink out(addition);
+  append(existing, in, out, options, {.same_spec = false});
+  CHECK(members_of(archive + addition).back().info.spec.starts_with("longrange"));
+  CHECK((decompress(archive + addition) == plain + plain));
 }
 
 TEST_CASE("an addition cannot bring a second reference file, and a tiny one takes little room", "[append]") {
