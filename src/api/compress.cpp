@@ -128,11 +128,14 @@ struct Compression {
 bool asks_for_level(const Options& options) {
   if (options.spec.empty()) return true;
   if (options.level < min_level || options.level > max_level) return false;
-  const auto after_inflate = [](const std::string& spec) {
-    return spec.starts_with("inflate") ? spec.substr(spec.find(':') + 1) : spec;
+  const auto text = [](const Spec& spec) { return format_spec(spec, Versions::shown); };
+  const auto after_inflate = [&](Spec spec) {
+    if (spec.front().name == "inflate") spec.erase(spec.begin());
+    return text(spec);
   };
-  const std::string level = level_spec(options.level);
-  return options.spec != level && after_inflate(options.spec) == after_inflate(level);
+  const Spec given = parse_spec(options.spec);
+  const Spec level = parse_spec(level_spec(options.level));
+  return text(given) != text(level) && after_inflate(given) == after_inflate(level);
 }
 
 // The spec's selector, if it is one.
