@@ -56,6 +56,13 @@ uint64_t decoding_memory(std::span<const container::Member> members) {
   return largest;
 }
 
+// What the header of a member leaves out.
+struct Omitted {
+  // Only a spec that the implied one decodes can be.
+  bool spec = false;
+  bool reference = false;
+};
+
 // What all attempts at one member share.
 struct Compression {
   Job& job;
@@ -65,12 +72,12 @@ struct Compression {
   std::span<const container::Member> earlier;
   Correction existing;
 
-  void write(const Spec& spec, Source& in, Sink& out, bool implied = false, bool with_reference = true) {
+  void write(const Spec& spec, Source& in, Sink& out, Omitted omitted = {}) {
     Context context = job.context_for(in.size_hint());
     context.memory -= parity_memory();
     Pipeline pipeline(spec, Direction::encode, context, in.size_hint().value_or(0));
-    header.spec = implied ? "" : format_spec(spec, Versions::shown);
-    header.reference = with_reference ? reference.offer_to(pipeline) : std::nullopt;
+    header.spec = omitted.spec ? "" : format_spec(spec, Versions::shown);
+    header.reference = omitted.reference ? std::nullopt : reference.offer_to(pipeline);
     for (const container::Member& member : earlier) {
       if (header.reference && member.header.reference && member.header.reference != header.reference)
         throw Error(ErrorCode::reference,
@@ -104,20 +111,20 @@ struct Compression {
   // spec takes no room, so that is tried too. Returns the spec that was used.
   Spec write_small(Spec spec, Bytes plain, Sink& out) {
     Buffer best;
-    const auto attempt = [&](Spec tried, bool implied, bool with_reference) {
-      if (implied) tried = fitted(std::move(tried), ChosenBy::level, plain.size());
+    const auto attempt = [&](Spec tried, Omitted omitted) {
+      if (omitted.spec) tried = fitted(std::move(tried), ChosenBy::level, plain.size());
       MemorySource in(plain);
       Buffer archive;
-      write(tried, in, archive, implied, with_reference);
+      write(tried, in, archive, omitted);
       if (!best.empty() && best.size() <= archive.size()) return;
       best = std::move(archive);
       spec = std::move(tried);
     };
-    attempt(spec, false, true);
+    attempt(spec, {});
     if (best.size() <= spec_matters_up_to || best.size() > plain.size()) {
-      attempt(resolve(implied_spec), true, true);
+      attempt(resolve(implied_spec), {.spec = true});
       if (job.options().reference == nullptr || best.size() > plain.size())
-        attempt(resolve(like_zstd), true, false);
+        attempt(resolve(like_zstd), {.spec = true, .reference = true});
     }
     out.write(best.bytes());
     return spec;
@@ -241,7 +248,7 @@ void write_addition(const Existing& existing, Source& in, Sink& out, const Optio
     spec = compression.write_small(std::move(spec), input.head(), watched_out);
   } else if (is_tiny_addition) {
     spec = compression.fitted(resolve(implied_spec), ChosenBy::level, input.size_hint());
-    compression.write(spec, input, watched_out, true);
+    compression.write(spec, input, watched_out, {.spec = true});
   } else {
     compression.write(spec, input, watched_out);
   }
