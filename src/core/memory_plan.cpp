@@ -1,6 +1,7 @@
 #include "core/memory_plan.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/chain.hpp"
 #include "core/instantiate.hpp"
@@ -25,12 +26,17 @@ uint64_t need_of(const PipelineStage& stage, Direction direction, uint64_t size)
   return std::min(stage.stream().memory(direction, size), max_content_size / 2);
 }
 
+// Of stages with these needs, and the links between them.
+uint64_t chain_need(std::span<const uint64_t> needs) {
+  return std::accumulate(needs.begin(), needs.end(), (needs.size() - 1) * chain_link_memory);
+}
+
 // For compressing, with an input size for each stage.
 uint64_t total_need(const Spec& resolved, std::span<const uint64_t> sizes) {
-  uint64_t total = (resolved.size() - 1) * chain_link_memory;
+  std::vector<uint64_t> needs(resolved.size());
   for (size_t i = 0; i < resolved.size(); ++i)
-    total += need_of(PipelineStage(resolved[i], Direction::encode), Direction::encode, sizes[i]);
-  return total;
+    needs[i] = need_of(PipelineStage(resolved[i], Direction::encode), Direction::encode, sizes[i]);
+  return chain_need(needs);
 }
 
 // An argument that may be halved, within the spec that is being fitted.
@@ -106,13 +112,13 @@ std::vector<uint64_t> share_memory(std::span<const PipelineStage> stages, Direct
                                    uint64_t memory, uint64_t size) {
   std::vector<uint64_t> shares;
   std::vector<double> weights;
-  uint64_t total = (stages.size() - 1) * chain_link_memory;
   double total_weight = 0;
   for (const PipelineStage& stage : stages) {
-    total += shares.emplace_back(need_of(stage, direction, size));
+    shares.push_back(need_of(stage, direction, size));
     total_weight +=
         weights.emplace_back(need_of(stage, direction, size > 0 ? size : large_input) + base_weight);
   }
+  const uint64_t total = chain_need(shares);
 
   const PipelineStage& largest =
       stages[static_cast<size_t>(std::ranges::max_element(shares) - shares.begin())];
