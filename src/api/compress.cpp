@@ -45,7 +45,7 @@ uint64_t decoding_memory(std::span<const container::Member> members) {
   uint64_t largest = 0;
   for (const container::Member& member : members) {
     if (member.header.reference || !specs.insert(member.header.spec).second) continue;
-    const Term last = parse_archived(member.header.spec.empty() ? implied_spec : member.header.spec).back();
+    const Term last = parse_archived(archived_spec_text(member.header)).back();
     // Only a stage that is built in can be copied from, and a plugin need not be loaded.
     if (Registry::instance().find(Kind::compressor, last.name) == nullptr) continue;
     const PipelineStage stage(resolve_archived(format_spec({last}, Versions::shown)).front(),

@@ -11,7 +11,7 @@ uint64_t listing_memory() { return default_memory() / 2; }
 MemberInfo member_info(const container::Member& member) {
   const container::Header& header = member.header;
   return {.format_version = member.version,
-          .spec = header.spec.empty() ? format_spec(archived_spec(header), Versions::shown) : header.spec,
+          .spec = resolved_spec_text(header),
           .archive_size = member.size,
           .content_size = member.end.content_size,
           .content_hash = member.end.content_hash,

@@ -41,7 +41,7 @@ Surroundings surroundings_among(std::span<const container::Member> members, Corr
                                 size_t number, const container::Header& header, uint64_t memory) {
   const auto stored = [members, &archive, memory](size_t wanted) {
     const container::Member& member = members[wanted];
-    return StoredMember{.spec = member.header.spec.empty() ? std::string(implied_spec) : member.header.spec,
+    return StoredMember{.spec = std::string(archived_spec_text(member.header)),
                         .has_reference = member.header.reference.has_value(),
                         .reach = reach_of(member.header),
                         .payload = std::make_shared<CorrectedPayload>(archive, member, memory)};
