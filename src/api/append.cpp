@@ -8,6 +8,7 @@
 #include <filesystem>
 
 #include "api/addition.hpp"
+#include "api/correction.hpp"
 #include "io/file.hpp"
 
 namespace refrain {
@@ -102,7 +103,7 @@ auto naming_the_archive(const std::string& path, Work work) {
   try {
     return work();
   } catch (const Error& error) {
-    if (error.code() != ErrorCode::corrupt && error.code() != ErrorCode::not_an_archive) throw;
+    if (!is_bad_archive(error)) throw;
     throw Error(error.code(), "cannot append to " + path + ": " + error.what() +
                                   "; if it has recovery data, 'refrain --repair' restores it");
   }

@@ -26,10 +26,11 @@ container::ReadHooks Correction::hooks() {
 
 Error Correction::explained(const Error& error, std::optional<uint64_t> content_offset) const {
   std::string text = error.what();
-  if (content_offset) text += "; decoding reached content offset " + std::to_string(*content_offset);
+  const bool unreadable = error.code() == ErrorCode::not_an_archive;
+  if (content_offset && !unreadable)
+    text += "; decoding reached content offset " + std::to_string(*content_offset);
   if (!corrected_) return {error.code(), text};
   // Recovery records prove that it is an archive, whatever its first bytes say.
-  const bool unreadable = error.code() == ErrorCode::not_an_archive;
   if (unreadable) text = "damaged archive: its start is missing";
   return {unreadable ? ErrorCode::corrupt : error.code(), text + "; the damage is past repair"};
 }

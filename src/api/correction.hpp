@@ -34,6 +34,11 @@ class Correction {
   std::unique_ptr<container::CorrectedArchive> corrected_;
 };
 
+/// Whether an error says that the bytes of the archive are wrong.
+inline bool is_bad_archive(const Error& error) {
+  return error.code() == ErrorCode::corrupt || error.code() == ErrorCode::not_an_archive;
+}
+
 /// All of a source for reading in any order, if it offers that.
 inline RandomSource* whole_of(Source& in) {
   RandomSource* const whole = in.replay();

@@ -56,9 +56,8 @@ void decompress(Source& in, Sink& out, const Options& options, const Warn& warn)
         content.check(archive.finish().end);
       }
     } catch (const Error& error) {
-      if (error.code() == ErrorCode::not_an_archive) throw correction.explained(error);
-      if (error.code() == ErrorCode::corrupt) throw correction.explained(error, watched_out.size());
-      throw;
+      if (!is_bad_archive(error)) throw;
+      throw correction.explained(error, watched_out.size());
     }
     job.finish(format_spec(spec, Versions::hidden));
   });

@@ -173,7 +173,7 @@ class Reader::State {
   }
 
   [[noreturn]] void rethrow_explained(const Error& error, std::optional<uint64_t> content_offset) const {
-    if (error.code() != ErrorCode::corrupt && error.code() != ErrorCode::not_an_archive) throw;
+    if (!is_bad_archive(error)) throw;
     throw correction_.explained(error, content_offset);
   }
 
