@@ -2,13 +2,15 @@
 //
 // Each phrase walks from the root towards its leaf, and tries the most distant suffix below each node
 // as its source (3.6.1). Nodes with the same such suffix are passed in one step. Every step lengthens
-// the match, so there are O(n) steps in all, of O(1/ε) time each.
+// the match, so there are O(n) steps in all, of O(1/ε) time each. Without overlaps, most phrases are
+// those of the standard variant, so the walk is taken only where the standard phrase overlaps its source.
 //
 // The reversed variants use the tree of the text followed by its mirror image (3.6.2). The thesis climbs
 // there, with a marked ancestor structure of O(n) words; the same walk from the root needs none.
 #include "compressors/suffix_tree/covering_palindromes.hpp"
 #include "compressors/suffix_tree/sourced_phrases.hpp"
 #include "compressors/suffix_tree/sst_algorithms.hpp"
+#include "text/suffix_tree/leaf_climber.hpp"
 #include "text/suffix_tree/succinct_suffix_tree.hpp"
 
 namespace refrain {
@@ -46,12 +48,20 @@ void factorize_without_overlap(Bytes text, double epsilon, PhraseSink& out, cons
   const SuccinctSuffixTree tree(text, epsilon, Extreme::earliest, context);
   const Phase phase(context, "phrases");
   SourcedPhrases phrases(text, Lz77Variant::non_overlapping, out);
-  for (uint64_t start = 0; start < text.size(); start = phrases.next_start()) {
-    context.poll();
-    const WalkedMatch match =
-        longest_allowed_match(tree, start, [&](uint64_t suffix) { return start - suffix; });
-    phrases.add(match.suffix, match.length);
-  }
+  lz77_pass(
+      tree, context, [](uint64_t /*position*/, uint64_t /*id*/) {},
+      [&](uint64_t start, const Witness& witness) {
+        if (start != phrases.next_start()) return;
+        if (witness.node == TreeTopology::root) return phrases.add_symbol();
+        const uint64_t source = tree.position_of(tree.extreme_leaf(witness.node));
+        const uint64_t room = start - source;
+        const uint64_t length =
+            common_extension(text.first(std::min(start + room + 1, text.size())), source, start);
+        if (length <= room) return phrases.add(source, length);
+        const WalkedMatch match =
+            longest_allowed_match(tree, start, [&](uint64_t suffix) { return start - suffix; });
+        phrases.add(match.suffix, match.length);
+      });
 }
 
 void factorize_reversed(Bytes text, double epsilon, Lz77Variant variant, PhraseSink& out,

@@ -1,11 +1,12 @@
 #include "text/suffix_tree/compressed_suffix_tree.hpp"
 
-#include "text/suffix_tree/sdsl_parts.hpp"
+#include <array>
+#include <vector>
 
 namespace refrain {
 namespace {
 
-// The samples take under one bit a byte, and a batch of leaves has 16 walks whose cache misses overlap.
+// The samples take under one bit a byte, and a batch of leaves has 64 walks whose cache misses overlap.
 constexpr uint64_t rank_sample_step = 64;
 static_assert(SuffixTree::batch_size % rank_sample_step == 0);
 
@@ -31,40 +32,51 @@ class CompressedSuffixTree::Psi {
     for (size_t byte = 0; byte < occurs.size(); ++byte) {
       if (occurs[byte]) alphabet_.push_back(static_cast<uint8_t>(byte));
     }
-    sdsl::sd_vector_builder builder(alphabet_.size() * ranks_, text.size());
+    const uint64_t universe = alphabet_.size() * ranks_;
+    low_bits_ = PackedIntegers::width_for(alphabet_.size() / 2);
+    low_ = PackedIntegers(text.size(), low_mask());
+    high_ = PackedBits((universe >> low_bits_) + text.size());
+    uint64_t index = 0;
     const std::string_view bytes = text_of(preceding);
     for (size_t letter = 0; letter < alphabet_.size(); ++letter) {
       context.poll();
       const auto byte = static_cast<char>(alphabet_[letter]);
       for (size_t rank = bytes.find(byte); rank != std::string_view::npos;
            rank = bytes.find(byte, rank + 1)) {
-        if (rank != whole_text_rank) builder.set((letter * ranks_) + rank);
+        if (rank == whole_text_rank) continue;
+        const uint64_t pair = (letter * ranks_) + rank;
+        low_.set(index, pair & low_mask());
+        high_.set((pair >> low_bits_) + index++);
       }
     }
-    pairs_ = std::make_unique<Sequence>(builder);
-    hints_ = std::make_unique<SelectHints>(pairs_->high, pairs_->high_1_select, text.size());
+    selector_ = BitSelector<BitPattern::one>(high_.words());
   }
 
   /// Not for the empty suffix.
   [[nodiscard]] Step step(uint64_t rank) const {
-    const uint64_t pair = Sequence::select_1_type(pairs_.get()).select(rank);
+    const uint64_t pair = ((selector_.select(rank - 1) - (rank - 1)) << low_bits_) | low_[rank - 1];
     return {.head = alphabet_[pair / ranks_], .next_rank = pair % ranks_};
   }
 
-  [[gnu::always_inline]] void prefetch(uint64_t rank) const {
-    const uint64_t index = saturating_subtract(rank, 1);
-    hints_->prefetch(index);
-    __builtin_prefetch(pairs_->low.data() + (index * pairs_->wl / 64));
+  /// Before step(rank), call these in this order, each a while before the next.
+  [[gnu::always_inline]] void prefetch_first(uint64_t rank) const {
+    selector_.prefetch_estimate(saturating_subtract(rank, 1));
+  }
+  [[gnu::always_inline]] void prefetch_second(uint64_t rank) const {
+    selector_.prefetch_near(selector_.estimate(saturating_subtract(rank, 1)));
+    low_.prefetch(saturating_subtract(rank, 1));
   }
 
  private:
-  using Sequence =
-      sdsl::sd_vector<sdsl::bit_vector, sdsl::select_support_mcl<>, sdsl::select_support_scan<0>>;
+  [[nodiscard]] uint64_t low_mask() const { return (uint64_t{1} << low_bits_) - 1; }
 
   uint64_t ranks_;
   std::vector<uint8_t> alphabet_;
-  std::unique_ptr<Sequence> pairs_;
-  std::unique_ptr<SelectHints> hints_;
+  // The low bits of each pair are stored as they are, and the others as differences in unary.
+  uint64_t low_bits_ = 0;
+  PackedIntegers low_;
+  PackedBits high_;
+  BitSelector<BitPattern::one> selector_;
 };
 
 CompressedSuffixTree::CompressedSuffixTree(Bytes text, const Context& context)
@@ -101,12 +113,18 @@ uint64_t CompressedSuffixTree::memory(uint64_t text_size, uint64_t working) {
 }
 
 void CompressedSuffixTree::leaf_ranks(uint64_t first, std::span<uint64_t> ranks) const {
-  for (size_t i = 0; i < ranks.size(); i += rank_sample_step)
-    ranks[i] = rank_samples_[(first + i) / rank_sample_step];
+  // A rank is prefetched this many walks before its turn.
+  constexpr size_t lookahead = 12;
+  std::array<uint64_t, batch_size / rank_sample_step> all_walks{};
+  const auto walks = std::span(all_walks).first(divide_up(ranks.size(), rank_sample_step));
+  for (size_t walk = 0; walk < walks.size(); ++walk) {
+    walks[walk] = ranks[walk * rank_sample_step] = rank_samples_[(first / rank_sample_step) + walk];
+  }
   for (size_t offset = 1; offset < rank_sample_step; ++offset) {
-    for (size_t i = offset; i < ranks.size(); i += rank_sample_step) {
-      ranks[i] = psi_->step(ranks[i - 1]).next_rank;
-      psi_->prefetch(ranks[i]);
+    for (size_t walk = 0, i = offset; i < ranks.size(); ++walk, i += rank_sample_step) {
+      psi_->prefetch_second(all_walks[(walk + lookahead) % all_walks.size()]);
+      walks[walk] = ranks[i] = psi_->step(walks[walk]).next_rank;
+      psi_->prefetch_first(walks[walk]);
     }
   }
 }

@@ -1,7 +1,7 @@
 // The compressed suffix tree (Fischer, I, Köppl and Sadakane, 2.2.2): the topology and Ψ, in
 // n lg σ + O(n) bits.
 //
-// It is put together from sdsl's parts. Its cst_sada would hold a whole suffix array while it is
+// sdsl's cst_sada would hold a whole suffix array while it is
 // built, write files and refuse zero bytes. As in the article there is no LCP array: long string depths are
 // found by walking along Ψ.
 #pragma once

@@ -1,5 +1,6 @@
 #include "text/suffix_tree/extreme_suffixes.hpp"
 
+#include "text/suffix_tree/counted_bits.hpp"
 #include "text/suffix_tree/sdsl_parts.hpp"
 
 namespace refrain {
@@ -8,19 +9,18 @@ namespace refrain {
 // that is more extreme. The most extreme suffix of a range is then the last of its highest nodes.
 // sdsl's rmq_succinct_sct is the same, but can only be built from a whole array.
 struct ExtremeSuffixes::Parts {
-  using Support = ParenthesesSupport<sdsl::select_support_mcl<>>;
-
   uint64_t text_size;
   Extreme extreme;
   sdsl::bit_vector parentheses;
   uint64_t written = 0;
-  std::unique_ptr<sdsl::sorted_stack_support> open_values{};
-  std::unique_ptr<Support> excess{};
+  std::unique_ptr<RisingStack> open_values{};
+  std::unique_ptr<ParenthesesSupport> excess{};
+  BitSelector<BitPattern::one> openings{};
 };
 
 ExtremeSuffixes::ExtremeSuffixes(uint64_t text_size, Extreme extreme)
     : parts_(std::make_unique<Parts>(Parts{text_size, extreme, sdsl::bit_vector(2 * (text_size + 2))})) {
-  parts_->open_values = std::make_unique<sdsl::sorted_stack_support>(text_size);
+  parts_->open_values = std::make_unique<RisingStack>(text_size);
   // A root above all suffixes.
   parts_->parentheses[parts_->written++] = true;
 }
@@ -29,7 +29,7 @@ ExtremeSuffixes::~ExtremeSuffixes() = default;
 
 void ExtremeSuffixes::add(std::span<const SortedSuffix> suffixes) {
   Parts& parts = *parts_;
-  sdsl::sorted_stack_support& open_values = *parts.open_values;
+  RisingStack& open_values = *parts.open_values;
   for (const SortedSuffix& suffix : suffixes) {
     const uint64_t value =
         parts.extreme == Extreme::earliest ? suffix.position : parts.text_size - suffix.position;
@@ -41,13 +41,16 @@ void ExtremeSuffixes::add(std::span<const SortedSuffix> suffixes) {
 
 void ExtremeSuffixes::finish() {
   parts_->open_values.reset();
-  parts_->excess = std::make_unique<Parts::Support>(&parts_->parentheses);
+  parts_->excess = std::make_unique<ParenthesesSupport>(&parts_->parentheses);
+  parts_->openings = BitSelector<BitPattern::one>(words_of(parts_->parentheses));
 }
 
 uint64_t ExtremeSuffixes::among(uint64_t first, uint64_t last) const {
   if (first == last) return first;
-  const Parts::Support& excess = *parts_->excess;
-  return excess.rank(excess.rmq(excess.select(first + 2) - 1, excess.select(last + 2) - 1)) - 1;
+  const BitSelector<BitPattern::one>& openings = parts_->openings;
+  return openings.rank(parts_->excess->rmq(openings.select(first + 1) - 1, openings.select(last + 1) - 1) +
+                       1) -
+         1;
 }
 
 }  // namespace refrain

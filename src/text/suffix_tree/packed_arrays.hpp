@@ -6,6 +6,7 @@
 #include <bit>
 
 #include "io/pages.hpp"
+#include "text/suffix_tree/counted_bits.hpp"
 
 namespace refrain {
 
@@ -14,6 +15,24 @@ class PackedIntegers {
  public:
   PackedIntegers() = default;
   PackedIntegers(uint64_t size, uint64_t largest) : width_(width_for(largest)) { resize(size); }
+
+  /// Calls fill(words) with `size` words of 32 bits, and packs them where they are.
+  template <typename Fill>
+  static PackedIntegers from_words(uint64_t size, uint32_t largest, const Fill& fill) {
+    PackedIntegers packed(size, std::numeric_limits<uint32_t>::max());
+    const MutableBytes bytes = packed.pages_.bytes();
+    fill(std::span(reinterpret_cast<uint32_t*>(bytes.data()), size));
+    packed.width_ = width_for(largest);
+    uint64_t pending = 0;
+    for (uint64_t index = 0, bit = 0; index < size; ++index, bit += packed.width_) {
+      pending |= uint64_t{load<uint32_t>(bytes, 4 * index)} << (bit % 32);
+      store(bytes, bit / 32 * 4, static_cast<uint32_t>(pending));
+      pending >>= ((bit % 32) + packed.width_) / 32 * 32;
+    }
+    store(bytes, size * packed.width_ / 32 * 4, static_cast<uint32_t>(pending));
+    packed.resize(size);
+    return packed;
+  }
 
   static constexpr uint64_t width_for(uint64_t largest) {
     return static_cast<uint64_t>(std::bit_width(largest | 1));
@@ -39,7 +58,9 @@ class PackedIntegers {
     store(pages_.bytes(), bit / 8, others | (value << (bit % 8)));
   }
   [[gnu::always_inline]] void prefetch(uint64_t index) const {
+    // The word that is loaded may reach into the next cache line.
     __builtin_prefetch(&pages_.bytes()[index * width_ / 8]);
+    __builtin_prefetch(&pages_.bytes()[(index * width_ / 8) + 7]);
   }
 
  private:
@@ -80,35 +101,19 @@ class PackedBits {
   LargeArray<uint64_t> words_;
 };
 
-/// Numbers the set bits of a PackedBits from 0, with a quarter more memory.
+/// Numbers the set bits of a PackedBits from 0, with a sixteenth more memory.
 class RankedBits {
  public:
-  explicit RankedBits(PackedBits bits)
-      : bits_(std::move(bits)), counts_(divide_up(bits_.words().size(), group)) {
-    for (size_t word = 0; word < bits_.words().size(); ++word) {
-      if (word % group == 0) counts_[word / group] = count_;
-      count_ += ones(bits_.words()[word]);
-    }
-  }
+  explicit RankedBits(PackedBits bits) : bits_(std::move(bits)), ranks_(bits_.words()) {}
 
-  [[nodiscard]] uint64_t count() const { return count_; }
+  [[nodiscard]] uint64_t count() const { return ranks_.count(); }
   bool operator[](uint64_t index) const { return bits_[index]; }
   /// The number of set bits before `index`.
-  [[nodiscard]] uint64_t rank(uint64_t index) const {
-    const size_t last = index / 64;
-    uint64_t rank = counts_[last / group] + ones(bits_.words()[last] & ((uint64_t{1} << (index % 64)) - 1));
-    for (size_t word = last - (last % group); word < last; ++word) rank += ones(bits_.words()[word]);
-    return rank;
-  }
+  [[nodiscard]] uint64_t rank(uint64_t index) const { return ranks_.rank(index); }
 
  private:
-  // One count for every four words adds a quarter to the memory.
-  static constexpr size_t group = 4;
-  static uint64_t ones(uint64_t word) { return static_cast<uint64_t>(std::popcount(word)); }
-
   PackedBits bits_;
-  LargeArray<uint64_t> counts_;
-  uint64_t count_ = 0;
+  BitRanks<BitPattern::one> ranks_;
 };
 
 }  // namespace refrain

@@ -2,8 +2,8 @@
 // .cpp files of this folder: it is slow to compile, and each unit that has it adds start-up code.
 #pragma once
 
+#include <optional>
 #include <sdsl/bp_support_sada.hpp>
-#include <sdsl/sd_vector.hpp>
 #include <sdsl/sorted_stack_support.hpp>
 #include <vector>
 
@@ -11,35 +11,48 @@
 
 namespace refrain {
 
-template <typename Select>
-using ParenthesesSupport = sdsl::bp_support_sada<256, 32, sdsl::rank_support_v5<>, Select>;
+/// Without select, which BitSelector does.
+using ParenthesesSupport =
+    sdsl::bp_support_sada<256, 32, sdsl::rank_support_v5<>, sdsl::select_support_scan<>>;
 
-/// sdsl's select cannot be told to prefetch. This knows roughly where in the bits it will look.
-class SelectHints {
+inline std::span<const uint64_t> words_of(const sdsl::bit_vector& bits) {
+  return {bits.data(), divide_up(bits.size(), 64)};
+}
+
+/// A stack of rising numbers. Its top is a plain array, which is quick. Only on periodic texts does it grow
+/// past that, into sdsl's stack of 1.125 bits for each possible value.
+class RisingStack {
  public:
-  /// `select` answers from 1 to `count` on `bits`.
-  SelectHints(const sdsl::bit_vector& bits, const sdsl::select_support& select, uint64_t count)
-      : bits_(bits) {
-    positions_.reserve((count / step) + 2);
-    for (uint64_t index = 0; index < count; index += step) positions_.push_back(select.select(index + 1));
-    positions_.push_back(bits.size());
-  }
+  explicit RisingStack(uint64_t largest) : largest_(largest) {}
 
-  /// For select(index + 1), which reads up to a few words before its answer. Unless it is inlined,
-  /// GCC finds that a call has no effect, and drops it.
-  [[gnu::always_inline]] void prefetch(uint64_t index) const {
-    const uint64_t from = positions_[index / step];
-    const uint64_t guess = from + ((positions_[(index / step) + 1] - from) * (index % step) / step);
-    __builtin_prefetch(bits_.data() + (saturating_subtract(guess, 256) / 64));
-    __builtin_prefetch(bits_.data() + (std::min(guess + 128, bits_.size()) / 64));
+  [[nodiscard]] bool empty() const { return size_ == 0; }
+  [[nodiscard]] uint64_t top() const { return top_[size_ - 1]; }
+
+  void push(uint64_t value) {
+    if (size_ == top_.size()) spill();
+    top_[size_++] = value;
+  }
+  void pop() {
+    if (--size_ == 0 && bottom_) refill();
   }
 
  private:
-  // One position for every 512 answers takes an eighth of a bit for each.
-  static constexpr uint64_t step = 512;
+  static constexpr size_t half = 512;
 
-  const sdsl::bit_vector& bits_;
-  std::vector<uint64_t> positions_;
+  void spill() {
+    if (!bottom_) bottom_.emplace(largest_);
+    for (size_t i = 0; i < half; ++i) bottom_->push(std::exchange(top_[i], top_[half + i]));
+    size_ = half;
+  }
+  void refill() {
+    size_ = std::min<size_t>(half, bottom_->size());
+    for (size_t i = size_; i-- > 0; bottom_->pop()) top_[i] = bottom_->top();
+  }
+
+  uint64_t largest_;
+  std::array<uint64_t, 2 * half> top_{};
+  size_t size_ = 0;
+  std::optional<sdsl::sorted_stack_support> bottom_;
 };
 
 }  // namespace refrain

@@ -7,6 +7,7 @@
 #include "io/golden_ratio.hpp"
 #include "text/common_extension.hpp"
 #include "text/poll_intervals.hpp"
+#include "text/suffix_tree/packed_suffix_array.hpp"
 
 namespace refrain {
 namespace {
@@ -16,46 +17,33 @@ constexpr size_t searches_side_by_side = 32;
 
 uint64_t shortcut_spacing(double epsilon) { return static_cast<uint64_t>(std::ceil(1 / epsilon)); }
 
-// Half of the ε n lg n bits that the shortcuts will take; the difference cover needs room too.
-uint64_t sst_round_size(uint64_t text_size, double epsilon) {
-  const double bytes = epsilon * static_cast<double>(PackedIntegers::memory(text_size, text_size));
-  return static_cast<uint64_t>(bytes) / (2 * text_index_bytes(text_size));
-}
-
 }  // namespace
 
 SuccinctSuffixTree::SuccinctSuffixTree(Bytes text, double epsilon, std::optional<Extreme> extreme,
                                        const Context& context)
-    : SuffixTree(text), spacing_(shortcut_spacing(epsilon)), ranks_(text.size() + 1, text.size()) {
-  // Entries are prefetched this many suffixes ahead, to hide the latency of memory.
-  constexpr size_t lookahead = 24;
+    : SuffixTree(text), spacing_(shortcut_spacing(epsilon)) {
   const Phase phase(context, "suffix tree");
+  ranks_ = packed_suffix_array(text, context);
   TreeTopology::Builder shape(text.size());
   if (extreme) extremes_ = std::make_unique<ExtremeSuffixes>(text.size(), *extreme);
-  uint64_t rank = 0;
-  const uint64_t round_size = sst_round_size(text.size(), epsilon);
-  stream_sorted_suffixes(text, round_size, context, [&](std::span<const SortedSuffix> suffixes) {
+  stream_with_lcp(text, ranks_, context, [&](std::span<const SortedSuffix> suffixes) {
     shape.add(suffixes);
     if (extremes_) extremes_->add(suffixes);
-    for (size_t i = 0; i < suffixes.size(); ++i) {
-      ranks_.prefetch(suffixes[std::min(i + lookahead, suffixes.size() - 1)].position);
-      ranks_.set(suffixes[i].position, rank++);
-    }
   });
   if (extremes_) extremes_->finish();
   topology_ = std::move(shape).finish();
-  lay_shortcuts(context);
+  invert_and_lay_shortcuts(context);
 }
 
 uint64_t SuccinctSuffixTree::memory(uint64_t text_size, double epsilon, bool with_extreme, uint64_t working) {
-  const uint64_t sorting = TreeTopology::Builder::memory(text_size) +
-                           suffix_stream_memory(text_size, sst_round_size(text_size, epsilon));
-  const uint64_t built = TreeTopology::memory(text_size) + working +
+  const uint64_t shaping = TreeTopology::Builder::memory(text_size) + stream_with_lcp_memory(text_size);
+  // Inverting takes a bit for each entry.
+  const uint64_t built = TreeTopology::memory(text_size) + std::max(working, text_size / 8) +
                          PackedIntegers::memory(text_size / shortcut_spacing(epsilon), text_size);
-  return PackedIntegers::memory(text_size, text_size) +
-         (with_extreme ? ExtremeSuffixes::memory(text_size) : 0) +
-         std::max({sorting, TreeTopology::Builder::finishing_memory(text_size), built}) +
-         huge_page_slack(4, text_size);
+  const uint64_t tree = PackedIntegers::memory(text_size, text_size) +
+                        (with_extreme ? ExtremeSuffixes::memory(text_size) : 0) +
+                        std::max({shaping, TreeTopology::Builder::finishing_memory(text_size), built});
+  return std::max(packed_suffix_array_memory(text_size), tree) + huge_page_slack(4, text_size);
 }
 
 uint64_t SuccinctSuffixTree::marked_in(uint64_t group) const {
@@ -64,31 +52,54 @@ uint64_t SuccinctSuffixTree::marked_in(uint64_t group) const {
   return (group * spacing_) + (((hash >> 32) * spacing_) >> 32);
 }
 
-void SuccinctSuffixTree::lay_shortcuts(const Context& context) {
+// A walk starts at each marked index, and turns the entries of the suffix array around up to the next marked
+// one.
+void SuccinctSuffixTree::invert_and_lay_shortcuts(const Context& context) {
   struct Walk {
-    uint64_t start;
+    uint64_t group;
+    uint64_t previous;
     uint64_t index;
   };
 
-  const uint64_t groups = divide_up(ranks_.size(), spacing_);
-  shortcuts_ = PackedIntegers(groups, text_.size());
+  // The first step of each walk is saved, because another walk overwrites it.
+  const uint64_t groups =
+      (ranks_.size() / spacing_) + (marked_in(ranks_.size() / spacing_) < ranks_.size() ? 1 : 0);
+  shortcuts_ = PackedIntegers((ranks_.size() / spacing_) + 1, text_.size());
+  for (uint64_t group = 0; group < groups; ++group) shortcuts_.set(group, ranks_[marked_in(group)]);
+
+  PackedBits inverted(ranks_.size());
+  const auto step = [&](Walk& walk) {
+    const uint64_t next = ranks_[walk.index];
+    ranks_.set(walk.index, walk.previous);
+    inverted.set(walk.index);
+    walk.previous = std::exchange(walk.index, next);
+  };
   std::vector<Walk> walks;
-  for (uint64_t next_group = 0; next_group < groups || !walks.empty();) {
-    for (; next_group < groups && walks.size() < searches_side_by_side; ++next_group) {
-      if (next_group % slow_steps_per_poll == 0) context.poll();
-      const uint64_t start = marked_in(next_group);
-      if (start < ranks_.size()) walks.push_back({.start = start, .index = start});
+  for (uint64_t group = 0; group < groups || !walks.empty();) {
+    for (size_t i = walks.size(); i-- > 0;) {
+      Walk& walk = walks[i];
+      step(walk);
+      if (marked_in(walk.previous / spacing_) == walk.previous) {
+        shortcuts_.set(walk.group, walk.previous);
+        walk = walks.back();
+        walks.pop_back();
+      } else {
+        ranks_.prefetch(walk.index);
+        inverted.prefetch(walk.index);
+      }
     }
-    for (Walk& walk : walks) {
-      walk.index = ranks_[walk.index];
-      ranks_.prefetch(walk.index);
+    for (; group < groups && walks.size() < searches_side_by_side; ++group) {
+      if (group % slow_steps_per_poll == 0) context.poll();
+      walks.push_back({.group = group, .previous = marked_in(group), .index = shortcuts_[group]});
+      ranks_.prefetch(walks.back().index);
+      inverted.prefetch(walks.back().index);
     }
-    std::erase_if(walks, [&](const Walk& walk) {
-      const uint64_t group = walk.index / spacing_;
-      if (marked_in(group) != walk.index) return false;
-      shortcuts_.set(group, walk.start);
-      return true;
-    });
+  }
+  // The cycles that are left have no marked index, and so are short.
+  for (uint64_t start = 0; start < ranks_.size(); ++start) {
+    if (start % quick_steps_per_poll == 0) context.poll();
+    if (inverted[start]) continue;
+    for (Walk walk{.group = 0, .previous = start, .index = ranks_[start]}; !inverted[start];) step(walk);
   }
 }
 

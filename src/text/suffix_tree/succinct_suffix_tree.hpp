@@ -1,6 +1,6 @@
 // The succinct suffix tree (Fischer, I, Köppl and Sadakane, 2.2.3): the topology, the inverse suffix
 // array in n lg n bits (X), and shortcuts on its cycles in ε n lg n bits (Y), which give an entry of the
-// suffix array in O(1/ε) expected time. Sorting uses the shortcuts' space, in O(1/ε) rounds.
+// suffix array in O(1/ε) expected time. X holds the suffix array first, which is then inverted in place.
 //
 // Two departures. The shortcuts start at hashed indices, not evenly along each cycle, so they need no
 // bit vector and can be found side by side. And instead of the LCP array and its range minima,
@@ -53,7 +53,7 @@ class SuccinctSuffixTree final : public SuffixTree {
 
   // One index in each group of `spacing_` has a shortcut.
   [[nodiscard]] uint64_t marked_in(uint64_t group) const;
-  void lay_shortcuts(const Context& context);
+  void invert_and_lay_shortcuts(const Context& context);
 
   uint64_t spacing_;
   PackedIntegers ranks_;

@@ -9,15 +9,15 @@ namespace refrain {
 class SuffixTree {
  public:
   /// Leaves are asked for in batches, so that their cache misses overlap.
-  static constexpr size_t batch_size = 1024;
+  static constexpr size_t batch_size = 4096;
 
   virtual ~SuffixTree() = default;
 
   [[nodiscard]] Bytes text() const { return text_; }
   [[nodiscard]] const TreeTopology& topology() const { return topology_; }
 
-  /// The ranks of the leaves of the positions from `first` on, which is a multiple of batch_size.
-  /// This is the article's next_leaf.
+  /// The ranks of the leaves of the positions from `first` on, which is a multiple of batch_size; at most
+  /// that many. This is the article's next_leaf.
   virtual void leaf_ranks(uint64_t first, std::span<uint64_t> ranks) const = 0;
 
   /// The string depth of an inner node, up to `limit`, in time at most proportional to the result.

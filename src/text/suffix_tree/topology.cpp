@@ -5,21 +5,17 @@
 namespace refrain {
 
 struct TreeTopology::Parts {
-  Parts(sdsl::bit_vector bits, uint64_t leaves)
+  explicit Parts(sdsl::bit_vector bits)
       : parentheses(std::move(bits)),
         excess(&parentheses),
-        leaves_before(&parentheses),
-        select_leaf(&parentheses),
-        leaf_hints(parentheses, select_leaf, leaves),
-        inner_before(&parentheses) {}
+        leaves(words_of(parentheses)),
+        inner(words_of(parentheses)) {}
 
   // An opening parenthesis is 1, so a leaf is 10 and an inner node starts with 11.
   sdsl::bit_vector parentheses;
-  ParenthesesSupport<sdsl::select_support_scan<>> excess;
-  sdsl::rank_support_v5<10, 2> leaves_before;
-  sdsl::select_support_mcl<10, 2> select_leaf;
-  SelectHints leaf_hints;
-  sdsl::rank_support_v<11, 2> inner_before;
+  ParenthesesSupport excess;
+  BitSelector<BitPattern::one_zero> leaves;
+  BitRanks<BitPattern::one_one> inner;
 };
 
 // The LCP values tell when a node closes, but only later where it opened. So they are logged, and
@@ -37,8 +33,8 @@ struct TreeTopology::Builder::State {
     }
   }
 
-  // The string depths on the path to the latest leaf, in one bit for each possible depth.
-  sdsl::sorted_stack_support open_depths;
+  // The string depths on the path to the latest leaf.
+  RisingStack open_depths;
   PackedBits log;
   PackedIntegers closed_depths;
   uint64_t log_size = 0;
@@ -92,7 +88,7 @@ TreeTopology TreeTopology::Builder::finish() && {
   }
   log = {};
   path = {};
-  topology.parts_ = std::make_unique<Parts>(std::move(parentheses), leaves);
+  topology.parts_ = std::make_unique<Parts>(std::move(parentheses));
   return topology;
 }
 
@@ -101,11 +97,20 @@ TreeTopology::TreeTopology(TreeTopology&& other) noexcept = default;
 TreeTopology& TreeTopology::operator=(TreeTopology&& other) noexcept = default;
 TreeTopology::~TreeTopology() = default;
 
-TreeTopology::Node TreeTopology::leaf(uint64_t rank) const {
-  return parts_->select_leaf.select(rank + 1) - 1;
-}
+TreeTopology::Node TreeTopology::leaf(uint64_t rank) const { return parts_->leaves.select(rank); }
 
-void TreeTopology::prefetch_leaf(uint64_t rank) const { parts_->leaf_hints.prefetch(rank); }
+void TreeTopology::step_up_from_leaves(std::span<const uint64_t> ranks, std::span<Step> steps) const {
+  // Each of the two levels of a select is prefetched this many leaves before it is needed.
+  constexpr size_t lookahead = 8;
+  const auto ahead = [&](size_t i) { return ranks[std::min(i, ranks.size() - 1)]; };
+  for (size_t i = 0; i < ranks.size(); ++i) {
+    parts_->leaves.prefetch_estimate(ahead(i + (2 * lookahead)));
+    const uint64_t near = parts_->leaves.estimate(ahead(i + lookahead));
+    parts_->leaves.prefetch_near(near);
+    parts_->inner.prefetch_counts(near);
+    steps[i] = step_up(leaf(ranks[i]));
+  }
+}
 
 TreeTopology::Node TreeTopology::parent(Node node) const { return parts_->excess.enclose(node); }
 
@@ -119,18 +124,18 @@ TreeTopology::Node TreeTopology::branch_toward(Node other_leaf, Node leaf) const
   return child_toward(parent(child_toward(leaf + 1, other_leaf)), leaf);
 }
 
-uint64_t TreeTopology::first_leaf(Node node) const { return parts_->leaves_before.rank(node + 1); }
+uint64_t TreeTopology::first_leaf(Node node) const { return parts_->leaves.rank(node); }
 
 uint64_t TreeTopology::last_leaf(Node node) const {
-  return parts_->leaves_before.rank(parts_->excess.find_close(node) + 1) - 1;
+  return parts_->leaves.rank(parts_->excess.find_close(node)) - 1;
 }
 
 uint64_t TreeTopology::leaf_beside(Node parent, Node child) const {
   return child == parent + 1 ? last_leaf(child) + 1 : first_leaf(child) - 1;
 }
 
-uint64_t TreeTopology::inner_count() const { return parts_->inner_before.rank(parts_->parentheses.size()); }
+uint64_t TreeTopology::inner_count() const { return parts_->inner.count(); }
 
-uint64_t TreeTopology::inner_id(Node node) const { return parts_->inner_before.rank(node + 1); }
+uint64_t TreeTopology::inner_id(Node node) const { return parts_->inner.rank(node); }
 
 }  // namespace refrain

@@ -1,5 +1,5 @@
-// The shape of a suffix tree as at most 4 n balanced parentheses, with the navigation structures
-// that sdsl's cst_sada has on them (Fischer, I, Köppl and Sadakane, 2.2.1).
+// The shape of a suffix tree as at most 4 n balanced parentheses, with rank, select and sdsl's range min-max
+// tree on them (Fischer, I, Köppl and Sadakane, 2.2.1).
 //
 // The string depths of the inner nodes are kept too, as far as they fit in 5 bits.
 //
@@ -20,6 +20,14 @@ class TreeTopology {
   static constexpr Node root = 0;
   // The largest value of 5 bits. Most phrases of ordinary text are shorter, and so need no slower query.
   static constexpr uint64_t max_short_depth = 31;
+
+  /// An inner node, as it is reached from below.
+  struct Step {
+    Node node;
+    Node child;
+    /// inner_id(node).
+    uint64_t id;
+  };
 
   /// Takes the sorted suffixes of a text that is not empty.
   class Builder {
@@ -47,10 +55,14 @@ class TreeTopology {
   static constexpr uint64_t memory(uint64_t text_size) { return text_size * 11 / 8; }
 
   [[nodiscard]] Node leaf(uint64_t rank) const;
-  /// Speeds up leaf(rank) a little later.
-  void prefetch_leaf(uint64_t rank) const;
   /// Not for the root.
   [[nodiscard]] Node parent(Node node) const;
+  [[nodiscard]] Step step_up(Node child) const {
+    const Node node = parent(child);
+    return {.node = node, .child = child, .id = inner_id(node)};
+  }
+  /// step_up(leaf(rank)) for each rank, with overlapping cache misses.
+  void step_up_from_leaves(std::span<const uint64_t> ranks, std::span<Step> steps) const;
   /// The child of `ancestor` that is `leaf` or lies above it. This stands in for a level ancestor
   /// query, which sdsl lacks.
   [[nodiscard]] Node child_toward(Node ancestor, Node leaf) const;
