@@ -5,15 +5,11 @@
 // as many buckets at a time as fit, and each bucket counts the next two. O(n) time for each round.
 #pragma once
 
-#include <array>
-
 #include "io/bytes.hpp"
 #include "refrain/context.hpp"
+#include "refrain/measures.hpp"
 
 namespace refrain {
-
-/// In bits for each byte.
-using Entropies = std::array<double, 4>;
 
 Entropies empirical_entropies(Bytes text, const Context& context);
 

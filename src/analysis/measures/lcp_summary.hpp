@@ -4,12 +4,10 @@
 
 #include <vector>
 
+#include "refrain/measures.hpp"
 #include "text/slopes.hpp"
 
 namespace refrain {
-
-/// Past 6 GB, a text can have more than 2^64 substrings.
-using WideCount = __uint128_t;
 
 class LcpSummary {
  public:

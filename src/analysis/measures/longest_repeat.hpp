@@ -7,17 +7,10 @@
 #include <vector>
 
 #include "io/bytes.hpp"
+#include "refrain/measures.hpp"
 #include "text/suffix_array.hpp"
 
 namespace refrain {
-
-struct Repeat {
-  uint64_t length = 0;
-  /// The leftmost occurrence of any repeat of this length.
-  uint64_t position = 0;
-
-  bool operator==(const Repeat&) const = default;
-};
 
 class LongestRepeat {
  public:
