@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "simd/compare.hpp"
 #include "simd/dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -101,25 +102,34 @@ void either_end_kernel(std::span<const uint32_t> wanted, std::span<const uint32_
 size_t half_shift_kernel(Bytes text) {
   const hn::CappedTag<uint8_t, 64> tag;
   const size_t half = text.size() / 2;
-  const auto repeats_at = [&](size_t shift) { return std::memcmp(text.data(), &text[shift], half) == 0; };
-  size_t shift = 1;
-  if (half >= hn::Lanes(tag)) {
-    // Four bytes of the half rule out nearly all shifts. The last vector overlaps the one before.
-    const std::array<size_t, 4> probes = {0, half / 3, 2 * half / 3, half - 1};
-    for (; shift <= half; shift += hn::Lanes(tag)) {
-      shift = std::min(shift, half + 1 - hn::Lanes(tag));
-      uint64_t shifts = ~uint64_t{0};
-      for (const size_t probe : probes) {
-        shifts &= set_lanes(tag, hn::Eq(hn::LoadU(tag, &text[shift + probe]), hn::Set(tag, text[probe])));
-      }
-      for (; shifts != 0; shifts &= shifts - 1) {
-        const size_t candidate = shift + static_cast<size_t>(std::countr_zero(shifts));
-        if (repeats_at(candidate)) return candidate;
-      }
+  if (half < hn::Lanes(tag)) {
+    for (size_t shift = 1; shift <= half; ++shift) {
+      size_t shared = 0;
+      while (shared < half && text[shared] == text[shift + shared]) ++shared;
+      if (shared == half) return shift;
     }
+    return 0;
   }
-  for (; shift <= half; ++shift) {
-    if (text[shift] == text[0] && repeats_at(shift)) return shift;
+  // Four bytes of the half rule out nearly all shifts. The last vector overlaps the one before.
+  std::array<size_t, 4> probes = {0, half / 3, 2 * half / 3, half - 1};
+  for (size_t shift = 1; shift <= half;) {
+    const size_t first = std::min(shift, half + 1 - hn::Lanes(tag));
+    uint64_t shifts = ~uint64_t{0} << (shift - first);
+    for (const size_t probe : probes) {
+      shifts &= set_lanes(tag, hn::Eq(hn::LoadU(tag, &text[first + probe]), hn::Set(tag, text[probe])));
+    }
+    if (shifts == 0) {
+      shift = first + hn::Lanes(tag);
+      continue;
+    }
+    const size_t candidate = first + static_cast<size_t>(std::countr_zero(shifts));
+    const size_t shared = common_prefix(text.first(half), text.subspan(candidate));
+    if (shared == half) return candidate;
+    // In a run with a few other bytes, fixed probes would pass nearly every shift. One of the two bytes that
+    // differed is such a byte, so they become probes.
+    probes[1] = shared;
+    if (candidate + shared < half) probes[2] = candidate + shared;
+    shift = candidate + 1;
   }
   return 0;
 }

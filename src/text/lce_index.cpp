@@ -37,7 +37,9 @@ LceIndex::Alignment LceIndex::align(uint64_t i, uint64_t j) const {
     return from +
            simd::common_prefix(text_.subspan(i + from, std::min(to, room) - from), text_.subspan(j + from));
   };
-  if (const uint64_t length = extend(0, tau); length < tau) return {length};
+  // The index costs several cache misses in a row, which take as long as comparing a few hundred bytes.
+  const uint64_t direct = std::max(tau, std::min<uint64_t>(12 * tau, 384));
+  if (const uint64_t length = extend(0, direct); length < direct) return {length};
 
   const size_t a = samples_.successor(i);
   const size_t b = samples_.successor(j);
@@ -45,7 +47,7 @@ LceIndex::Alignment LceIndex::align(uint64_t i, uint64_t j) const {
   const uint64_t other_reach = samples_.context_end(b) - j;
   const bool aligned = reach == other_reach && std::max(a, b) < samples_.size();
   if (!aligned || reach > 3 * tau) {
-    if (const uint64_t length = extend(tau, 3 * tau); length < 3 * tau) return {length};
+    if (const uint64_t length = extend(std::min(direct, 3 * tau), 3 * tau); length < 3 * tau) return {length};
     if (!aligned) return {std::min(reach, other_reach) - 1};
   }
   return {samples_[a] - i, sorted_.ranks[a], sorted_.ranks[b]};

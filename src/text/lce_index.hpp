@@ -1,7 +1,7 @@
 // Longest common extensions: how many bytes the suffixes at two positions share (Nalbach's thesis,
-// 2.8). A query compares at most 3 tau bytes; past that, both suffixes reach a sample at the same
-// offset and the sparse LCP array knows the rest, or they are periodic and the shorter run decides.
-// Answers are exact, whatever the hashes do. About 56 / tau bytes for each byte of text.
+// 2.8). A query compares at most 3 tau bytes, or up to 384 if tau is small; past that, both suffixes reach a
+// sample at the same offset and the sparse LCP array knows the rest, or they are periodic and the shorter run
+// decides. Answers are exact, whatever the hashes do. About 56 / tau bytes for each byte of text.
 #pragma once
 
 #include <compare>

@@ -27,6 +27,27 @@ inline Text run_text(size_t size, size_t longest, uint64_t seed) {
   return text;
 }
 
+/// Runs of 1 to `longest` equal bytes, each followed by the same separator.
+inline Text separated_runs(size_t size, size_t longest, uint64_t seed) {
+  std::mt19937_64 random(seed);
+  Text text;
+  while (text.size() < size) {
+    text.insert(text.end(), 1 + (random() % longest), 'a');
+    text.push_back('b');
+  }
+  text.resize(size);
+  return text;
+}
+
+/// A unit of `period` bytes again and again, in which about one byte in `spacing` is replaced.
+inline Text tandem_repeat(size_t size, size_t period, size_t spacing, uint64_t seed) {
+  std::mt19937_64 random(seed);
+  const Text unit = random_text(period, seed, 4);
+  Text text(size);
+  for (size_t i = 0; i < size; ++i) text[i] = unit[(random() % spacing == 0 ? random() : i) % period];
+  return text;
+}
+
 /// The edge texts, and run texts of several scales.
 inline std::vector<NamedText> texts_with_runs(size_t size) {
   std::vector<NamedText> texts = edge_texts(size);

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <random>
 
+#include "simd/windows.hpp"
 #include "support/harness.hpp"
 #include "support/run_texts.hpp"
 #include "support/simd_levels.hpp"
@@ -124,6 +125,36 @@ TEST_CASE("range minima agree with a scan", "[sss]") {
       REQUIRE(minima.minimum(begin, begin + count) ==
               std::ranges::min(std::span(values).subspan(begin, count)));
     }
+  }
+}
+
+TEST_CASE("the nearest values below a bound are those that a scan finds", "[sss]") {
+  std::mt19937 random(2);
+  for (const size_t size : {1U, 63U, 64U, 65U, 1024U, 3000U}) {
+    std::vector<uint32_t> values(size);
+    std::ranges::generate(values, std::ref(random));
+    values[0] = 0;
+    const RangeMinimum<uint32_t> minima(values);
+    for (int query = 0; query < 500; ++query) {
+      const size_t from = random() % size;
+      const auto bound = static_cast<uint32_t>(random() >> (1 + (random() % 14))) + 1;
+      size_t next = from + 1;
+      while (next < size && values[next] >= bound) ++next;
+      size_t previous = from;
+      while (values[previous] >= bound) --previous;
+      REQUIRE(minima.next_below(from + 1, bound) == next);
+      REQUIRE(minima.previous_below(from, bound) == previous);
+    }
+  }
+}
+
+TEST_CASE("the least shift of a first half is found in runs with a few other bytes", "[sss]") {
+  for (uint64_t seed = 0; seed < 300; ++seed) {
+    const Text text = tandem_repeat(2 + seed, 1 + (seed % 7), 20 + seed, seed);
+    const size_t half = text.size() / 2;
+    size_t shift = 1;
+    while (shift <= half && scanned_lce(text, 0, shift) < half) ++shift;
+    on_every_simd_level([&] { REQUIRE(simd::shift_of_first_half(text) == (shift <= half ? shift : 0)); });
   }
 }
 

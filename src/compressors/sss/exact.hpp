@@ -1,4 +1,4 @@
-// Exact LZ77 from the approximation (Nalbach's thesis, 3.2 and 4.5); see docs/algorithms/sss.md.
+// Exact LZ77 from the copies at samples (Nalbach's thesis, 3.2 and 4.5); see docs/algorithms/sss.md.
 #pragma once
 
 #include "refrain/factorizer.hpp"
@@ -12,12 +12,11 @@ struct ExactTuning {
   /// Phrases shorter than this come from the index of short patterns. At least 2. A longer reach makes that
   /// index slower to build, and a shorter one needs more samples for the long phrases.
   uint64_t reach = 64;
-  /// See SearchTuning. 0 chooses by the text.
-  uint64_t spacing = 0;
-  // See SearchTuning. Narrowing an interval takes two binary searches of LCE queries, while trying a sample
-  // mostly takes one byte comparison.
-  uint32_t scan_limit = 32;
-  /// Bytes of open text that a thread parses at a time: enough that little is parsed twice at the borders.
+  /// See SplitSearch. Trying a sample mostly takes one byte comparison, and the cache misses of a group
+  /// overlap, so groups up to this size are not worth sorting by their heads.
+  uint32_t scan_limit = 64;
+  /// Bytes of unsettled text that a thread parses at a time: enough that little is parsed twice at the
+  /// borders.
   uint64_t piece_size = 65536;
 };
 

@@ -18,6 +18,11 @@ KnownCopies::KnownCopies(std::vector<Copy> copies) : copies_(std::move(copies)) 
   copies_.shrink_to_fit();
 }
 
+void KnownCopies::add(std::vector<Copy> more) {
+  more.insert(more.end(), copies_.begin(), copies_.end());
+  *this = KnownCopies(std::move(more));
+}
+
 Factor KnownCopies::at(uint64_t position) const {
   const auto after = std::ranges::upper_bound(copies_, position, {}, &Copy::begin);
   return after == copies_.begin() ? Factor{} : std::prev(after)->from(position);
@@ -25,13 +30,7 @@ Factor KnownCopies::at(uint64_t position) const {
 
 std::vector<Stretch> KnownCopies::open_stretches(uint64_t text_size, uint64_t margin) const {
   std::vector<Stretch> stretches;
-  uint64_t begin = 0;
-  for (const Copy& copy : copies_) {
-    if (copy.end - copy.begin < 2 * margin) continue;
-    if (begin < copy.begin) stretches.push_back({begin, copy.begin});
-    begin = copy.end - margin + 1;
-  }
-  if (begin < text_size) stretches.push_back({begin, text_size});
+  for_each_open(text_size, margin, 2 * margin, [&](Stretch open) { stretches.push_back(open); });
   return stretches;
 }
 

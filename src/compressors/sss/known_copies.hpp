@@ -1,6 +1,7 @@
 // Repeats that are known before a text is parsed, and the parts of the text that they leave open.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -31,6 +32,7 @@ struct Stretch {
   uint64_t begin = 0, end = 0;
 
   [[nodiscard]] uint64_t size() const { return end - begin; }
+  [[nodiscard]] bool contains(uint64_t position) const { return position - begin < size(); }
 };
 
 /// Copies in text order. They may overlap, but none lies inside another.
@@ -38,6 +40,7 @@ class KnownCopies {
  public:
   /// In any order.
   explicit KnownCopies(std::vector<Copy> copies);
+  void add(std::vector<Copy> more);
 
   [[nodiscard]] const std::vector<Copy>& list() const { return copies_; }
   [[nodiscard]] uint64_t memory() const { return copies_.capacity() * sizeof(Copy); }
@@ -48,6 +51,18 @@ class KnownCopies {
   /// the first occurrence of any string of up to `margin` bytes starts in one of them.
   [[nodiscard]] std::vector<Stretch> open_stretches(uint64_t text_size, uint64_t margin) const;
 
+  /// Calls visit(stretch) for the stretches in which no copy of at least `shortest` bytes has `margin` left.
+  template <typename Visit>
+  void for_each_open(uint64_t text_size, uint64_t margin, uint64_t shortest, const Visit& visit) const {
+    uint64_t begin = 0;
+    for (const Copy& copy : copies_) {
+      if (copy.end - copy.begin < shortest) continue;
+      if (begin < copy.begin) visit(Stretch{begin, copy.begin});
+      begin = copy.end - margin + 1;
+    }
+    if (begin < text_size) visit(Stretch{begin, text_size});
+  }
+
  private:
   std::vector<Copy> copies_;
 };
@@ -56,10 +71,22 @@ class KnownCopies {
 class CopyCursor {
  public:
   explicit CopyCursor(const KnownCopies& copies) : copies_(copies.list()) {}
+  CopyCursor(const KnownCopies& copies, uint64_t position)
+      : copies_(copies.list()),
+        started_(static_cast<size_t>(std::ranges::upper_bound(copies_, position, {}, &Copy::begin) -
+                                     copies_.begin())) {}
 
   Factor move_to(uint64_t position) {
     while (started_ < copies_.size() && copies_[started_].begin <= position) ++started_;
     return started_ == 0 ? Factor{} : copies_[started_ - 1].from(position);
+  }
+
+  /// Whether one copy holds all of `string`, which starts no later than the last position moved to.
+  [[nodiscard]] bool covers(Stretch string) const {
+    for (size_t i = started_; i > 0 && copies_[i - 1].end >= string.end; --i) {
+      if (copies_[i - 1].begin <= string.begin) return true;
+    }
+    return false;
   }
 
  private:

@@ -1,9 +1,9 @@
 #include "compressors/sss/sample_copies.hpp"
 
+#include "core/parallel_sort.hpp"
 #include "core/resources.hpp"
 #include "simd/compare.hpp"
 #include "simd/windows.hpp"
-#include "text/keyed_sort.hpp"
 
 namespace refrain::sss {
 namespace {
@@ -13,17 +13,21 @@ constexpr uint64_t shortest_sample_copy = 32;
 
 // Algorithm 12 of the thesis, except that copies are not cut where they overlap: the parser can then
 // change from one to the next wherever a phrase happens to end.
-std::vector<Copy> copies_in_range(const LceIndex& index, const SampleSources& sources, size_t begin,
-                                  size_t end) {
-  const Bytes text = index.text();
-  const SynchronizingSet& samples = index.samples();
+std::vector<Copy> copies_in_range(const SampleSources& sources, uint64_t overlap, size_t begin, size_t end) {
+  const Bytes text = sources.samples().index().text();
+  const uint64_t context_size = sources.samples().context_size();
+  const std::span<const uint64_t> samples = sources.samples().positions();
   std::vector<Copy> copies;
   uint64_t covered = begin == 0 ? 0 : samples[begin - 1];
+  size_t fetched = begin;
   for (size_t sample = begin; sample < end; ++sample) {
     // Of the samples that the last copy covers, the last one reaches furthest.
-    while (sample + 1 < end && samples[sample + 1] <= covered) ++sample;
+    while (sample + 1 < end && samples[sample + 1] + overlap <= covered) ++sample;
+    fetched = std::max(fetched, sample);
+    for (; fetched < std::min(end, sample + SampleSources::prefetch_distance); ++fetched)
+      sources.prefetch(fetched);
     const uint64_t position = samples[sample];
-    const uint64_t floor = saturating_subtract(covered, 2 * samples.tau());
+    const uint64_t floor = saturating_subtract(covered, context_size + overlap);
     const uint64_t covered_before = covered;
     for (const auto [source, length] : sources.of(sample)) {
       if (length == 0 || position + length <= covered_before) continue;
@@ -37,14 +41,23 @@ std::vector<Copy> copies_in_range(const LceIndex& index, const SampleSources& so
   return copies;
 }
 
+}  // namespace
+
+Context threads_that_fit(const Context& context, uint64_t held, uint64_t scratch, std::string_view what) {
+  require_memory(context, held + scratch, what, "use smaller blocks");
+  Context fitted = context;
+  if (held + (context.threads * scratch) > context.memory) fitted.threads = 1;
+  return fitted;
+}
+
 // The ranges do not depend on the threads, and no copy is cut at their ends.
-std::vector<Copy> copies_at_samples(const LceIndex& index, const SampleSources& sources,
-                                    const Context& context) {
+std::vector<Copy> copies_at_samples(const SampleSources& sources, uint64_t overlap, const Context& context) {
+  const size_t size = sources.samples().positions().size();
   // Each range starts without knowing what is covered, so ranges are long enough to make that waste small.
   constexpr size_t range_size = 16384;
-  std::vector<std::vector<Copy>> ranges(divide_up(index.samples().size(), range_size));
-  parallel_ranges(context, index.samples().size(), range_size, [&](size_t begin, size_t end) {
-    ranges[begin / range_size] = copies_in_range(index, sources, begin, end);
+  std::vector<std::vector<Copy>> ranges(divide_up(size, range_size));
+  parallel_ranges(context, size, range_size, [&](size_t begin, size_t end) {
+    ranges[begin / range_size] = copies_in_range(sources, overlap, begin, end);
   });
   std::vector<Copy> copies;
   for (std::vector<Copy>& range : ranges)
@@ -52,53 +65,67 @@ std::vector<Copy> copies_at_samples(const LceIndex& index, const SampleSources& 
   return copies;
 }
 
-}  // namespace
-
-SampleSources::SampleSources(const LceIndex& index, Side side, const Context& context) : index_(index) {
-  const std::span<const uint32_t> order = index.sorted_samples().order.span();
+SampleSources::SampleSources(const SortedSamples& samples, Side side, const Context& context)
+    : samples_(samples), index_(samples.index()), positions_(samples.positions()) {
+  const std::span<const uint32_t> order = samples.order();
   const auto size = static_cast<uint32_t>(order.size());
-  require_memory(context, index.memory() + (bytes_per_sample * size), "the sparse suffix array of this text",
-                 "use a larger tau");
+  require_memory(context, samples.memory() + (bytes_per_sample * size),
+                 "the sparse suffix array of this text", "use a larger tau");
   // Complementing the numbers of the samples turns later into earlier.
   const uint32_t flip = side == Side::earlier ? 0 : ~uint32_t{0};
-  for (auto& nearest : neighbours_) nearest.resize(size);
-  const auto find = [&](size_t direction) {
-    const std::span<uint32_t> nearest = neighbours_[direction].span();
-    uint32_t previous = 0;
-    for (uint32_t step = 0; step < size; ++step) {
-      const uint32_t rank = direction == 0 ? step : size - 1 - step;
-      uint32_t other = step == 0 ? rank : previous;
-      while ((order[other] ^ flip) > (order[rank] ^ flip))
-        other = nearest[other] == other ? rank : nearest[other];
-      nearest[rank] = other;
-      previous = rank;
+  // Enough to hide the latency of memory.
+  constexpr uint32_t lookahead = 16;
+  neighbours_.resize(size);
+  // The samples that still lack a higher neighbour form a stack, linked by their lower neighbours.
+  for (uint32_t rank = 0; rank < size; ++rank) {
+    if (size - rank > lookahead) __builtin_prefetch(&neighbours_[order[rank + lookahead]], 1);
+    const uint32_t sample = order[rank];
+    uint32_t top = rank == 0 ? sample : order[rank - 1];
+    while ((top ^ flip) > (sample ^ flip)) {
+      auto& [lower, higher] = neighbours_[top];
+      higher = sample;
+      top = lower == top ? sample : lower;
     }
-  };
-  parallel_for(context, neighbours_.size(), find);
+    neighbours_[sample] = {top, sample};
+  }
+}
+
+void SampleSources::prefetch(size_t sample) const {
+  const Bytes text = index_.text();
+  if (sample + prefetch_distance < neighbours_.size()) {
+    for (const uint32_t other : neighbours_[sample + prefetch_distance])
+      __builtin_prefetch(&positions_[other]);
+  }
+  for (const uint32_t other : neighbours_[sample]) {
+    __builtin_prefetch(&text[positions_[other]]);
+    __builtin_prefetch(&text[std::min(positions_[other] + 64, text.size() - 1)]);
+  }
 }
 
 std::array<Factor, 2> SampleSources::of(size_t sample) const {
-  const SparseSuffixArray& sorted = index_.sorted_samples();
-  const uint32_t rank = sorted.ranks[sample];
   const auto factor = [&](uint32_t other) {
-    return other == rank ? Factor{}
-                         : Factor{index_.samples()[sorted.order[other]], index_.lce_of_ranks(rank, other)};
+    return other == sample ? Factor{}
+                           : Factor{positions_[other], index_.lce(positions_[other], positions_[sample])};
   };
-  return {factor(neighbours_[0][rank]), factor(neighbours_[1][rank])};
+  return {factor(neighbours_[sample][0]), factor(neighbours_[sample][1])};
+}
+
+Copy run_between(Bytes text, uint64_t tau, uint64_t begin, uint64_t context_end) {
+  if (context_end - begin < 3 * tau) return {};
+  const uint64_t period = simd::shift_of_first_half(text.subspan(begin, 2 * (tau / 3)));
+  return {begin + period, context_end - 1, begin};
 }
 
 Copy run_before(const LceIndex& index, size_t sample) {
   const SynchronizingSet& samples = index.samples();
-  const uint64_t begin = sample == 0 ? 0 : samples[sample - 1] + 1;
-  const uint64_t end = samples.context_end(sample) - 1;
-  if (end - begin < (3 * samples.tau()) - 1) return {};
-  const uint64_t period = simd::shift_of_first_half(index.text().subspan(begin, 2 * (samples.tau() / 3)));
-  return {begin + period, end, begin};
+  return run_between(index.text(), samples.tau(), sample == 0 ? 0 : samples[sample - 1] + 1,
+                     samples.context_end(sample));
 }
 
-std::vector<Copy> previous_factor_copies(const LceIndex& index, const SampleSources& sources,
+std::vector<Copy> previous_factor_copies(const SampleSources& sources, uint64_t overlap,
                                          const Context& context) {
-  std::vector<Copy> copies = copies_at_samples(index, sources, context);
+  const LceIndex& index = sources.samples().index();
+  std::vector<Copy> copies = copies_at_samples(sources, overlap, context);
   for (size_t sample = 0; sample <= index.samples().size(); ++sample) {
     const Copy run = run_before(index, sample);
     if (run.end - run.begin >= shortest_sample_copy) copies.push_back(run);
@@ -116,7 +143,8 @@ std::vector<Copy> next_factor_copies(Bytes text, Sampling sampling, const Contex
   });
   const Context rest = without(context, size);
   const LceIndex index(reversed.span(), sampling, rest);
-  std::vector<Copy> copies = copies_at_samples(index, SampleSources(index, Side::later, rest), rest);
+  const CoarseSamples samples(index);
+  std::vector<Copy> copies = copies_at_samples(SampleSources(samples, Side::later, rest), 0, rest);
   for (Copy& copy : copies) {
     copy = {size - copy.end, size - copy.begin, size - (copy.source + (copy.end - copy.begin))};
   }

@@ -7,7 +7,7 @@
 #include <array>
 
 #include "compressors/sss/known_copies.hpp"
-#include "text/lce_index.hpp"
+#include "compressors/sss/sorted_samples.hpp"
 
 namespace refrain::sss {
 
@@ -16,16 +16,23 @@ inline Context without(const Context& context, uint64_t held) {
   return context.with_memory(saturating_subtract(context.memory, held));
 }
 
+/// The context for tasks that each take `scratch` bytes beside `held`, on one thread unless all fit. Throws
+/// ErrorCode::memory_limit, which names `what`, if not even one does.
+Context threads_that_fit(const Context& context, uint64_t held, uint64_t scratch, std::string_view what);
+
 /// Where sources lie. Later ones in the reversed text are earlier ones in the text.
 enum class Side { earlier, later };
 
 /// The two best sources of each sample (PSV and NSV, or PGV and NGV).
 class SampleSources {
  public:
-  // Two ranks of 32 bits.
+  // Two numbers of 32 bits.
   static constexpr uint64_t bytes_per_sample = 8;
+  // Enough to hide the latency of memory.
+  static constexpr size_t prefetch_distance = 8;
 
-  SampleSources(const LceIndex& index, Side side, const Context& context);
+  /// `samples` must outlive it.
+  SampleSources(const SortedSamples& samples, Side side, const Context& context);
 
   /// With the LCE index, for the expected number of samples.
   static uint64_t memory(uint64_t text_size, uint64_t tau) {
@@ -33,20 +40,34 @@ class SampleSources {
            (SynchronizingSet::expected_size(text_size, tau) * bytes_per_sample);
   }
 
+  [[nodiscard]] const SortedSamples& samples() const { return samples_; }
   [[nodiscard]] std::array<Factor, 2> of(size_t sample) const;
+  /// Starts to load what of() reads. Call it for each sample in turn, prefetch_distance samples early.
+  void prefetch(size_t sample) const;
 
  private:
+  const SortedSamples& samples_;
   const LceIndex& index_;
-  /// For each rank, the nearest lower and higher rank whose sample is on the wanted side, or itself.
-  std::array<LargeArray<uint32_t>, 2> neighbours_;
+  std::span<const uint64_t> positions_;
+  /// For each sample, the nearest lower and higher one in sorted order that is on the wanted side, or itself.
+  LargeArray<std::array<uint32_t, 2>> neighbours_;
 };
+
+/// The stretch between the sample before `begin` and a sample whose 2 tau bytes end at `context_end`, as a
+/// copy of itself one period back. It is empty unless those samples are over tau apart, which makes it
+/// periodic.
+Copy run_between(Bytes text, uint64_t tau, uint64_t begin, uint64_t context_end);
 
 /// The periodic stretch that has no samples and ends in the context of `sample`, as a copy of itself
 /// one period back. It is empty if the sample before is within tau. `sample` may be one past the last.
 Copy run_before(const LceIndex& index, size_t sample);
 
-/// Longest previous factors at samples (4.3.1), and the runs between samples.
-std::vector<Copy> previous_factor_copies(const LceIndex& index, const SampleSources& sources,
+/// Longest previous factors at samples (4.3.1). A sample is skipped if a copy has `overlap` bytes left at the
+/// next sample.
+std::vector<Copy> copies_at_samples(const SampleSources& sources, uint64_t overlap, const Context& context);
+
+/// The same for the samples of the LCE index, with the runs between them.
+std::vector<Copy> previous_factor_copies(const SampleSources& sources, uint64_t overlap,
                                          const Context& context);
 
 /// Longest next factors of the reversed text (4.3.2), which reach furthest to the left in the text.

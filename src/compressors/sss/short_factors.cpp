@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <numeric>
+#include <optional>
 
 #include "core/parallel.hpp"
 #include "core/resources.hpp"
@@ -9,6 +10,37 @@
 
 namespace refrain::sss {
 namespace {
+
+// The joined offsets whose windows are indexed.
+class OffsetSet {
+ public:
+  explicit OffsetSet(size_t size) : words_(divide_up(size, 64)) {}
+
+  void add(size_t begin, size_t end) {
+    for (; begin < end; begin = (begin | 63) + 1) {
+      words_[begin / 64] |= (~uint64_t{0} >> (64 - std::min<size_t>(end - begin, 64))) << (begin % 64);
+    }
+  }
+
+  /// Writes the offsets at which `joined` has this symbol to `found`, and returns their number.
+  size_t find(Bytes joined, uint8_t symbol, std::span<uint32_t> found) const {
+    const std::string_view letters = text_of(joined).substr(0, 64 * words_.size());
+    const auto letter = static_cast<char>(symbol);
+    size_t count = 0;
+    for (size_t i = letters.find(letter); i < letters.size(); i = letters.find(letter, i)) {
+      const uint64_t rest = words_[i / 64] >> (i % 64);
+      if (rest % 2 != 0) {
+        found[count++] = static_cast<uint32_t>(i++);
+      } else {
+        i = rest == 0 ? (i | 63) + 1 : i + static_cast<size_t>(std::countr_zero(rest));
+      }
+    }
+    return count;
+  }
+
+ private:
+  LargeArray<uint64_t> words_;
+};
 
 // Finds the sources of all windows that start with one symbol.
 class WindowSplitter {
@@ -19,19 +51,13 @@ class WindowSplitter {
   WindowSplitter(Bytes joined, size_t reach, std::span<uint32_t> sources, const Context& context)
       : joined_(joined), reach_(reach), sources_(sources), context_(context) {}
 
-  void split_all(uint8_t symbol, size_t most, const std::vector<bool>& indexed) {
+  void split_all(uint8_t symbol, size_t most, const OffsetSet& indexed) {
     if (windows_.size() < most) {
       windows_.resize(most);
       scattered_.resize(most);
       symbols_.resize(most);
     }
-    const std::string_view letters = text_of(joined_);
-    const auto letter = static_cast<char>(symbol);
-    size_t count = 0;
-    for (size_t i = letters.find(letter); i < indexed.size(); i = letters.find(letter, i + 1)) {
-      if (indexed[i]) windows_[count++] = static_cast<uint32_t>(i);
-    }
-    pending_.push_back({windows_.span().first(count), 1});
+    pending_.push_back({windows_.span().first(indexed.find(joined_, symbol, windows_.span())), 1});
     while (!pending_.empty()) {
       const Group group = pending_.back();
       pending_.pop_back();
@@ -89,37 +115,88 @@ class WindowSplitter {
   void split(const Group& group) {
     const auto [windows, depth] = group;
     if (windows.size() > quick_steps_per_poll) context_.poll();
-    const std::span<uint8_t> symbols = symbols_.span().first(windows.size());
+    const std::span<uint8_t> symbols = symbols_.span();
     const uint32_t first = windows[0];
-    const uint64_t first_word = word(first, depth);
+    const uint32_t pivot = windows[windows.size() / 2];
+    const uint64_t pivot_word = word(pivot, depth);
     uint64_t differences = 0;
+    size_t like_pivot = 0;
     for (size_t i = 0; i < windows.size(); ++i) {
       if (i + lookahead < windows.size()) __builtin_prefetch(&joined_[windows[i + lookahead] + depth]);
       const uint64_t next = word(windows[i], depth);
-      differences |= next ^ first_word;
+      differences |= next ^ pivot_word;
+      like_pivot += next == pivot_word ? 1 : 0;
       symbols[i] = static_cast<uint8_t>(next);
     }
-    if (const auto shared = static_cast<size_t>(std::countr_zero(differences)) / 8; shared > 0) {
+    // If a third of the windows share a whole word, eight splits would leave them together.
+    if (3 * like_pivot > windows.size()) {
+      split_along(pivot, group);
+    } else if (const auto shared = static_cast<size_t>(std::countr_zero(differences)) / 8; shared > 0) {
       pending_.push_back({windows, depth + shared});
-      return;
+    } else {
+      // The parts need no order.
+      scatter(windows, count_symbols(windows.size()), [&](std::span<uint32_t> part, uint8_t /*symbol*/) {
+        if (part[0] != first) sources_[part[0]] = first + 1;
+        if (part.size() > 1) pending_.push_back({part, depth + 1});
+      });
     }
-    // The parts need no order, so only the symbols that occur are visited.
-    size_t parts = 0;
-    for (const uint8_t symbol : symbols) {
-      seen_[parts] = symbol;
-      parts += cursors_[symbol]++ == 0 ? 1U : 0U;
+  }
+
+  // Splits by how many bytes each window shares with the pivot. In runs and tandem repeats each byte splits
+  // off only a few windows, and this does the work of all those splits in one pass.
+  void split_along(uint32_t pivot, const Group& group) {
+    const std::span<uint32_t> windows = group.windows;
+    const std::span<uint8_t> symbols = symbols_.span();
+    const size_t most = std::min<size_t>(reach_ - group.depth, std::numeric_limits<uint8_t>::max());
+    for (size_t i = 0; i < windows.size(); ++i) {
+      if (i + lookahead < windows.size()) {
+        __builtin_prefetch(&joined_[windows[i + lookahead] + group.depth]);
+        __builtin_prefetch(&joined_[windows[i + lookahead] + group.depth + (most / 2)]);
+      }
+      size_t shared = 0;
+      uint64_t difference = 0;
+      for (; shared < most; shared += 8) {
+        difference = word(windows[i], group.depth + shared) ^ word(pivot, group.depth + shared);
+        if (difference != 0) break;
+      }
+      shared += static_cast<size_t>(std::countr_zero(difference)) / 8;
+      symbols[i] = static_cast<uint8_t>(std::min(shared, most));
     }
-    const std::span<const uint8_t> seen = std::span(seen_).first(parts);
+    const std::span<uint8_t> lengths = count_symbols(windows.size());
+    std::ranges::sort(lengths, std::greater());
+    // A part's first window shares the same number of bytes with all the parts before it, and fewer with
+    // those after it. So of it and the earliest window so far, the earlier one is the other's best source.
+    std::optional<uint32_t> earliest;
+    scatter(windows, lengths, [&](std::span<uint32_t> part, uint8_t shared) {
+      if (earliest) sources_[std::max(*earliest, part[0])] = std::min(*earliest, part[0]) + 1;
+      earliest = std::min(earliest.value_or(part[0]), part[0]);
+      if (part.size() > 1) pending_.push_back({part, group.depth + shared});
+    });
+  }
+
+  // Counts the first `count` symbols in cursors_, and returns the distinct ones.
+  std::span<uint8_t> count_symbols(size_t count) {
+    size_t distinct = 0;
+    for (const uint8_t symbol : symbols_.span().first(count)) {
+      seen_[distinct] = symbol;
+      distinct += cursors_[symbol]++ == 0 ? 1U : 0U;
+    }
+    return std::span(seen_).first(distinct);
+  }
+
+  // Groups the windows by their counted symbols, and calls use(part, symbol) for each symbol of `order`.
+  template <typename Use>
+  void scatter(std::span<uint32_t> windows, Bytes order, const Use& use) {
+    const Bytes symbols = symbols_.span();
     uint32_t begin = 0;
-    for (const uint8_t symbol : seen) begin += std::exchange(cursors_[symbol], begin);
+    for (const uint8_t symbol : order) begin += std::exchange(cursors_[symbol], begin);
     const std::span<uint32_t> scattered = scattered_.span().first(windows.size());
     for (size_t i = 0; i < windows.size(); ++i) scattered[cursors_[symbols[i]]++] = windows[i];
     std::ranges::copy(scattered, windows.begin());
     begin = 0;
-    for (const uint8_t symbol : seen) {
+    for (const uint8_t symbol : order) {
       const uint32_t end = std::exchange(cursors_[symbol], 0);
-      if (begin > 0) sources_[windows[begin]] = first + 1;
-      if (end - begin > 1) pending_.push_back({windows.subspan(begin, end - begin), depth + 1});
+      use(windows.subspan(begin, end - begin), symbol);
       begin = end;
     }
   }
@@ -141,11 +218,13 @@ constexpr std::string_view short_index_name = "the index of what does not repeat
 
 ShortFactors::ShortFactors(const LceIndex& index, const KnownCopies& copies, uint64_t reach,
                            const Context& context)
-    : index_(index),
-      copies_(copies),
-      reach_(reach),
-      stretches_(copies.open_stretches(index.text().size(), reach)) {
+    : index_(index), copies_(copies), reach_(reach) {
   const Phase phase(context, "short factors");
+  // Each stretch needs `reach` more bytes for its last window, so those that are nearer than that are joined.
+  copies.for_each_open(index.text().size(), reach, reach, [&](Stretch open) {
+    if (stretches_.empty() || open.begin >= stretches_.back().end + reach) stretches_.push_back(open);
+    stretches_.back().end = open.end;
+  });
   uint64_t size = 0;
   for (const Stretch& stretch : stretches_) {
     offsets_.push_back(static_cast<uint32_t>(size));
@@ -169,12 +248,15 @@ ShortFactors::ShortFactors(const LceIndex& index, const KnownCopies& copies, uin
 }
 
 void ShortFactors::find_sources(Bytes joined, const Context& context) {
-  std::vector<bool> indexed(sources_.size());
+  OffsetSet indexed(sources_.size());
   std::array<uint64_t, 256> counts{};
-  for (size_t i = 0; i < stretches_.size(); ++i) {
-    std::fill_n(indexed.begin() + offsets_[i], stretches_[i].size(), true);
-    for (const uint8_t symbol : joined.subspan(offsets_[i], stretches_[i].size())) ++counts[symbol];
-  }
+  size_t home = 0;
+  copies_.for_each_open(index_.text().size(), reach_, reach_, [&](Stretch open) {
+    while (stretches_[home].end < open.end) ++home;
+    const size_t offset = offsets_[home] + (open.begin - stretches_[home].begin);
+    indexed.add(offset, offset + open.size());
+    for (const uint8_t symbol : joined.subspan(offset, open.size())) ++counts[symbol];
+  });
   // The most frequent symbols go first. That balances the threads, and each allocates only once.
   std::array<uint8_t, 256> symbols{};
   std::iota(symbols.begin(), symbols.end(), 0);
@@ -209,7 +291,7 @@ Factor ShortFactors::at(uint64_t position) const {
   if (stretch == stretches_.end() || position < stretch->begin) return copies_.at(position);
   const uint32_t entry =
       sources_[offsets_[static_cast<size_t>(stretch - stretches_.begin())] + (position - stretch->begin)];
-  if (entry == 0) return {};
+  if (entry == 0) return copies_.at(position);
   const auto home = static_cast<size_t>(std::ranges::lower_bound(offsets_, entry) - offsets_.begin()) - 1;
   const uint64_t source = stretches_[home].begin + (entry - 1 - offsets_[home]);
   Factor factor = {source, index_.lce(source, position)};

@@ -4,7 +4,8 @@
 //
 // Their positions are split by one byte after another, as in a radix sort that keeps text order and
 // stops at `reach` bytes. When a position becomes the first of its group, the first of the group that
-// it came from is its best source. Only that source is kept, not the order.
+// it came from is its best source. Only that source is kept, not the order. A group that hardly
+// shrinks from one byte to the next is split along one of its windows instead, many bytes at a time.
 // For k open bytes: O(k reach) time at worst, and 5 k bytes, with 9 more for each occurrence of the
 // symbols being worked on.
 #pragma once
@@ -20,7 +21,6 @@ class ShortFactors {
   ShortFactors(const LceIndex& index, const KnownCopies& copies, uint64_t reach, const Context& context);
 
   [[nodiscard]] uint64_t reach() const { return reach_; }
-  [[nodiscard]] const std::vector<Stretch>& stretches() const { return stretches_; }
   [[nodiscard]] uint64_t memory() const;
 
   /// The longest previous factor if that is shorter than reach(), else one at least that long.
@@ -35,7 +35,8 @@ class ShortFactors {
   std::vector<Stretch> stretches_;
   /// Where each stretch starts when they are joined, each with the bytes that its last window needs.
   std::vector<uint32_t> offsets_;
-  /// For each joined offset, that of its source plus one, or 0.
+  /// For each joined offset, that of its source plus one. It is 0 if there is none, or if a known copy has
+  /// `reach` bytes left there.
   LargeArray<uint32_t> sources_;
 };
 

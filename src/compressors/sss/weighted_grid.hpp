@@ -1,12 +1,15 @@
-// Finds a point of low weight in a rectangle: the static weighted square grid of Nalbach's thesis
-// (4.5.4.2.1). The N points have distinct x and distinct y in [0, N), so a row or column of cells of width w
-// holds w points. With w near N^(2/3), the cells inside a rectangle and the points on its border are both
-// O(N^(2/3)); the thesis fixes w instead. O(N) space.
+// Finds the lowest or highest point of low weight in a rectangle, with the static weighted square grid of
+// Nalbach's thesis (4.5.4.2.1). The N points have distinct x and distinct y in [0, N), so a row or column of
+// cells of width w holds w points. With w near N^(2/3), the cells inside a rectangle and the points on its
+// border are both O(N^(2/3)); the thesis fixes w instead. A rectangle that is narrow, or in which such points
+// are dense, takes only as long as scanning it. O(N) space and time to build.
 #pragma once
 
 #include <cstdint>
 #include <optional>
 #include <vector>
+
+#include "io/pages.hpp"
 
 namespace refrain::sss {
 
@@ -20,27 +23,29 @@ struct Interval {
 
 class WeightedGrid {
  public:
+  /// A point that is stored at the index of one of its coordinates.
   struct Point {
-    uint32_t x, y;
-    uint64_t weight;
+    uint32_t other_coordinate, weight;
   };
+  enum class Edge { lowest, highest };
+  /// Each point is stored by its x and by its y. The cells take far less.
+  static constexpr uint64_t bytes_per_point = 2 * sizeof(Point);
 
   WeightedGrid() = default;
-  explicit WeightedGrid(std::vector<Point> points);
+  explicit WeightedGrid(LargeArray<Point> by_x);
 
-  /// The weight of some point in the rectangle that is below `limit`. Neither side may be empty.
-  [[nodiscard]] std::optional<uint64_t> find(Interval xs, Interval ys, uint64_t limit) const;
+  [[nodiscard]] uint32_t x_of(uint32_t y) const { return by_y_[y].other_coordinate; }
+  /// Of the points in the rectangle that weigh less than `limit`, the y of the one nearest to this edge.
+  [[nodiscard]] std::optional<uint32_t> find(Interval xs, Interval ys, uint32_t limit, Edge edge) const;
 
  private:
-  [[nodiscard]] size_t cell_of(const Point& point) const {
-    return ((point.y >> width_bits_) * columns_) + (point.x >> width_bits_);
-  }
+  class Query;
 
   unsigned width_bits_ = 0;
   size_t columns_ = 0;
-  /// By cell, and in each cell by weight.
-  std::vector<Point> points_;
-  std::vector<uint32_t> cell_starts_;
+  LargeArray<Point> by_x_, by_y_;
+  /// For each cell, row by row.
+  std::vector<uint32_t> least_weights_;
 };
 
 }  // namespace refrain::sss

@@ -78,7 +78,8 @@ TEST_CASE("the bounded form never passes 3 z", "[sss]") {
 TEST_CASE("a sample's sources hold its longest previous factor from 2 tau on", "[sss]") {
   for (const auto& [name, text] : sss_texts(400)) {
     const LceIndex index(text, {6}, {});
-    const sss::SampleSources sources(index, sss::Side::earlier, {});
+    const sss::CoarseSamples samples(index);
+    const sss::SampleSources sources(samples, sss::Side::earlier, {});
     size_t wrong = 0;
     for (size_t sample = 0; sample < index.samples().size(); ++sample) {
       const auto [below, above] = sources.of(sample);
@@ -94,10 +95,13 @@ TEST_CASE("a sample's sources hold its longest previous factor from 2 tau on", "
 TEST_CASE("the short index is exact at every position, up to its reach", "[sss]") {
   for (const auto& [name, text] : sss_texts(400)) {
     const LceIndex index(text, {4}, {});
+    const sss::CoarseSamples samples(index);
     const sss::KnownCopies copies(
-        previous_factor_copies(index, sss::SampleSources(index, sss::Side::earlier, {}), {}));
+        previous_factor_copies(sss::SampleSources(samples, sss::Side::earlier, {}), 19, {}));
+    const sss::KnownCopies none({});
     const std::array shorts = {sss::ShortFactors(index, copies, 2, {}),
-                               sss::ShortFactors(index, copies, 19, {})};
+                               sss::ShortFactors(index, copies, 19, {}),
+                               sss::ShortFactors(index, none, 300, {})};
     size_t wrong = 0;
     for (size_t position = 0; position < text.size(); ++position) {
       const uint64_t expected = longest_previous_factor(text, position);
@@ -111,29 +115,36 @@ TEST_CASE("the short index is exact at every position, up to its reach", "[sss]"
   }
 }
 
-TEST_CASE("the weighted grid finds a point exactly if a scan does", "[sss]") {
+TEST_CASE("the weighted grid finds the same point as a scan", "[sss]") {
+  using Grid = sss::WeightedGrid;
   std::mt19937 random(1);
   for (const uint32_t size : {1U, 7U, 64U, 700U}) {
-    std::vector<sss::WeightedGrid::Point> points(size);
-    for (uint32_t i = 0; i < size; ++i) {
-      points[i] = {i, i, i};
-      std::swap(points[i].x, points[random() % (i + 1)].x);
-      std::swap(points[i].y, points[random() % (i + 1)].y);
+    std::vector<Grid::Point> points(size);
+    for (uint32_t x = 0; x < size; ++x) {
+      points[x] = {x, x};
+      std::swap(points[x].other_coordinate, points[random() % (x + 1)].other_coordinate);
+      std::swap(points[x].weight, points[random() % (x + 1)].weight);
     }
-    const sss::WeightedGrid grid(points);
+    LargeArray<Grid::Point> by_x(size);
+    std::ranges::copy(points, by_x.begin());
+    const Grid grid(std::move(by_x));
     const auto interval = [&] {
       const auto begin = static_cast<uint32_t>(random() % size);
-      return sss::Interval{begin, begin + 1 + static_cast<uint32_t>(random() % (size - begin))};
+      return sss::Interval{begin, begin + static_cast<uint32_t>(random() % (size - begin + 1))};
     };
-    for (int query = 0; query < 300; ++query) {
+    for (int query = 0; query < 1000; ++query) {
       const sss::Interval xs = interval();
       const sss::Interval ys = interval();
-      const uint64_t limit = (random() % (size + 1)) >> (random() % 6);
-      const auto fits = [&](const auto& p) {
-        return xs.contains(p.x) && ys.contains(p.y) && p.weight < limit;
-      };
-      const auto found = grid.find(xs, ys, limit);
-      REQUIRE((found ? fits(points[*found]) : std::ranges::none_of(points, fits)));
+      const auto limit = static_cast<uint32_t>((random() % (size + 1)) >> (random() % 8));
+      std::optional<uint32_t> lowest;
+      std::optional<uint32_t> highest;
+      for (const auto [y, weight] : std::span(points).subspan(xs.begin, xs.size())) {
+        if (!ys.contains(y) || weight >= limit) continue;
+        lowest = std::min(y, lowest.value_or(y));
+        highest = std::max(y, highest.value_or(y));
+      }
+      REQUIRE((grid.find(xs, ys, limit, Grid::Edge::lowest) == lowest));
+      REQUIRE((grid.find(xs, ys, limit, Grid::Edge::highest) == highest));
     }
   }
 }
@@ -141,10 +152,11 @@ TEST_CASE("the weighted grid finds a point exactly if a scan does", "[sss]") {
 TEST_CASE("sss_exact agrees with brute force, also when hashes collide", "[sss]") {
   const std::vector<sss::ExactTuning> tunings = {
       {},
-      {.sampling = {1}, .reach = 2, .spacing = 2, .scan_limit = 0, .piece_size = 7},
-      {.sampling = {6}, .reach = 3, .spacing = 40, .scan_limit = 0, .piece_size = 50},
-      {.sampling = {20}, .reach = 9, .spacing = 16, .scan_limit = 2, .piece_size = 1},
-      {.sampling = {6, 0}, .reach = 6, .spacing = 11, .scan_limit = 1}};
+      {.sampling = {1}, .reach = 2, .scan_limit = 0, .piece_size = 7},
+      {.sampling = {6}, .reach = 3, .scan_limit = 0, .piece_size = 50},
+      {.sampling = {20}, .reach = 9, .scan_limit = 2, .piece_size = 1},
+      {.sampling = {3}, .reach = 20, .scan_limit = 3},
+      {.sampling = {12, 0}, .reach = 7, .scan_limit = 1}};
   std::vector<NamedText> texts = sss_texts(800);
   for (uint64_t seed = 0; seed < 20; ++seed) texts.push_back({"runs", run_text(900, 8 + (9 * seed), seed)});
   for (const auto& [name, text] : texts) {
@@ -182,6 +194,25 @@ TEST_CASE("sss needs few phrases for runs, periods and morphic words", "[sss]") 
     const std::vector<uint64_t> greedy = phrase_lengths(phrases_of(text, "lz77(sa)"));
     CHECK(approximate_phrases(text, Form::lpf, {}).size() <= 3 * greedy.size());
     CHECK(phrase_lengths(exact_phrases(text, {})) == greedy);
+  }
+}
+
+TEST_CASE("short runs and tandem repeats give few phrases in sss, and the greedy ones in sss_exact",
+          "[sss]") {
+  constexpr size_t size = 300000;
+  for (const Text& text :
+       {separated_runs(size, 100, 1), separated_runs(size, 3000, 2), tandem_repeat(size, 171, 100, 3),
+        tandem_repeat(size, 5, 60, 4), tandem_repeat(size, 19, 900, 5)}) {
+    const std::vector<uint64_t> greedy = phrase_lengths(phrases_of(text, "lz77(sa)"));
+    const std::vector<Phrase> approximate = approximate_phrases(text, Form::lpf, {});
+    CHECK(lz77_fault(text, approximate).empty());
+    CHECK(approximate.size() <= greedy.size() * 14 / 10);
+    // The small tau cuts the text into many pieces for the fine samples.
+    for (const uint64_t tau : {32U, 512U}) {
+      const std::vector<Phrase> exact = exact_phrases(text, {.sampling = {tau}}, {.threads = 2});
+      CHECK(lz77_fault(text, exact).empty());
+      CHECK((phrase_lengths(exact) == greedy));
+    }
   }
 }
 
