@@ -139,7 +139,7 @@ LargeArray<Index> lpf_for_squares(Bytes text, const Context& context) {
   const Phase phase(context, "longest previous factors");
   LargeArray<Index> lpf(text.size());
   for_each_longest_previous_factor(
-      text, suffix_array<Index>(text), context,
+      text, suffix_array<Index>(text, context), context,
       [&](size_t position, size_t length, size_t /*source*/) { lpf[position] = static_cast<Index>(length); });
   return lpf;
 }

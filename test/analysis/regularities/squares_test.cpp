@@ -1,8 +1,13 @@
 #include "analysis/regularities/squares.hpp"
 
 #include <catch2/catch.hpp>
+#include <map>
 #include <set>
 
+#include "analysis/regularities/common_squares.hpp"
+#include "analysis/regularities/mast.hpp"
+#include "analysis/regularities/online_squares.hpp"
+#include "analysis/regularities/runs.hpp"
 #include "io/bytes.hpp"
 #include "support/harness.hpp"
 #include "support/run_texts.hpp"
@@ -31,6 +36,63 @@ std::vector<Square> squares_found(const Text& text, const Context& context = {})
   std::vector<Square> squares;
   find_squares(text, context, [&](Square square) { squares.push_back(square); });
   return squares;
+}
+
+// The edge texts, texts with runs, and short random ones.
+std::vector<NamedText> texts_with_squares(size_t size, unsigned random_ones) {
+  std::vector<NamedText> texts = texts_with_runs(size);
+  for (unsigned seed = 0; seed < random_ones; ++seed) {
+    Text text =
+        seed % 2 == 0 ? run_text(size, 10 + (3 * seed), seed) : random_text(seed, seed, 2 + (seed % 3));
+    // Long squares whose halves are themselves periodic in part.
+    if (seed % 4 == 0) text = text + Text(text.begin() + (seed % 50), text.end());
+    texts.push_back({"seed " + std::to_string(seed), text});
+  }
+  return texts;
+}
+
+std::vector<Repetition> runs_by_brute_force(const Text& text) {
+  // Periods rise, so the first to give a range is its shortest.
+  std::map<std::pair<size_t, size_t>, size_t> periods;
+  for (size_t period = 1; 2 * period <= text.size(); ++period) {
+    for (size_t start = 0, end = 0; start + period < text.size(); start = ++end) {
+      while (end + period < text.size() && text[end] == text[end + period]) ++end;
+      if (end - start >= period) periods.emplace(std::pair(start, end + period - start), period);
+    }
+  }
+  std::vector<Repetition> runs;
+  for (const auto& [range, period] : periods) runs.push_back({range.first, range.second, period});
+  return runs;
+}
+
+// Sorting the labels gives the preorder. Each label maps to its kind, and the sentinel is the letter 0.
+std::vector<MastNode> mast_by_brute_force(const Text& bytes) {
+  std::u16string text;
+  for (const uint8_t byte : bytes) text += static_cast<char16_t>(byte + 1);
+  text += u'\0';
+  const std::u16string_view all = text;
+  std::set<std::u16string_view> suffixes;
+  for (size_t i = 0; i < all.size(); ++i) suffixes.insert(all.substr(i));
+  std::map<std::u16string_view, MastNode::Kind> labels;
+  std::u16string_view before;
+  for (const std::u16string_view suffix : suffixes) {
+    labels[suffix] = MastNode::Kind::leaf;
+    labels[{suffix.begin(), std::ranges::mismatch(suffix, before).in1}] = MastNode::Kind::branch;
+    before = suffix;
+  }
+  for (const auto [start, length] : squares_by_brute_force(bytes)) {
+    labels.emplace(all.substr(start, length / 2), MastNode::Kind::arm);
+  }
+  std::vector<MastNode> nodes;
+  for (const auto& [label, kind] : labels) {
+    auto parent = static_cast<int64_t>(nodes.size()) - 1;
+    for (; parent >= 0; parent = nodes[static_cast<size_t>(parent)].parent) {
+      const MastNode& above = nodes[static_cast<size_t>(parent)];
+      if (label.starts_with(all.substr(above.start, above.length))) break;
+    }
+    nodes.push_back({parent, all.size() - suffixes.lower_bound(label)->size(), label.size(), kind});
+  }
+  return nodes;
 }
 
 }  // namespace
@@ -68,6 +130,87 @@ TEST_CASE("squares are refused without the memory for them", "[squares]") {
   CHECK(squares_found(text, {.memory = squares_memory(text.size())}) == squares_found(text));
   CHECK(error_of([&] { squares_found(text, {.memory = squares_memory(text.size()) - 1}); }) ==
         ErrorCode::memory_limit);
+}
+
+TEST_CASE("the online search reports each square with the piece in which it ends", "[squares]") {
+  std::mt19937_64 random(1);
+  for (const auto& [name, text] : texts_with_squares(500, 100)) {
+    CAPTURE(name);
+    std::vector<Square> expected = squares_by_brute_force(text);
+    std::ranges::stable_sort(expected, {}, [](Square square) { return square.start + square.length; });
+    OnlineSquares online({});
+    std::vector<Square> found;
+    size_t late = 0;
+    for (size_t done = 0, size = 0; done < text.size(); done += size) {
+      size = std::min(text.size() - done, 1 + (random() % 9));
+      online.append(Bytes(text).subspan(done, size), [&](Square square) {
+        found.push_back(square);
+        late += square.start + square.length <= done;
+      });
+    }
+    CHECK((found == expected && late == 0));
+  }
+}
+
+TEST_CASE("the online search agrees with the other on long texts, and keeps its limits", "[squares]") {
+  const Text half = run_text(6000, 3000, 1);
+  for (const Text& text : {fibonacci_text(20'000), half + half + half, Text(20'000, 'a')}) {
+    std::vector<Square> found;
+    OnlineSquares({}).append(text, [&](Square square) { found.push_back(square); });
+    std::ranges::stable_sort(found, {}, &Square::length);
+    CHECK((found == squares_found(text)));
+  }
+  const Text noise = random_text(20'000, 1);
+  CHECK(error_of([&] { OnlineSquares({.memory = 100 * KiB}).append(noise, [](Square) {}); }) ==
+        ErrorCode::memory_limit);
+  CHECK(error_of([] { OnlineSquares::check_size(2 * GiB); }) == ErrorCode::memory_limit);
+}
+
+TEST_CASE("common squares are those of the first text that every other contains", "[squares]") {
+  const std::vector<NamedText> texts = texts_with_squares(150, 40);
+  size_t common = 0;
+  for (size_t first = 0; first < texts.size(); ++first) {
+    CAPTURE(texts[first].name);
+    const Text& text = texts[first].text;
+    std::vector<Square> expected = squares_by_brute_force(text);
+    Buffer stored;
+    stored.write(text);
+    CommonSquares squares(std::move(stored), {});
+    // The second of them continues the first, so squares reach across the border where two are joined.
+    const auto middle = text.begin() + static_cast<ptrdiff_t>(text.size() / 2);
+    for (const Text& other : {Text(middle, text.end()) + Text(text.begin(), middle), Text(middle, text.end()),
+                              texts[(first + 2) % texts.size()].text}) {
+      MemorySource source(other);
+      squares.intersect(source);
+      std::erase_if(expected, [&](Square square) {
+        return text_of(other).find(text_of(text).substr(square.start, square.length)) ==
+               std::string_view::npos;
+      });
+      std::vector<Square> found;
+      squares.report([&](Square square) { found.push_back(square); });
+      CHECK(found == expected);
+    }
+    common += expected.size();
+  }
+  CHECK(common > 100);
+}
+
+TEST_CASE("runs agree with brute force", "[runs]") {
+  for (const auto& [name, text] : texts_with_squares(600, 60)) {
+    CAPTURE(name);
+    std::vector<Repetition> found;
+    find_runs(text, {.threads = 2}, [&](Repetition run) { found.push_back(run); });
+    CHECK(found == runs_by_brute_force(text));
+  }
+}
+
+TEST_CASE("the MAST agrees with brute force", "[mast]") {
+  for (const auto& [name, text] : texts_with_squares(100, 50)) {
+    CAPTURE(name);
+    std::vector<MastNode> found;
+    for_each_mast_node(text, {}, [&](const MastNode& node) { found.push_back(node); });
+    CHECK(found == mast_by_brute_force(text));
+  }
 }
 
 }  // namespace refrain::test
