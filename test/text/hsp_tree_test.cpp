@@ -5,6 +5,7 @@
 #include "support/run_texts.hpp"
 #include "text/hsp/avl_path.hpp"
 #include "text/hsp/cursor.hpp"
+#include "text/hsp/text_tree.hpp"
 #include "text/hsp/tree_builder.hpp"
 
 namespace refrain::test {
@@ -152,6 +153,34 @@ TEST_CASE("trees of terabytes are merged and compared without being read", "[hsp
   hsp::Cursor b({tree, 1234567 * word.size()});
   const hsp::Comparison found = hsp::Cursor::compare(a, b, half + 99);
   CHECK((found.length == half - (5 * word.size()) && found.less));
+}
+
+TEST_CASE("the rules of the grammar are the distinct nodes of the tree, and expand to the text", "[hsp]") {
+  std::vector<NamedText> texts = texts_with_runs(500);
+  texts.push_back({"several pieces", periodic_text(140'000, 777)});
+  for (const auto& [name, plain] : texts) {
+    INFO(name);
+    std::vector<Text> strings;
+    for (unsigned byte = 0; byte < hsp::first_rule; ++byte) strings.push_back({static_cast<uint8_t>(byte)});
+    std::vector<size_t> heights(strings.size());
+    std::set<std::vector<uint64_t>> right_sides;
+    size_t faults = 0;
+    hsp::for_each_rule(plain, {}, [&, size = plain.size()](uint64_t rule, std::span<const uint64_t> symbols) {
+      faults += rule != strings.size() || symbols.size() < std::min<size_t>(size, 2) || symbols.size() > 3 ||
+                !right_sides.emplace(symbols.begin(), symbols.end()).second;
+      Text string;
+      for (const uint64_t symbol : symbols) {
+        string = std::move(string) + strings.at(symbol);
+        faults += heights[symbol] != heights[symbols[0]];
+      }
+      strings.push_back(std::move(string));
+      heights.push_back(heights[symbols[0]] + 1);
+    });
+    CHECK(faults == 0);
+    CHECK((plain.empty() ? right_sides.empty() : strings.back() == plain));
+    // A period of 777 bytes gives about that many rules, however often it repeats.
+    CHECK(right_sides.size() < 1000);
+  }
 }
 
 }  // namespace refrain::test

@@ -4,6 +4,8 @@
 #include <compare>
 #include <new>
 
+#include "io/golden_ratio.hpp"
+#include "io/hash.hpp"
 #include "text/hsp/avl_path.hpp"
 
 namespace refrain::hsp {
@@ -24,6 +26,13 @@ std::strong_ordering order_of_rules(const Node& a, const Node& b) {
                                                 b.slots.end());
 }
 
+uint64_t hash_of_rule(const Node& node) {
+  if (node.is_leaf()) return hash64(node.bytes());
+  uint64_t hash = 0;
+  for (const Node* const child : node.children()) hash = (hash + child->serial + 1) * golden_multiplier;
+  return hash;
+}
+
 Bytes primitive_root(Bytes bytes) {
   size_t unfactored = bytes.size();
   for (size_t prime = 2; unfactored > 1; ++prime) {
@@ -39,7 +48,8 @@ Bytes primitive_root(Bytes bytes) {
 }  // namespace
 
 Node* Dictionary::find_or_add(const Node& wanted) {
-  AvlPath<Node*, DictionaryLinks> path(root_, {});
+  const size_t tree = roots_.size() == 1 ? 0 : ((hash_of_rule(wanted) >> 32) * roots_.size()) >> 32;
+  AvlPath<Node*, DictionaryLinks> path(roots_[tree], {});
   while (path.node() != nullptr) {
     const std::strong_ordering order = order_of_rules(wanted, *path.node());
     if (std::is_eq(order)) return path.node();

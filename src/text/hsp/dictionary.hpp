@@ -45,7 +45,9 @@ struct Place {
 
 class Dictionary {
  public:
-  explicit Dictionary(TextSpace& space) : space_(space) {}
+  /// With several `trees`, a hash of each rule chooses the search tree that holds it. That makes a look-up
+  /// faster, at a pointer for each tree, and changes neither the names nor the worst case.
+  explicit Dictionary(TextSpace& space, size_t trees = 1) : space_(space), roots_(trees) {}
 
   /// If the bytes are `lasting`, a new leaf points to them; otherwise to a copy.
   const Node* leaf(Bytes bytes, bool lasting);
@@ -59,7 +61,7 @@ class Dictionary {
   Node* find_or_add(const Node& wanted);
 
   TextSpace& space_;
-  Node* root_ = nullptr;
+  LargeArray<Node*> roots_;
   uint64_t size_ = 0;
 };
 

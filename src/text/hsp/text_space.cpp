@@ -50,7 +50,8 @@ MutableBytes TextSpace::allocate(size_t size) {
 
 MutableBytes TextSpace::allocate_outside(size_t size) {
   const size_t padded = divide_up(size, alignment) * alignment;
-  require_memory(context_, outside_ + padded, "the part of the trees that does not fit in the text");
+  require_memory(context_, outside_ + padded,
+                 text_.empty() ? "the HSP tree" : "the part of the trees that does not fit in the text");
   // Memory is mapped in large pieces, so that a node does not cost a system call.
   if (padded > spare_.size()) spare_ = spares_.emplace_back(std::max(padded, 256 * KiB)).bytes();
   outside_ += padded;
