@@ -20,6 +20,7 @@ TEST_CASE("the code in the manual is that of the examples", "[plugins]") {
   for (const auto& [page, example] : {std::pair{"docs/plugins.md", "etc/plugin/diff.cpp"},
                                       {"docs/plugins.md", "etc/plugin/CMakeLists.txt"},
                                       {"docs/library.md", "etc/examples/tour.cpp"},
+                                      {"docs/library.md", "etc/examples/search.cpp"},
                                       {"docs/library.md", "etc/examples/CMakeLists.txt"},
                                       {"docs/library.md", "etc/examples/filter.c"}}) {
     const std::string name = example;

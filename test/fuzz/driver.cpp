@@ -17,7 +17,8 @@ const Target& chosen_target() {
     const std::map<std::string_view, Target> targets{
         {"spec", spec_target()},       {"container", container_target()},
         {"salvage", salvage_target()}, {"decoders", decoders_target()},
-        {"deflate", deflate_target()}, {"round-trip", round_trip_target()}};
+        {"deflate", deflate_target()}, {"round-trip", round_trip_target()},
+        {"index", index_target()},     {"lists", lists_target()}};
     const char* const name = std::getenv("REFRAIN_FUZZ_TARGET");
     require(name != nullptr && targets.contains(name),
             "REFRAIN_FUZZ_TARGET names no target; use tools/dev/fuzz");

@@ -23,6 +23,8 @@ Target salvage_target();
 Target decoders_target();
 Target round_trip_target();
 Target deflate_target();
+Target index_target();
+Target lists_target();
 
 inline void require(bool holds, const std::string& otherwise) {
   if (!holds) throw std::logic_error(otherwise);

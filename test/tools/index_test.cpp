@@ -1,3 +1,8 @@
+#include <iterator>
+#include <map>
+#include <set>
+#include <sstream>
+
 #include "support/brute_indexes.hpp"
 #include "tools/sample.hpp"
 
@@ -81,6 +86,114 @@ TEST_CASE("index locate takes any pattern", "[index]") {
   CHECK(scratch.run({"index", "locate", "--pattern-file", "pattern", "-fo", "pattern"}, plain)
             .failed(1, "pattern"));
   CHECK(scratch.holds("pattern", {0, '\n'}));
+}
+
+TEST_CASE("a saved index answers a list of patterns without the text", "[index]") {
+  const Scratch scratch;
+  scratch.write("data", text("banana bandana"));
+  scratch.write("list", text("ana\nx\na b\nana\n"));
+  CHECK(scratch.shell("refrain index save data -o saved; rm data"));
+  const std::string found = "0\t1\n0\t3\n0\t11\n2\t5\n3\t1\n3\t3\n3\t11\n";
+  CHECK(output_of(scratch, {"index", "locate", "--index", "saved", "--patterns", "list"}, {}) == found);
+  CHECK(output_of(scratch, {"index", "locate", "--patterns", "list"}, text("banana bandana")) == found);
+  CHECK(output_of(scratch, {"index", "locate", "--index", "-", "--patterns", "list", "--count"},
+                  scratch.read("saved")) == "3\n0\n1\n3\n");
+  CHECK(output_of(scratch, {"index", "locate", "--index", "saved", "--pattern", "ban"}, {}) == "0\n7\n");
+
+  const auto with_list = [&](const Words& words) {
+    Words all{"index", "locate", "--patterns"};
+    all.insert(all.end(), words.begin(), words.end());
+    return scratch.run(all, text("a\n\nb\n"));
+  };
+  CHECK(with_list({"list", "--index", "saved", "list"}).failed(2, "not both"));
+  CHECK(with_list({"-", "--index", "-"}).failed(2, "cannot be both"));
+  CHECK(with_list({"list", "--index", "list"}).failed(1, "list: not an index"));
+  CHECK(with_list({"list", "--index", "saved", "-fo", "saved"}).failed(1, "the same file"));
+  CHECK(with_list({"-", "--index", "saved"}).failed(1, "line 2 of standard input: it is empty"));
+}
+
+TEST_CASE("a list of patterns is read however it was saved", "[index]") {
+  const Scratch scratch;
+  scratch.write("data", text("ab ab \U0001F600 a\rb") + Text{0, 0, 'a'});
+  const auto counts = [&](const Text& list) {
+    return output_of(scratch, {"index", "locate", "--count", "--patterns", "-", "data"}, list);
+  };
+  const Text utf16{0xFF, 0xFE, 'a', 0, 'b', 0, '\r', 0, '\n', 0, 0x3D, 0xD8, 0, 0xDE};
+  for (const Text& list : {text("\uFEFFab\r\n\U0001F600\r\n\r\n"), text("ab\r\U0001F600\r"), utf16}) {
+    CHECK(counts(list) == "2\n1\n");
+  }
+  CHECK(counts(Text{0, 0, 'a', '\n'} + text("a\rb\n a\n ")) == "1\n1\n2\n3\n");
+  // The CR ends one of the pieces that are read, and its LF starts the next.
+  CHECK(counts(Text((64 * KiB) - 1, 'a') + text("\r\nab")) == "0\n2\n");
+  CHECK(counts({}).empty());
+}
+
+TEST_CASE("the occurrences of many patterns come in order on any threads", "[index]") {
+  const Scratch scratch;
+  const Text plain = random_text(70'000, 1, 2);
+  scratch.write("data", plain);
+  std::string expected;
+  Text list;
+  // Some fill a task together, and one has more occurrences than a task takes.
+  for (size_t line = 0; const size_t length : {9U, 2U, 2U, 1U, 30U, 2U}) {
+    const std::string_view pattern = text_of(plain).substr(line, length);
+    list = std::move(list) + text(pattern) + text("\n");
+    for (size_t i = 0; i < plain.size(); ++i) {
+      if (text_of(plain).substr(i).starts_with(pattern))
+        expected += std::to_string(line) + '\t' + std::to_string(i) + '\n';
+    }
+    ++line;
+  }
+  for (const char* const threads : {"-T1", "-T2"}) {
+    CHECK((output_of(scratch, {"index", "locate", threads, "--patterns", "-", "data"}, list) == expected));
+  }
+}
+
+TEST_CASE("index lce answers each pair, and names a wrong line", "[index]") {
+  const Scratch scratch;
+  scratch.write("data", text("banana"));
+  const auto lce = [&](std::string_view list, const std::string& method = "sss") {
+    return scratch.run({"index", "lce", "--method", method, "--pairs", "-", "data"}, text(list));
+  };
+  for (const char* const method : {"sss", "hsp"}) {
+    CHECK(lce("\uFEFF1 3\r\n\r\n 4\t2 \r\n0,1\r\n2; 2", method).out == "3\n2\n0\n4\n");
+  }
+  CHECK(lce("1 3\n13\n").failed(1, "line 2 of standard input: '13' is not a pair"));
+  CHECK(lce("1 3 5").failed(1, "line 1 of standard input: '1 3 5' is not a pair"));
+  CHECK(lce("1 -3").failed(1, "is not a pair"));
+  CHECK(lce("\n\n1 6").failed(1, "line 3 of standard input: position 6 is past the end"));
+}
+
+TEST_CASE("index sync-set prints a set that is consistent and dense", "[index]") {
+  const Scratch scratch;
+  const Text plain = versioned_text(300, 3, 1) + periodic_text(200, 2) + random_text(200, 1, 2);
+  const size_t tau = GENERATE(1U, 9U);
+  std::istringstream lines(output_of(scratch, {"index", "sync-set", "--tau", std::to_string(tau)}, plain));
+  const std::set<size_t> taken(std::istream_iterator<size_t>(lines), {});
+  REQUIRE((!taken.empty() && *taken.rbegin() + (2 * tau) <= plain.size()));
+  std::map<std::string_view, bool> by_context;
+  size_t faults = 0;
+  for (size_t i = 0; i + (2 * tau) <= plain.size(); ++i) {
+    faults += by_context.emplace(text_of(plain).substr(i, 2 * tau), taken.contains(i)).first->second !=
+              taken.contains(i);
+    const size_t window = (3 * tau) - 1;
+    if (i + window > plain.size()) continue;
+    bool periodic = false;
+    for (size_t period = 1; period <= tau / 3; ++period)
+      periodic = periodic || period + brute_force_lce(plain, i, i + period) >= window;
+    faults += periodic != (taken.lower_bound(i) == taken.lower_bound(i + tau));
+  }
+  CHECK(faults == 0);
+  CHECK(output_of(scratch, {"index", "sync-set", "--tau", "18446744073709551615"}, plain).empty());
+  CHECK(scratch.run({"index", "sync-set", "--tau", "0"}).failed(2, "the least is 1"));
+}
+
+TEST_CASE("index grammar prints a rule a line", "[index]") {
+  const Scratch scratch;
+  CHECK(output_of(scratch, {"index", "grammar"}, text("aaaaaaa")) ==
+        "256\t97\t97\t97\n257\t97\t97\n258\t256\t257\t257\n");
+  CHECK(output_of(scratch, {"index", "grammar"}, text("a")) == "256\t97\n");
+  CHECK(output_of(scratch, {"index", "grammar", "--count"}, {}) == "0\n");
 }
 
 TEST_CASE("index refuses what does not fit, and leaves no file", "[index]") {

@@ -3,18 +3,29 @@
 // The paper's tree of shortcuts has 4 r log(n / r) entries, which on real collections is more than the
 // text. This keeps the suffix of the last row of each run, as the r-index does, and of every s-th row in
 // longer runs, and walks up from there by Phi. A range of l rows takes O(l + s) steps, each a binary
-// search among the intervals in one block of the text. s is about 16 n / r, and at most 4096.
+// search among the intervals in one block of the text. s is at most 16 n / r.
 #pragma once
+
+#include <optional>
 
 #include "text/run_length/phi_intervals.hpp"
 #include "text/run_length/run_length_bwt.hpp"
 
 namespace refrain {
 
-/// Safe on any number of threads.
+/// A row whose suffix is known.
 template <TextIndex Index>
+struct RowAnchor {
+  Index row, position;
+};
+
+/// Safe on any number of threads. An Interval has the `start` and the `image` of a PhiInterval. Only
+/// extract() and stream() need its `reach`.
+template <TextIndex Index, typename Interval = PhiInterval<Index>>
 class RunLengthSuffixArray {
  public:
+  using Anchor = RowAnchor<Index>;
+
   /// It holds this for each run and fixed_memory(), also during stream().
   static constexpr uint64_t bytes_per_run = 5 * sizeof(Index);
   static uint64_t fixed_memory(uint64_t text_size) {
@@ -23,32 +34,53 @@ class RunLengthSuffixArray {
   }
 
   /// `intervals` must outlive this. Only `wanted` rows can be asked for, since preparing takes a step for
-  /// each row of a long run.
-  RunLengthSuffixArray(std::span<const SampledRun<Index>> runs, std::span<const PhiInterval<Index>> intervals,
-                       RowRange wanted, const Context& context)
-      : intervals_(intervals),
-        block_bits_(static_cast<unsigned>(std::bit_width(runs.back().end_row / runs.size())) - 1) {
+  /// each row of a long run. Anchors are at most `max_spacing` rows apart.
+  RunLengthSuffixArray(std::span<const SampledRun<Index>> runs, std::span<const Interval> intervals,
+                       RowRange wanted, const Context& context, uint64_t max_spacing = widest_spacing)
+      : RunLengthSuffixArray({}, intervals, runs.back().end_row) {
     const Phase phase(context, "suffix array samples");
-    index_blocks();
-    place_anchors(runs, wanted, context);
+    // Long runs then add at most one anchor for every eight runs.
+    const uint64_t spacing = 16 * std::bit_floor<uint64_t>(runs.back().end_row / runs.size());
+    place_anchors(runs, wanted, std::min(spacing, max_spacing), context);
+  }
+  /// With the anchors() of an earlier one.
+  RunLengthSuffixArray(LargeArray<Anchor> anchors, std::span<const Interval> intervals, uint64_t rows)
+      : table_(Directory::table_size(intervals.size(), rows)),
+        intervals_(intervals, rows, table_.span()),
+        anchors_(std::move(anchors)) {}
+
+  [[nodiscard]] std::span<const Anchor> anchors() const { return anchors_.span(); }
+  /// The number of the first anchor at or after a row.
+  [[nodiscard]] size_t anchor_from(uint64_t row) const {
+    return static_cast<size_t>(std::ranges::lower_bound(anchors_, row, {}, &Anchor::row) - anchors_.begin());
+  }
+
+  /// Calls visit(row, position, interval) for each of the rows, in no particular order. If the caller knows
+  /// the position of the last, no step is spent on rows after it.
+  template <typename Visit>
+  void for_each(RowRange rows, std::optional<uint64_t> last_position, const Visit& visit) const {
+    size_t anchor = anchor_from(rows.begin);
+    uint64_t next_row = rows.begin;
+    walk(
+        [&](Walker& walker) {
+          if (next_row >= rows.end) return false;
+          const auto [row, position] = anchors_[anchor++];
+          walker =
+              row >= rows.end && last_position ? Walker{rows.end - 1, *last_position} : Walker{row, position};
+          walker.last_row = std::exchange(next_row, walker.row + 1);
+          return true;
+        },
+        [&](const Walker& walker, const Interval& interval) {
+          if (walker.row < rows.end) visit(walker.row, walker.position, interval);
+        });
   }
 
   /// The suffixes of the rows from `begin` on.
   void extract(uint64_t begin, std::span<SortedSuffix> out) const {
-    const uint64_t end = begin + out.size();
-    auto anchor =
-        static_cast<size_t>(std::ranges::lower_bound(anchors_, begin, {}, &Anchor::row) - anchors_.begin());
-    uint64_t next_row = begin;
-    walk(
-        [&](Walker& walker) {
-          if (next_row >= end) return false;
-          const auto [row, position] = anchors_[anchor++];
-          walker = {.row = row, .position = position, .last_row = std::exchange(next_row, uint64_t{row} + 1)};
-          return true;
-        },
-        [&](const Walker& walker, uint64_t shared) {
-          if (walker.row < end) out[walker.row - begin] = {.position = walker.position, .shared = shared};
-        });
+    for_each({.begin = begin, .end = begin + out.size()}, std::nullopt,
+             [&](uint64_t row, uint64_t position, const Interval& interval) {
+               out[row - begin] = {.position = position, .shared = interval.reach - position};
+             });
   }
 
   /// The same for any number of rows, in order.
@@ -78,9 +110,7 @@ class RunLengthSuffixArray {
   // Close enough that a job has many walks to overlap.
   static constexpr uint64_t widest_spacing = rows_per_job / 16;
 
-  struct Anchor {
-    Index row, position;
-  };
+  using Directory = BlockDirectory<Index, Interval, &Interval::start>;
   struct Walker {
     uint64_t row = 0, position = 0;
     /// The smallest row that it visits.
@@ -89,18 +119,8 @@ class RunLengthSuffixArray {
     size_t anchor = 0;
   };
 
-  void index_blocks() {
-    blocks_.resize((intervals_.back().start >> block_bits_) + 2);
-    size_t interval = 0;
-    for (size_t block = 0; block < blocks_.size(); ++block) {
-      while (interval + 1 < intervals_.size() && intervals_[interval + 1].start <= block << block_bits_)
-        ++interval;
-      blocks_[block] = static_cast<Index>(interval);
-    }
-  }
-
-  void place_anchors(std::span<const SampledRun<Index>> runs, RowRange wanted, const Context& context) {
-    const uint64_t spacing = std::min(uint64_t{16} << block_bits_, widest_spacing);
+  void place_anchors(std::span<const SampledRun<Index>> runs, RowRange wanted, uint64_t spacing,
+                     const Context& context) {
     anchors_.resize(runs.size() + (runs.back().end_row / spacing));
     std::vector<Walker> long_runs;
     size_t count = 0;
@@ -125,7 +145,7 @@ class RunLengthSuffixArray {
             walker = long_runs[next++];
             return true;
           },
-          [&](Walker& walker, uint64_t /*shared*/) {
+          [&](Walker& walker, const Interval& /*interval*/) {
             Anchor& anchor = anchors_[walker.anchor];
             if (anchor.row != walker.row) return;
             anchor.position = static_cast<Index>(walker.position);
@@ -135,7 +155,7 @@ class RunLengthSuffixArray {
   }
 
   // A step has to wait for two cache misses, so many walks take theirs together. start(walker) sets up
-  // the next walk if there is one, and visit(walker, lcp) sees each row.
+  // the next walk if there is one, and visit(walker, interval) sees each row.
   template <typename Start, typename Visit>
   void walk(const Start& start, const Visit& visit) const {
     // Enough walks to keep the core's queue of cache misses full.
@@ -143,33 +163,21 @@ class RunLengthSuffixArray {
     size_t active = 0;
     while (active < walkers.size() && start(walkers[active])) ++active;
     while (active > 0) {
-      for (size_t i = 0; i < active; ++i)
-        __builtin_prefetch(&intervals_[blocks_[walkers[i].position >> block_bits_]]);
+      for (size_t i = 0; i < active; ++i) intervals_.prefetch_items(walkers[i].position);
       for (size_t i = active; i-- > 0;) {
         Walker& walker = walkers[i];
-        const PhiInterval<Index>& interval = interval_of(walker.position);
-        visit(walker, interval.reach - walker.position);
+        const Interval& interval = intervals_.items()[intervals_.count_up_to(walker.position) - 1];
+        visit(walker, interval);
         walker.position += uint64_t{interval.image} - interval.start;
         if (walker.row-- == walker.last_row && !start(walker)) walker = walkers[--active];
-        __builtin_prefetch(&blocks_[walker.position >> block_bits_]);
+        intervals_.prefetch_table(walker.position);
       }
     }
   }
 
-  [[nodiscard]] const PhiInterval<Index>& interval_of(uint64_t position) const {
-    const size_t block = position >> block_bits_;
-    size_t found = blocks_[block];
-    for (size_t count = blocks_[block + 1] + 1 - found; count > 1; count -= count / 2) {
-      found += intervals_[found + (count / 2)].start <= position ? count / 2 : 0;
-    }
-    return intervals_[found];
-  }
-
-  std::span<const PhiInterval<Index>> intervals_;
-  unsigned block_bits_;
-  /// The interval that holds the first position of each block of the text.
-  LargeArray<Index> blocks_;
-  /// Rows with known suffixes, in order. The last is at or after the last wanted row.
+  LargeArray<Index> table_;
+  Directory intervals_;
+  /// In the order of their rows. The last is at or after the last wanted row.
   LargeArray<Anchor> anchors_;
 };
 

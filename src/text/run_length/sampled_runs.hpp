@@ -18,6 +18,18 @@ struct SampledRun {
   BwtSymbol symbol;
 };
 
+template <TextIndex Index>
+void append_runs(LargeArray<SampledRun<Index>>& runs, std::span<const BwtRun> batch) {
+  size_t filled = runs.size();
+  uint64_t rows = filled == 0 ? 0 : runs[filled - 1].end_row;
+  runs.resize(filled + batch.size());
+  for (const BwtRun& run : batch) {
+    rows += run.length;
+    runs[filled++] = {static_cast<Index>(rows), static_cast<Index>(run.first), static_cast<Index>(run.last),
+                      run.symbol};
+  }
+}
+
 /// What will be held beside the runs, once the finder is gone.
 struct LaterMemory {
   uint64_t per_run = 0;
@@ -29,26 +41,20 @@ template <TextIndex Index>
 LargeArray<SampledRun<Index>> collect_runs(std::unique_ptr<BwtRunFinder> finder, LaterMemory later,
                                            const Context& context) {
   LargeArray<SampledRun<Index>> runs;
-  uint64_t rows = 0;
   finder->stream(context, [&](std::span<const BwtRun> batch) {
-    size_t filled = runs.size();
-    const uint64_t count = filled + batch.size();
+    const uint64_t count = runs.size() + batch.size();
     const uint64_t beside =
         std::max(finder->memory(), later.fixed + (count * later.per_run) + huge_page_slack(4, 4 * count));
     if (const uint64_t needed = (count * sizeof(SampledRun<Index>)) + beside; needed > context.memory) {
       // The estimate in the message is for all rows.
+      uint64_t rows = runs.size() == 0 ? 0 : runs[runs.size() - 1].end_row;
       for (const BwtRun& run : batch) rows += run.length;
       const double share = static_cast<double>(rows) / static_cast<double>(finder->text_size() + 1);
       const double in_all = static_cast<double>(count * (sizeof(SampledRun<Index>) + later.per_run)) / share;
       require_memory(context, std::max(needed, later.fixed + static_cast<uint64_t>(in_all)),
                      "the run-length BWT of this text");
     }
-    runs.resize(count);
-    for (const BwtRun& run : batch) {
-      rows += run.length;
-      runs[filled++] = {static_cast<Index>(rows), static_cast<Index>(run.first), static_cast<Index>(run.last),
-                        run.symbol};
-    }
+    append_runs(runs, batch);
   });
   finder.reset();
   return runs;

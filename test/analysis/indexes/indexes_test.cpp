@@ -3,7 +3,6 @@
 #include <catch2/catch.hpp>
 #include <random>
 
-#include "analysis/indexes/locate.hpp"
 #include "analysis/indexes/methods.hpp"
 #include "core/parallel.hpp"
 #include "support/brute_indexes.hpp"
@@ -98,39 +97,6 @@ TEST_CASE("blockwise LPF needs no memory for long periodic stretches", "[index]"
 
 TEST_CASE("an empty text is given a method too", "[index]") {
   CHECK(build_indexes({}, {}, IndexMethod::automatic, {}) == IndexMethod::sa);
-}
-
-TEST_CASE("locate lists occurrences in the memory that finding the runs took", "[index]") {
-  const Text plain = periodic_text(600'000, 1000);
-  const Context context{.memory = BwtRunFinder::tuned_to(plain, {})->memory() + MiB};
-  size_t listed = 0;
-  locate(plain, Bytes(plain).first(1000), context,
-         [&](std::span<const uint64_t> batch) { listed += batch.size(); });
-  CHECK(listed == 600);
-}
-
-TEST_CASE("locate finds what trying every position finds", "[index]") {
-  std::mt19937_64 random(1);
-  for (const auto& [name, plain] : texts_with_runs(300)) {
-    std::vector<Text> patterns{{0}, {255}, plain + Text{1}};
-    for (int i = 0; i < 4 && !plain.empty(); ++i) {
-      const Bytes rest = Bytes(plain).subspan(i == 0 ? 0 : random() % plain.size());
-      const Bytes pattern = rest.first(std::min(rest.size(), i == 0 ? unlimited : 1 + (random() % 9)));
-      patterns.emplace_back(pattern.begin(), pattern.end());
-    }
-    for (const Text& pattern : patterns) {
-      INFO(name << ", a pattern of " << pattern.size());
-      Numbers expected;
-      for (size_t i = 0; i < plain.size(); ++i) {
-        if (text_of(plain).substr(i).starts_with(text_of(pattern))) expected.push_back(i);
-      }
-      Numbers found;
-      CHECK(locate(plain, pattern, {}, [&](std::span<const uint64_t> batch) {
-              found.insert(found.end(), batch.begin(), batch.end());
-            }) == expected.size());
-      CHECK(found == expected);
-    }
-  }
 }
 
 }  // namespace refrain::test

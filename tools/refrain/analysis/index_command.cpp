@@ -7,7 +7,7 @@
 namespace refrain::cli {
 namespace {
 
-// In the order of IndexMethod.
+// In the order of IndexMethod and of SuffixMethod.
 constexpr std::array<std::string_view, 4> index_method_names{"auto", "sa", "rlbwt", "blockwise"};
 
 // Writes the format `bits`, in which each position sets the bit 2 * position + value. With reach = position +
@@ -42,6 +42,15 @@ class SlopeBitWriter {
 
 }  // namespace
 
+Option lce_method_option(std::string help, LceMethod& method) {
+  return {.names = "--method",
+          .value_name = "sss|hsp",
+          .help = std::move(help),
+          .take = [&method](
+                      const std::string& name) { method = name == "sss" ? LceMethod::sss : LceMethod::hsp; },
+          .choices = {"sss", "hsp"}};
+}
+
 Option IndexCommand::format_option(std::vector<std::string> formats) {
   return choice_option("--format", "how to write it (default: text)", std::move(formats), format_);
 }
@@ -59,13 +68,13 @@ void IndexCommand::build(Bytes text, const IndexRequest& request, const Context&
   log_verbose("method " + std::string(index_method_names[static_cast<size_t>(taken)]));
 }
 
-void IndexCommand::write_by_rank(Bytes text, uint64_t SortedSuffix::* member, Sink& out,
+void IndexCommand::write_by_rank(Bytes text, decltype(stream_suffix_array)& stream, Sink& out,
                                  const Context& context) const {
   NumberRows rows(out, is_binary());
-  const auto write_rows = [&](std::span<const SortedSuffix> suffixes) {
-    for (const SortedSuffix& suffix : suffixes) rows.add(suffix.*member);
-  };
-  build(text, {.suffixes = write_rows, .with_lcp = member == &SortedSuffix::shared}, context);
+  const auto asked =
+      static_cast<SuffixMethod>(std::ranges::find(index_method_names, method_) - index_method_names.begin());
+  const SuffixMethod taken = stream(text, rows.column(), context, asked);
+  log_verbose("method " + std::string(index_method_names[static_cast<size_t>(taken)]));
   rows.flush();
 }
 

@@ -3,6 +3,7 @@
 
 #include "analysis/indexes/indexes.hpp"
 #include "analysis/text_command.hpp"
+#include "refrain/text.hpp"
 #include "reports/text_writer.hpp"
 
 namespace refrain::cli {
@@ -21,6 +22,12 @@ class NumberRows {
       ((out_ << first), ..., (out_ << '\t' << rest)) << '\n';
     }
   }
+  /// Adds a row for each number of the batches that it is given.
+  TakeNumbers column() {
+    return [this](std::span<const uint64_t> numbers) {
+      for (const uint64_t number : numbers) add(number);
+    };
+  }
   void flush() { out_.flush(); }
 
  private:
@@ -34,6 +41,9 @@ class NumberRows {
   bool binary_;
 };
 
+/// --method sss|hsp.
+Option lce_method_option(std::string help, LceMethod& method);
+
 class IndexCommand : public TextCommand {
  protected:
   Option format_option(std::vector<std::string> formats = {"text", "binary"});
@@ -43,8 +53,9 @@ class IndexCommand : public TextCommand {
   [[nodiscard]] const std::string& format() const { return format_; }
   void build(Bytes text, const IndexRequest& request, const Context& context) const;
 
-  /// For sa and lcp: one member of each sorted suffix.
-  void write_by_rank(Bytes text, uint64_t SortedSuffix::* member, Sink& out, const Context& context) const;
+  /// For sa and lcp. `stream` is stream_suffix_array or stream_lcp_array.
+  void write_by_rank(Bytes text, decltype(stream_suffix_array)& stream, Sink& out,
+                     const Context& context) const;
   /// For plcp and lpf, also in the format `bits`.
   void write_by_position(Bytes text, BatchUse<Slope> IndexRequest::* index, Sink& out,
                          const Context& context) const;

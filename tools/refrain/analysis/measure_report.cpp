@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "io/bytes.hpp"
 #include "reports/json.hpp"
 #include "reports/text.hpp"
 

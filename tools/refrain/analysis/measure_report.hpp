@@ -4,7 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "analysis/measures/measures.hpp"
+#include "refrain/io.hpp"
+#include "refrain/measures.hpp"
 
 namespace refrain::cli {
 

@@ -4,6 +4,7 @@
 #include "analysis/measure_report.hpp"
 #include "analysis/text_command.hpp"
 #include "core/spec.hpp"
+#include "refrain/text.hpp"
 #include "reports/text.hpp"
 
 namespace refrain::cli {
@@ -42,7 +43,7 @@ class Analyze final : public TextCommand {
 
   void write(MutableBytes text, Sink& out, const Context& context) override {
     if (request_.measures.empty()) select(join(measure_names(), ","));
-    const Measures measures = measure_text(text, request_, context);
+    const Measures measures = measure(text, request_, context);
     out.write(bytes_of((json_ ? measures_json : measures_table)(request_, measures, text)));
   }
 

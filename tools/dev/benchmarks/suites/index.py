@@ -1,9 +1,10 @@
-"""analyze, and the indexes in compressed space (about 6 minutes)."""
+"""analyze, the indexes in compressed space, the saved index, LCE queries and the grammar (about 7 minutes)."""
 
 import json
+import random
 from pathlib import Path
 
-from ..harness import MIB, Bench, BenchError, against, print_header, print_row, quote
+from ..harness import MIB, Bench, BenchError, Measurement, against, print_header, print_row, quote
 from ..phrases import KNOWN_COUNTS, checked_count, count_phrases
 
 # The arguments of each kind, in its most compact form.
@@ -72,6 +73,82 @@ def compressed_space(bench: Bench) -> None:
                   against(run.peak_bytes / path.stat().st_size, PEAK_TARGETS.get(label)))
 
 
+def sampled_patterns(path: Path, count: int, length: int) -> list[bytes]:
+    """Substrings at random positions, without those that hold a line end."""
+    choice, size = random.Random(1), path.stat().st_size
+    patterns: list[bytes] = []
+    with path.open("rb") as file:
+        while len(patterns) < count:
+            file.seek(choice.randrange(size - length))
+            pattern = file.read(length)
+            if b"\n" not in pattern and b"\r" not in pattern:
+                patterns.append(pattern)
+    return patterns
+
+
+def saved_index(bench: Bench) -> None:
+    if not bench.wants("releases, saved index"):
+        return
+    path, index, listed = bench.file("releases"), bench.scratch / "releases.rfi", bench.scratch / "patterns"
+    saving = bench.measure(index_command(bench, f"save -o {quote(index)}", path), creates=index, runs=1)
+    with index.open("rb") as file:
+        runs = int.from_bytes(file.read(32)[24:], "little")
+    print_header("releases, saved index, two threads", "Seconds", "Time, Y", "Peak RSS, MiB")
+
+    def report(label: str, run: Measurement, target: float | None) -> None:
+        print_row(label, f"{run.seconds:.2f}", against(run.seconds / bench.y, target), run.peak_bytes // MIB)
+
+    def search(patterns: list[bytes], flags: str) -> Measurement:
+        listed.write_bytes(b"".join(pattern + b"\n" for pattern in patterns))
+        return bench.measure(f"{bench.refrain} index locate -T2 --index {quote(index)} --patterns {quote(listed)} {flags}")
+
+    report(f"Save, in {against(index.stat().st_size / runs, 20, 1)} bytes a run", saving, None)
+    report("Open", search([], "--count"), 0.1)
+    patterns = sampled_patterns(path, 100_000, 20)
+    counting = search(patterns, "--count")
+    counts = [int(line) for line in counting.output.split()]
+    if len(counts) != len(patterns) or min(counts) < 1:
+        raise BenchError("the index lacks a substring of its text")
+    report("Open, and count 100,000 patterns of 20 bytes", counting, 0.5)
+    # The rarer a pattern, the more searching an occurrence costs.
+    for most in (100, 100_000):
+        chosen, total = [], 0
+        for pattern, count in zip(patterns, counts):
+            if count <= most and total < 10**6:
+                chosen.append(pattern)
+                total += count
+        listing = search(chosen, "")
+        lines = listing.output.splitlines()
+        if len(lines) != total:
+            raise BenchError("locate lists another number of occurrences than it counts")
+        with path.open("rb") as file:
+            for line in lines[::100]:
+                number, position = map(int, line.split())
+                file.seek(position)
+                if file.read(20) != chosen[number]:
+                    raise BenchError(f"pattern {number} is not at {position}")
+        report(f"Open, and list {total:,} occurrences of {len(chosen):,} patterns", listing, 0.5)
+
+
+def extensions_and_grammar(bench: Bench) -> None:
+    print_header("Two threads", "Seconds", "Peak RSS, n")
+    for file in ("english", "releases200"):
+        if not bench.wants(f"lce and grammar, {file}"):
+            continue
+        path, pairs = bench.file(file), bench.scratch / "pairs"
+        size, choice = path.stat().st_size, random.Random(1)
+        pairs.write_text("".join(f"{choice.randrange(size)} {choice.randrange(size)}\n" for _ in range(10**6)))
+        runs = {f"lce --method {method}, a million pairs": f"lce --method {method} --pairs {quote(pairs)}"
+                for method in ("sss", "hsp")} | {"grammar": "grammar --count"}
+        outputs = []
+        for label, arguments in runs.items():
+            run = bench.measure(index_command(bench, arguments, path), runs=1)
+            outputs.append(run.output)
+            print_row(f"{label}, {file}", f"{run.seconds:.1f}", f"{run.peak_bytes / size:.2f}")
+        if outputs[0] != outputs[1]:
+            raise BenchError(f"the methods of lce disagree on {file}")
+
+
 def agreement(bench: Bench) -> None:
     print_header("releases200, same output", "`--method rlbwt`: s / n", "`--method sa`: s / n")
     for kind, arguments in KINDS.items():
@@ -88,5 +165,7 @@ def agreement(bench: Bench) -> None:
 def run(bench: Bench) -> None:
     analyze(bench)
     compressed_space(bench)
+    saved_index(bench)
+    extensions_and_grammar(bench)
     agreement(bench)
     print(f"\nY = {bench.y:.2f} s")

@@ -1,4 +1,4 @@
-"""Squares, gapped repeats and gapped palindromes (about 3 minutes)."""
+"""Squares, runs, the MAST, gapped repeats and gapped palindromes (about 5 minutes)."""
 
 import random
 from collections.abc import Iterable
@@ -13,6 +13,10 @@ SIZES = (10**6, 10**7)
 GROWTH_TARGET = 15
 SEARCHES = [
     "squares",
+    "squares --online",
+    "common-squares {file}",
+    "runs",
+    "mast",
     "gapped-repeats --alpha 2",
     "gapped-repeats --alpha 10",
     "gapped-palindromes --alpha 2",
@@ -66,13 +70,14 @@ def growth(bench: Bench) -> None:
         searches = [each for each in SEARCHES + [HAIRPINS] * (name == "genomes") if bench.wants(f"{each}, {name}")]
         paths = prefixes(bench, name) if searches else []
         for search in searches:
-            commands = [f"{bench.refrain} index {search} -T2 {quote(path)}" for path in paths]
+            commands = [f"{bench.refrain} index {search.format(file=quote(path))} -T2 {quote(path)}"
+                        for path in paths]
             small = bench.measure(f"{commands[0]} --count")
             large = bench.measure(f"{commands[1]} --count", runs=1)
             printed = bench.measure(f"{commands[1]} >/dev/null", runs=1)
             if int(bench.measure(f"{commands[0]} | wc -l", runs=1).output) != int(small.output):
                 raise BenchError(f"{search} prints another number of lines for {name} than it counts")
-            print_row(f"{search}, {name}", f"{small.seconds:.3f}", f"{large.seconds:.2f}",
+            print_row(f"{search.format(file='of two copies')}, {name}", f"{small.seconds:.3f}", f"{large.seconds:.2f}",
                       against(large.seconds / small.seconds, GROWTH_TARGET, 1),
                       f"{large.peak_bytes / max(SIZES):.1f}", int(large.output), f"{printed.seconds:.2f}")
 

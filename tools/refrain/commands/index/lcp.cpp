@@ -13,7 +13,7 @@ class IndexLcp final : public IndexCommand {
   }
 
   void write(MutableBytes text, Sink& out, const Context& context) override {
-    write_by_rank(text, &SortedSuffix::shared, out, context);
+    write_by_rank(text, stream_lcp_array, out, context);
   }
 };
 

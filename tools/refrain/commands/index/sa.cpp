@@ -13,7 +13,7 @@ class IndexSa final : public IndexCommand {
   }
 
   void write(MutableBytes text, Sink& out, const Context& context) override {
-    write_by_rank(text, &SortedSuffix::position, out, context);
+    write_by_rank(text, stream_suffix_array, out, context);
   }
 };
 
