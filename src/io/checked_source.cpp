@@ -6,10 +6,7 @@
 #include "io/hash.hpp"
 
 namespace refrain {
-namespace {
-
-Buffer page_digests(Bytes bytes) {
-  constexpr size_t page_size = CheckedSource::page_size;
+Buffer CheckedSource::page_digests(Bytes bytes) {
   Buffer digests(divide_up(bytes.size(), page_size) * sizeof(uint64_t));
   for (size_t start = 0; start < bytes.size(); start += page_size) {
     store(digests.bytes(), start / page_size * sizeof(uint64_t),
@@ -18,11 +15,9 @@ Buffer page_digests(Bytes bytes) {
   return digests;
 }
 
-}  // namespace
-
-void CheckedSource::record(Bytes bytes) {
-  digests_.write(page_digests(bytes).bytes());
-  size_ += bytes.size();
+void CheckedSource::record(size_t size, Bytes digests) {
+  digests_.write(digests);
+  size_ += size;
 }
 
 void CheckedSource::read_pages(uint64_t offset, MutableBytes out) {

@@ -18,8 +18,12 @@ class CheckedSource final : public RandomSource {
 
   CheckedSource(RandomSource& file, std::string name) : file_(file), name_(std::move(name)) {}
 
-  /// Records the first pass, in whole pages except at the end. Another thread may read meanwhile.
-  void record(Bytes bytes);
+  /// Records the first pass, in whole pages except at the end. Other threads may read meanwhile.
+  void record(Bytes bytes) { record(bytes.size(), page_digests(bytes).bytes()); }
+  /// The same in two steps, of which the first can run on any thread.
+  static Buffer page_digests(Bytes bytes);
+  void record(size_t size, Bytes digests);
+
   [[nodiscard]] uint64_t size() const override { return size_; }
   void read_at(uint64_t offset, MutableBytes out) override;
 

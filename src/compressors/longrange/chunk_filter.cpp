@@ -68,9 +68,13 @@ std::vector<Stretch> place_fasta(const dna::SplitFasta& split, MutableBytes chun
 
 }  // namespace
 
-FilteredChunk ChunkFilterer::apply(MutableBytes chunk, uint64_t position) {
+std::vector<x86::CodeRegion> ChunkFilterer::find_code(Bytes chunk) {
+  return filters_ >= Filters::x86 ? code_finder_.next(chunk) : std::vector<x86::CodeRegion>();
+}
+
+FilteredChunk ChunkFilterer::apply(MutableBytes chunk, uint64_t position,
+                                   std::span<const x86::CodeRegion> code) const {
   ChunkFilter filter{.position = position};
-  const auto code = filters_ >= Filters::x86 ? code_finder_.next(chunk) : std::vector<x86::CodeRegion>();
   filter.code = in_pieces(code, chunk);
   convert_regions(filter.code, chunk, Direction::encode);
   const auto split =

@@ -47,6 +47,12 @@ struct FilteredChunk {
   std::optional<ChunkFilter> filter;
   /// What the chunk consists of now, in order.
   std::vector<Stretch> stretches;
+
+  [[nodiscard]] size_t size() const {
+    size_t total = 0;
+    for (const Stretch& stretch : stretches) total += stretch.size;
+    return total;
+  }
 };
 
 /// Filters the chunks of one stream, in order.
@@ -56,7 +62,13 @@ class ChunkFilterer {
       : filters_(filters), code_finder_(state) {}
   [[nodiscard]] x86::CodeFinder::State state() const { return code_finder_.state(); }
 
-  FilteredChunk apply(MutableBytes chunk, uint64_t position);
+  FilteredChunk apply(MutableBytes chunk, uint64_t position) {
+    return apply(chunk, position, find_code(chunk));
+  }
+  /// The same in two steps, of which only the first must see the chunks in order.
+  std::vector<x86::CodeRegion> find_code(Bytes chunk);
+  [[nodiscard]] FilteredChunk apply(MutableBytes chunk, uint64_t position,
+                                    std::span<const x86::CodeRegion> code) const;
 
  private:
   Filters filters_;

@@ -1,5 +1,5 @@
-// The calling thread carries out the copies. Meanwhile one task hashes and writes the previous chunk,
-// and the others decode the coming blocks.
+// The calling thread shares out the copies. Meanwhile one task writes the previous batch of chunks, and the
+// others decode the coming blocks.
 #include "compressors/longrange/decode.hpp"
 
 #include "compressors/longrange/far_copies.hpp"
@@ -27,7 +27,7 @@ class Decoding {
         saturating_subtract(context_.memory, fixed_decoding_memory(codec_, history.ring_size())));
     if (store_ == nullptr) {
       kept_.past.set_spooling(Past::Spooling::always);
-    } else if (blocks.memory + History::cache_size(history.ring_size()) <
+    } else if (blocks.memory + History::readers_memory(history.ring_size()) <
                2 * codec_.largest_decoding_memory()) {
       // A sweep may lack room for a block beside those that wait, so it is only the second choice.
       kept_.past.set_spooling(Past::Spooling::while_possible);
@@ -38,9 +38,9 @@ class Decoding {
     const uint64_t start = history.position_of(history.begin_member());
     BlockReader reader(codec_, in, place(start), blocks);
     ChunkWriter writer(out_, output_, start);
-    Executor::Hooks hooks{.use = [&](const ExecutedChunk& chunk) {
+    Executor::Hooks hooks{.use = [&](std::span<ExecutedChunk> chunks) {
       const Phase phase(context_, "write");
-      return writer.write(chunk);
+      writer.write(chunks, context_);
     }};
     std::optional<FarCopies> far;
     if (store_ != nullptr) {
@@ -91,7 +91,7 @@ class Decoding {
   uint64_t fetch_missing(FarCopies& far, History& history, uint64_t number, Context context) {
     // The cache of pages stays empty unless some old chunks can be read directly.
     if (output_.file == nullptr && history.reference() == nullptr && kept_.past.spooled_size() == 0)
-      context.memory += History::cache_size(history.ring_size());
+      context.memory += History::readers_memory(history.ring_size());
     const Context sweep = context.with_memory(
         std::min(context.memory, std::max(far_copies_memory, 3 * codec_.largest_decoding_memory())));
     const auto can_spool = [&] { return !kept_.gave_up_rereading && File::can_make_temporary(); };
@@ -111,8 +111,7 @@ class Decoding {
       return fetch_missing(far, history, first, context.with_memory(context.memory / 2));
     };
     replay(*store_, history, history.position_of(number),
-           {.use = [](const ExecutedChunk& /*chunk*/) { return Replay{}; },
-            .fetch_missing = fetch_if_spool_fails},
+           {.use = [](std::span<ExecutedChunk> /*chunks*/) {}, .fetch_missing = fetch_if_spool_fails},
            context);
     history.begin_member();
     return kept_.past.is_complete() ? number : fetch_if_spool_fails(number);

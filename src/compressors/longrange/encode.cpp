@@ -1,21 +1,32 @@
-// The calling thread matches. Meanwhile one task reads, hashes and filters the next chunk, and the others
-// code finished blocks.
+// Three rounds are under way at once: one is read, the one before it is matched, and the calling thread puts
+// the one before that into blocks. Other tasks code the finished blocks, and move old chunks out of the ring.
 #include "compressors/longrange/encode.hpp"
 
 #include <bit>
 
 #include "compressors/dna/letters.hpp"
 #include "compressors/longrange/decode.hpp"
+#include "compressors/longrange/match_joiner.hpp"
 #include "compressors/longrange/matcher.hpp"
 #include "compressors/longrange/reference_views.hpp"
+#include "compressors/longrange/round_reader.hpp"
 #include "core/resources.hpp"
 
 namespace refrain::longrange {
 namespace {
 
-// The digests of the input, the start of the spool, and the matcher's lists with the parts of a chunk of
-// FASTA.
-constexpr uint64_t fixed_encoding_memory = CheckedSource::memory + Past::memory + (3 * MiB);
+// The three rounds under way, and one that is leaving.
+uint64_t least_ring_size(const Settings& settings) {
+  return std::max(History::min_ring_size, 4 * Matcher::round_chunks(settings) * chunk_size);
+}
+
+// All but the blocks.
+uint64_t matching_memory(const Settings& settings, uint64_t ring_size, uint64_t size) {
+  // The parts of a chunk of FASTA, for each chunk that is filtered at once.
+  const uint64_t filtering = std::min(size, Matcher::round_chunks(settings) * chunk_size);
+  return CheckedSource::memory + Past::memory + filtering + settings.table + Matcher::memory(settings, size) +
+         History::memory(ring_size);
+}
 
 // The block being coded and the one being built.
 uint64_t block_memory(const BlockCodec& codec, uint64_t size) {
@@ -24,10 +35,10 @@ uint64_t block_memory(const BlockCodec& codec, uint64_t size) {
 }
 
 // The ring gets up to half of the memory that is left over, and blocks in flight get the rest.
-uint64_t ring_size(const BlockCodec& codec, uint64_t left_over) {
+uint64_t ring_size(const Settings& settings, const BlockCodec& codec, uint64_t left_over) {
   // Reading old data again costs little more than a ring too large for the caches.
   const uint64_t wanted = std::max(64 * MiB, 8 * codec.max_literals());
-  return std::bit_floor(std::min({History::min_ring_size + (left_over / 2), wanted, 2 * GiB}));
+  return std::bit_floor(std::min({least_ring_size(settings) + (left_over / 2), wanted, 2 * GiB}));
 }
 
 // Gives the matcher the samples that it would have taken from an earlier member: those in and next to
@@ -53,10 +64,6 @@ void index_literals(const ExecutedChunk& chunk, Matcher& matcher) {
   }
 }
 
-std::unique_ptr<CheckedSource> checked(RandomSource* input) {
-  return input != nullptr ? std::make_unique<CheckedSource>(*input, "the input") : nullptr;
-}
-
 class Encoding {
  public:
   // `earlier` holds the members to copy from.
@@ -65,43 +72,65 @@ class Encoding {
            bool addition, const Context& context, uint64_t left_over)
       : settings_(settings),
         codec_(codec),
-        in_(in),
         reference_(reference),
         earlier_(earlier),
         placement_{.start = earlier.next_start(), .addition = addition},
         context_(context),
-        passage_(passage),
-        reread_(checked(passage != nullptr ? passage : in.replay())),
+        reader_(in, passage, filterer, context_),
         past_(Past::Spooling::always, left_over / 4),
-        history_(ring_size(codec, left_over), reference, past_),
+        history_(ring_size(settings, codec, left_over), reference, past_),
         block_context_(context.with_memory(saturating_subtract(
-            context.memory, fixed_encoding_memory + settings.table + History::memory(history_.ring_size())))),
-        filterer_(filterer),
+            context.memory,
+            matching_memory(settings, history_.ring_size(), in.size_hint().value_or(unlimited))))),
         write_(write),
         builder_(codec, settings.span, placement_.start, [this](Block block) { submit(std::move(block)); }),
-        matcher_(settings, history_, builder_),
-        jobs_(context.with_memory(saturating_subtract(block_context_.memory, codec.max_literals()))),
-        reading_(context) {}
+        joiner_(history_, builder_),
+        matcher_(settings, history_, context_),
+        jobs_(context.with_memory(saturating_subtract(block_context_.memory, codec.max_literals()))) {}
 
   void run() {
     index_earlier_data();
-    first_chunk_ = history_.begin_member();
-    reading_.start([this] { read_chunk(first_chunk_); });
-    for (uint64_t number = first_chunk_;; ++number) {
-      reading_.wait();
-      FilteredChunk chunk = std::move(read_);
-      const bool last = read_size_ < chunk_size;
-      if (!last) reading_.start([this, number] { read_chunk(number + 1); });
-      history_.set_current(number);
-      match(std::move(chunk));
-      if (last) break;
+    const uint64_t first = history_.begin_member();
+    matcher_.begin_input(history_.position_of(first));
+    // The first rounds are short, so that the threads start soon and the sampling adapts soon.
+    const auto round_at = [&](uint64_t number) {
+      return Round{.first = number,
+                   .count = std::clamp<size_t>(number - first, 1, Matcher::round_chunks(settings_))};
+    };
+    Round read = round_at(first);
+    Round matched;
+    Round joined;
+    Background reading(context_);
+    Background matching(context_);
+    Background retiring(context_);
+    history_.retire_for(read.end());
+    while (!reader_.at_end() || !matched.chunks.empty() || !joined.chunks.empty()) {
+      const Round next = round_at(read.end());
+      if (!reader_.at_end()) history_.open_until(read.end());
+      matching.start([&] { matched.matches = matcher_.match(matched.chunks); });
+      if (!reader_.at_end()) {
+        reading.start([&] { read.chunks = reader_.read(history_, read.first, read.count); });
+        retiring.start([this, end = next.end()] { retire_for(end); });
+      }
+      join(joined);
+      for (Background* const task : {&matching, &reading, &retiring}) task->wait();
+      joined = std::exchange(matched, std::exchange(read, next));
     }
-    matcher_.finish();
+    joiner_.finish();
     builder_.flush();
     jobs_.drain([this](const EncodedBlock& block) { write(block); });
   }
 
  private:
+  struct Round {
+    uint64_t first = 0;
+    size_t count = 0;
+    std::vector<FilteredChunk> chunks{};
+    RoundMatches matches{};
+
+    [[nodiscard]] uint64_t end() const { return first + count; }
+  };
+
   void index_earlier_data() {
     if (reference_ != nullptr) {
       const Phase phase(context_, "index reference");
@@ -110,38 +139,31 @@ class Encoding {
         context_.poll();
       });
     }
-    const auto index = [&](const ExecutedChunk& chunk) {
+    const auto index = [&](std::span<ExecutedChunk> chunks) {
       const Phase phase(context_, "index archive");
-      index_literals(chunk, matcher_);
-      return Replay{};
+      for (const ExecutedChunk& chunk : chunks) index_literals(chunk, matcher_);
     };
     replay(earlier_, history_, unlimited, {.use = index, .list_literals = true}, block_context_);
   }
 
-  void read_chunk(uint64_t number) {
-    // Small enough to be hashed while still in the cache.
-    constexpr size_t step = 256 * KiB;
-    const Phase phase(context_, "read");
-    read_size_ = 0;
-    for (bool full = true; full && read_size_ < chunk_size;) {
-      const MutableBytes room = history_.chunk(number).subspan(read_size_, step);
-      const size_t got = in_.fill(room);
-      if (reread_) reread_->record(room.first(got));
-      read_size_ += got;
-      full = got == step;
-    }
-    read_ = filterer_.apply(history_.chunk(number).first(read_size_), history_.position_of(number));
-    history_.complete(read_size_, {.file = read_.filter ? nullptr : reread_.get(),
-                                   .offset = (number - first_chunk_) * chunk_size,
-                                   .passage = passage_});
+  void retire_for(uint64_t end) {
+    const Phase phase(context_, "retire");
+    history_.retire_for(end);
   }
 
-  void match(FilteredChunk chunk) {
-    const Phase phase(context_, "match");
-    const bool has_code = chunk.filter && !chunk.filter->code.empty();
-    builder_.set_max_literals(std::min(codec_.max_literals(), has_code ? settings_.code_block : unlimited));
-    if (chunk.filter) builder_.expect_filter(std::move(*chunk.filter));
-    matcher_.match(chunk.stretches);
+  void join(Round& round) {
+    const Phase phase(context_, "join");
+    auto matches = round.matches.begin();
+    uint64_t position = history_.position_of(round.first);
+    for (FilteredChunk& chunk : round.chunks) {
+      const bool has_code = chunk.filter && !chunk.filter->code.empty();
+      builder_.set_max_literals(std::min(codec_.max_literals(), has_code ? settings_.code_block : unlimited));
+      if (chunk.filter) builder_.expect_filter(std::move(*chunk.filter));
+      for (const uint64_t end = position + chunk.size(); position < end;) {
+        position = std::min(position + slice_size, end);
+        joiner_.add(*matches++, position);
+      }
+    }
   }
 
   void submit(Block block) {
@@ -160,41 +182,34 @@ class Encoding {
 
   const Settings& settings_;
   const BlockCodec& codec_;
-  Source& in_;
   Prelude* reference_;
   BlockStore& earlier_;
   Placement placement_;
   Context context_;
-  const Passage* passage_;
-  std::unique_ptr<CheckedSource> reread_;
+  RoundReader reader_;
   Past past_;
   History history_;
   Context block_context_;
-  ChunkFilterer filterer_;
   const WriteBlock& write_;
   BlockBuilder builder_;
+  MatchJoiner joiner_;
   Matcher matcher_;
-  uint64_t first_chunk_ = 0;
-  // The chunk that was read last.
-  size_t read_size_ = 0;
-  FilteredChunk read_;
   OrderedJobs<EncodedBlock> jobs_;
-  Background reading_;
 };
 
 }  // namespace
 
 uint64_t least_encoding_memory(const Settings& settings, const BlockCodec& codec, uint64_t size) {
-  return fixed_encoding_memory + settings.table + History::memory(History::min_ring_size) +
-         block_memory(codec, size);
+  return matching_memory(settings, least_ring_size(settings), size) + block_memory(codec, size);
 }
 
 void encode(const Settings& settings, const BlockCodec& codec, Source& in, Sink& out,
             const Surroundings& surroundings, const Context& context) {
   const auto left_beside = [&](uint64_t blocks) {
-    return saturating_subtract(context.memory, least_encoding_memory(settings, codec, 0) + blocks);
+    return saturating_subtract(context.memory,
+                               matching_memory(settings, least_ring_size(settings), unlimited) + blocks);
   };
-  uint64_t left_over = left_beside(block_memory(codec, unlimited) - block_memory(codec, 0));
+  uint64_t left_over = left_beside(block_memory(codec, unlimited));
   const auto reference = ReferenceViews::of(context.reference, codec.filters(), left_over / 4);
   BlockStore earlier(reference ? reference->size() : 0);
   if (surroundings.reach > 0) earlier.add_members(surroundings, surroundings.number, context);

@@ -1,131 +1,108 @@
 #include "compressors/longrange/executor.hpp"
 
-#include "simd/complement.hpp"
-
 namespace refrain::longrange {
 
 Executor::Executor(History& history, const Context& context, Hooks hooks)
     : history_(history),
       context_(context),
       hooks_(std::move(hooks)),
-      number_(history.begin_member()),
-      position_(history.position_of(number_)),
-      using_(context) {}
+      // One thread is quickest if it uses each chunk while that is in the cache.
+      batch_chunks_(context.threads > 1 ? History::batch_chunks(history.ring_size()) : 1),
+      copier_(history, context),
+      first_(history.begin_member()),
+      position_(history.position_of(first_)),
+      batch_end_(position_),
+      using_(context) {
+  history_.retire_for(first_ + (2 * batch_chunks_));
+}
+
+template <typename Fill>
+void Executor::advance_to(uint64_t end, const Fill& fill) {
+  while (position_ < end) {
+    if (position_ == batch_end_) open_batch();
+    const uint64_t to = std::min(end, batch_end_);
+    fill(to);
+    position_ = to;
+    if (position_ == batch_end_) close_batch(position_);
+  }
+}
 
 void Executor::execute(Block block, uint64_t stop) {
   const Phase phase(context_, "copy");
   std::ranges::move(block.filters, std::back_inserter(filters_));
-  const auto up_to_stop = [&](uint64_t count) { return std::min(count, stop - position_); };
-  Bytes literals = block.literals.bytes();
-  for (const Copy& copy : block.copies) {
-    put(literals.first(up_to_stop(copy.literals)));
-    literals = literals.subspan(copy.literals);
-    if (copy.reverse) {
-      copy_reversed(copy.source + copy.length, up_to_stop(copy.length));
-    } else {
-      copy_forward(position_ - copy.source, up_to_stop(copy.length));
-    }
-  }
-  put(literals.first(up_to_stop(literals.size())));
+  if (hooks_.list_literals) list_literals(block);
+  BlockCopier::Mark mark{.position = block.position};
+  advance_to(std::min(block.position + block.span, stop),
+             [&](uint64_t to) { copier_.fill(block, mark, position_, to, first_ < fetched_until_); });
 }
 
 void Executor::put_zeros(uint64_t count) {
-  while (count > 0) {
-    const MutableBytes part = room().first(std::min(count, room().size()));
-    std::ranges::fill(part, 0);
-    count -= part.size();
-    advance(part.size());
-  }
+  advance_to(position_ + count, [&](uint64_t to) {
+    for (uint64_t from = position_; from < to; from = history_.extent_of(from).second)
+      std::ranges::fill(history_.ring_at(from).first(std::min(to, history_.extent_of(from).second) - from),
+                        0);
+  });
 }
 
 void Executor::finish() {
-  using_.wait();
-  if (!room_.empty()) close_chunk();
+  close_batch(position_);
   using_.wait();
 }
 
 void Executor::finish_early() {
-  if (!filters_.empty() && filters_.front().position < position_) room_ = {};
-  finish();
+  const uint64_t last_chunk = history_.extent_of(position_).first;
+  const bool is_filtered = std::ranges::find(filters_, last_chunk, &ChunkFilter::position) != filters_.end();
+  close_batch(is_filtered ? last_chunk : position_);
+  using_.wait();
 }
 
-inline MutableBytes Executor::room() {
-  if (room_.empty()) open_chunk();
-  return room_;
-}
-
-inline void Executor::advance(size_t count) {
-  position_ += count;
-  room_ = room_.subspan(count);
-  if (room_.empty()) close_chunk();
-}
-
-void Executor::open_chunk() {
-  if (number_ >= fetched_until_ && hooks_.fetch_missing && !history_.past().is_complete()) {
+void Executor::open_batch() {
+  if (first_ >= fetched_until_ && hooks_.fetch_missing && !history_.past().is_complete()) {
     using_.wait();
-    fetched_until_ = hooks_.fetch_missing(number_);
+    copier_.release();
+    fetched_until_ = hooks_.fetch_missing(first_);
   }
-  history_.set_current(number_);
-  room_ = history_.chunk(number_);
+  const uint64_t end = std::min(first_ + batch_chunks_, first_ < fetched_until_ ? fetched_until_ : unlimited);
+  history_.open_until(end);
+  batch_end_ = history_.position_of(end);
 }
 
-void Executor::close_chunk() {
-  ExecutedChunk chunk{.position = history_.position_of(number_),
-                      .bytes = history_.chunk(number_).first(chunk_size - room_.size()),
-                      .literals = std::exchange(literals_, {})};
-  if (!filters_.empty() && filters_.front().position == chunk.position) {
-    chunk.filter = std::move(filters_.front());
-    filters_.pop_front();
+void Executor::close_batch(uint64_t end) {
+  std::vector<ExecutedChunk> chunks;
+  for (; history_.position_of(first_) < end; ++first_) {
+    const uint64_t position = history_.position_of(first_);
+    ExecutedChunk& chunk = chunks.emplace_back(ExecutedChunk{
+        .position = position, .bytes = history_.chunk(first_).first(std::min(chunk_size, end - position))});
+    if (!filters_.empty() && filters_.front().position == position) {
+      chunk.filter = std::move(filters_.front());
+      filters_.pop_front();
+    }
+    if (auto listed = literals_.extract(first_)) chunk.literals = std::move(listed.mapped());
   }
-  ++number_;
-  room_ = {};
-  using_.start(
-      [this, chunk = std::move(chunk)] { history_.complete(chunk.bytes.size(), hooks_.use(chunk)); });
+  if (chunks.empty()) return;
+  using_.start([this, chunks = std::move(chunks), next = first_]() mutable {
+    hooks_.use(chunks);
+    for (const ExecutedChunk& chunk : chunks) history_.complete(chunk.bytes.size(), chunk.replay);
+    // The next batch is being filled now, and the one after it may be opened as soon as this returns.
+    const Phase phase(context_, "retire");
+    history_.retire_for(next + (2 * batch_chunks_));
+  });
 }
 
-void Executor::put(Bytes bytes) {
-  while (!bytes.empty()) {
-    const size_t count = std::min(bytes.size(), room().size());
-    copy_bytes(bytes.first(count), room_);
-    const size_t begin = chunk_size - room_.size();
-    if (hooks_.list_literals) literals_.emplace_back(begin, begin + count);
-    bytes = bytes.subspan(count);
-    advance(count);
+void Executor::list_literals(const Block& block) {
+  const auto add = [&](uint64_t begin, uint64_t end) {
+    for (; begin < end; begin = history_.extent_of(begin).second) {
+      const auto [chunk_begin, chunk_end] = history_.extent_of(begin);
+      literals_[history_.number_of(begin)].emplace_back(begin - chunk_begin,
+                                                        std::min(end, chunk_end) - chunk_begin);
+    }
+  };
+  uint64_t position = block.position;
+  for (const Copy& copy : block.copies) {
+    add(position, position + copy.literals);
+    position += uint64_t{copy.literals} + copy.length;
   }
-}
-
-void Executor::copy_forward(uint64_t distance, uint64_t length) {
-  // From this size on a copy runs at full speed, and doubling further would only leave the cache.
-  constexpr uint64_t long_period = 64 * KiB;
-  const uint64_t begin = position_;
-  const uint64_t end = begin + length;
-  for (const uint64_t period = distance; position_ < end;) {
-    const uint64_t source = position_ - distance;
-    size_t count = std::min({end - position_, room().size(), distance});
-    const bool perhaps_fetched = number_ < fetched_until_ && !history_.is_near(source);
-    if (perhaps_fetched) count = std::min(count, history_.extent_of(source).second - source);
-    if (!perhaps_fetched || history_.has(source)) history_.read(source, room_.first(count));
-    if (count == room_.size() || position_ + count == end)
-      history_.note_copy(begin, position_ + count, period);
-    advance(count);
-    // A copy that overlaps its source is periodic, so any multiple of the distance serves once the
-    // period has been repeated that often. Old data is fetched only at the copy's own distance, though.
-    if (count == distance && distance < long_period && history_.is_near(source)) distance *= 2;
-  }
-}
-
-void Executor::copy_reversed(uint64_t source_end, uint64_t length) {
-  while (length > 0) {
-    size_t count = std::min({length, room().size(), scratch_.size()});
-    const bool perhaps_fetched = number_ < fetched_until_ && !history_.is_near(source_end - count);
-    if (perhaps_fetched) count = std::min(count, source_end - history_.extent_of(source_end - 1).first);
-    source_end -= count;
-    length -= count;
-    if (!perhaps_fetched || history_.has(source_end))
-      simd::reverse_complement(history_.view(source_end, MutableBytes(scratch_).first(count)),
-                               room_.first(count));
-    advance(count);
-  }
+  add(position, block.position + block.span);
 }
 
 }  // namespace refrain::longrange

@@ -1,32 +1,36 @@
 #pragma once
 
-#include <array>
 #include <deque>
 #include <functional>
+#include <map>
 
-#include "compressors/longrange/block.hpp"
-#include "compressors/longrange/history.hpp"
+#include "compressors/longrange/block_copier.hpp"
 #include "core/parallel.hpp"
 
 namespace refrain::longrange {
+
+/// The beginnings and ends of runs of literals within a chunk.
+using LiteralRuns = std::vector<std::pair<uint32_t, uint32_t>>;
 
 /// A chunk of the history whose copies have been carried out.
 struct ExecutedChunk {
   uint64_t position = 0;
   Bytes bytes{};
   std::optional<ChunkFilter> filter{};
-  /// The beginnings and ends of its runs of literals, if they were asked for.
-  std::vector<std::pair<uint32_t, uint32_t>> literals{};
+  /// Empty unless they were asked for.
+  LiteralRuns literals{};
+  /// Where it can be read again. Its user may set that.
+  Replay replay{};
 };
 
-/// Carries out the blocks of one member in the history.
+/// Carries out the blocks of one member in the history, a batch of chunks at a time.
 class Executor {
  public:
   struct Hooks {
-    /// Takes each chunk in turn, on another thread. It returns where the chunk can be read again.
-    std::function<Replay(const ExecutedChunk&)> use;
-    /// Called before a chunk if the history lacks older ones. It puts the bytes that are copied from
-    /// those into this chunk and the next, and returns the number of the first that it left out.
+    /// Takes each batch in turn, on another thread.
+    std::function<void(std::span<ExecutedChunk>)> use;
+    /// Called before a batch if the history lacks older ones. It puts the bytes that are copied from
+    /// those into the chunks from `number` on, and returns the number of the first that it left out.
     std::function<uint64_t(uint64_t number)> fetch_missing{};
     bool list_literals = false;
   };
@@ -43,26 +47,28 @@ class Executor {
   void finish_early();
 
  private:
-  MutableBytes room();
-  void open_chunk();
-  void close_chunk();
-  void advance(size_t count);
-  void put(Bytes bytes);
-  void copy_forward(uint64_t distance, uint64_t length);
-  void copy_reversed(uint64_t source_end, uint64_t length);
+  // Calls fill(to) for each batch on the way.
+  template <typename Fill>
+  void advance_to(uint64_t end, const Fill& fill);
+  void open_batch();
+  void close_batch(uint64_t end);
+  void list_literals(const Block& block);
 
   History& history_;
   const Context& context_;
   Hooks hooks_;
-  uint64_t number_;
+  uint64_t batch_chunks_;
+  BlockCopier copier_;
+  // The first chunk of the current batch.
+  uint64_t first_;
   uint64_t position_;
-  // What is left of the current chunk. It is empty between chunks.
-  MutableBytes room_;
+  // It equals position_ between batches.
+  uint64_t batch_end_;
   // In the chunks before this one, what is copied from missing chunks is already in place.
   uint64_t fetched_until_ = 0;
   std::deque<ChunkFilter> filters_;
-  std::vector<std::pair<uint32_t, uint32_t>> literals_;
-  std::array<uint8_t, 4 * KiB> scratch_{};
+  // By chunk.
+  std::map<uint64_t, LiteralRuns> literals_;
   Background using_;
 };
 

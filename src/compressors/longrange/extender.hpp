@@ -3,17 +3,17 @@
 #include <array>
 
 #include "compressors/longrange/block.hpp"
-#include "compressors/longrange/history.hpp"
+#include "compressors/longrange/history_reader.hpp"
 
 namespace refrain::longrange {
 
 /// Compares the text with its source along a diagonal, on either strand, however far back that is.
-/// The text itself lies in the current chunk or, going backwards, in the one before.
+/// The text itself lies within one chunk in the ring.
 class Extender {
  public:
   static constexpr size_t max_step = 2 * KiB;
 
-  explicit Extender(History& history) : history_(history) {}
+  explicit Extender(HistoryReader& history) : history_(history) {}
 
   /// Where the match from `position` ends, at most at `limit`.
   uint64_t end_of(Diagonal diagonal, uint64_t position, uint64_t limit);
@@ -27,7 +27,7 @@ class Extender {
   // What a copy along the diagonal would put at `position`.
   Bytes predicted(Diagonal diagonal, uint64_t position, size_t count);
 
-  History& history_;
+  HistoryReader& history_;
   std::array<uint8_t, max_step> source_{};
   std::array<uint8_t, max_step> strand_{};
   std::array<uint8_t, max_step> text_{};

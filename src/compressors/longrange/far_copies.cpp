@@ -12,7 +12,8 @@ std::optional<uint64_t> FarCopies::fetch(uint64_t first, const Context& context)
   if (begin >= store_.end()) throw_corrupt("the block index does not agree with the blocks");
   for (uint64_t count = std::min(batch_chunks_, divide_up(store_.end() - begin, chunk_size)); count > 0;
        count /= 2) {
-    history_.make_room_until(first + count);
+    history_.retire_for(first + count);
+    history_.open_until(first + count);
     std::vector<Request> requests;
     if (gather(begin, std::min(history_.position_of(first + count), store_.end()), requests, context) &&
         resolve_requests(store_, history_.reference(), std::move(requests), unlimited, context)) {

@@ -1,7 +1,5 @@
 #include "compressors/longrange/kept.hpp"
 
-#include <bit>
-
 #include "core/resources.hpp"
 
 namespace refrain::longrange {
@@ -13,17 +11,17 @@ constexpr uint64_t max_decoding_ring = 128 * MiB;
 }  // namespace
 
 uint64_t fixed_decoding_memory(const BlockCodec& codec, uint64_t ring_size) {
-  // A restored chunk, and the parts from which FASTA is joined.
-  const uint64_t restoring = codec.filters() != Filters::none ? 4 * chunk_size : 0;
+  // For each chunk of a batch: the restored chunk, and the parts from which FASTA is joined.
+  const uint64_t restoring =
+      codec.filters() != Filters::none ? 4 * chunk_size * History::batch_chunks(ring_size) : 0;
   return History::memory(ring_size) + Past::memory + restoring;
 }
 
 History& Kept::prepare_history(const BlockCodec& codec, bool can_replay, const Context& context) {
-  const uint64_t spare =
-      saturating_subtract(context.memory, fixed_decoding_memory(codec, History::min_ring_size) +
-                                              (2 * codec.largest_decoding_memory()));
-  // The cache of pages takes the other third.
-  const uint64_t affordable = std::bit_floor(History::min_ring_size + (spare / 3 * 2));
+  uint64_t affordable = max_decoding_ring;
+  while (affordable > History::min_ring_size &&
+         fixed_decoding_memory(codec, affordable) + (2 * codec.largest_decoding_memory()) > context.memory)
+    affordable /= 2;
   if (history && history->ring_size() > affordable) release_ring();
   // Reading the output again costs little more than a ring too large for the caches.
   const uint64_t wanted = can_replay ? max_decoding_ring / 2 : max_decoding_ring;
@@ -79,15 +77,29 @@ Replay MemberSetting::output(Sink& out) const {
   return {.file = lineage_->output, .offset = lineage_->output_offset};
 }
 
-Replay ChunkWriter::write(const ExecutedChunk& chunk) {
-  if (!chunk.filter) {
-    out_.write(chunk.bytes);
-    return replay_of(chunk);
+void ChunkWriter::write(std::span<ExecutedChunk> chunks, const Context& context) {
+  const auto has_filter = [](const ExecutedChunk& chunk) { return chunk.filter.has_value(); };
+  // Neighbours are written together, since a large write is hashed by all threads.
+  while (!chunks.empty()) {
+    size_t count = 1;
+    while (count < chunks.size() && has_filter(chunks[count]) == has_filter(chunks.front()) &&
+           chunks[count].bytes.begin() == chunks[count - 1].bytes.end())
+      ++count;
+    const std::span run = chunks.first(count);
+    chunks = chunks.subspan(count);
+    const Bytes bytes(run.front().bytes.begin(), run.back().bytes.end());
+    if (!has_filter(run.front())) {
+      out_.write(bytes);
+      for (ExecutedChunk& chunk : run) chunk.replay = replay_of(chunk);
+      continue;
+    }
+    restored_.resize(bytes.size());
+    parallel_for(context, run.size(), [&](size_t i) {
+      if (const auto& filter = run[i].filter)
+        restore_chunk(*filter, run[i].bytes, restored_.bytes().subspan(i * chunk_size, run[i].bytes.size()));
+    });
+    out_.write(restored_.bytes());
   }
-  restored_.resize(chunk.bytes.size());
-  restore_chunk(*chunk.filter, chunk.bytes, restored_.bytes());
-  out_.write(restored_.bytes());
-  return {};
 }
 
 }  // namespace refrain::longrange

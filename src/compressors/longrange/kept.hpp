@@ -71,9 +71,9 @@ class ChunkWriter {
   /// `output` is where the content from position `start` on can be read again.
   ChunkWriter(Sink& out, Replay output, uint64_t start) : out_(out), output_(output), start_(start) {}
 
-  /// Returns where the chunk can be read again.
-  Replay write(const ExecutedChunk& chunk);
-  /// The same for a chunk without a filter that was written in another way.
+  /// Notes in each of the consecutive chunks where it can be read again.
+  void write(std::span<ExecutedChunk> chunks, const Context& context);
+  /// That place, for a chunk without a filter.
   [[nodiscard]] Replay replay_of(const ExecutedChunk& chunk) const {
     return {.file = output_.file,
             .offset = output_.offset + (chunk.position - start_),

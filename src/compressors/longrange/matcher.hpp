@@ -2,86 +2,78 @@
 //
 // It follows the idea of Nalbach's thesis (4.2.2): cover the text with long copies found through
 // content-synchronized samples, and leave the gaps to another compressor. It departs from it in
-// sorting no suffixes. A hash table of samples proposes sources; each is extended both ways; after
-// a mismatch the recent diagonals are tried again; and inside a copy nothing is hashed.
+// sorting no suffixes. A hash table of samples proposes sources instead.
+//
+// The input is matched in rounds of a few chunks, which are cut into slices. Each step of a round is
+// parallel:
+//
+//  1. A first look at each slice finds its long copies, in the table as the earlier rounds left it. Inside a
+//     copy nothing is hashed.
+//  2. The samples outside those copies go into the table, each partition on one thread. That gives them their
+//     candidates, from this round too.
+//  3. A second look at each slice tries those, and the diagonals on which the slice before it ended.
+//
+// Rounds and slices depend only on the settings and on the position, and so the matches do not depend on
+// threads.
 #pragma once
 
 #include <vector>
 
-#include "compressors/longrange/block_builder.hpp"
-#include "compressors/longrange/extender.hpp"
-#include "compressors/longrange/recent_diagonals.hpp"
-#include "compressors/longrange/sample_table.hpp"
-#include "compressors/longrange/settings.hpp"
+#include "compressors/longrange/pool.hpp"
+#include "compressors/longrange/slice_matcher.hpp"
 
 namespace refrain::longrange {
 
+/// The matches of each slice of a round.
+using RoundMatches = std::vector<std::vector<Match>>;
+
 class Matcher {
  public:
-  Matcher(const Settings& settings, History& history, BlockBuilder& out);
-
+  /// The most chunks in a round.
+  static size_t round_chunks(const Settings& settings);
+  /// For an input of `size` bytes, besides the table.
+  static uint64_t memory(const Settings& settings, uint64_t size);
   /// Where copies cover under a sixteenth, finding fewer of them changes the size but little.
   static bool repeats_are_rare(uint64_t covered, uint64_t size) { return covered < size / 16; }
 
-  /// Makes text findable without matching it. With `thinly` it is sampled as where repeats are rare.
+  Matcher(const Settings& settings, const History& history, const Context& context);
+
+  /// Makes text from before the input findable. With `thinly` it is sampled as where repeats are rare.
   void index(Material material, Bytes text, uint64_t position, bool thinly = false);
-  /// Matches the current chunk of the history. The result reaches the builder one call later, since
-  /// a match in the next chunk may still extend back into this one.
-  void match(std::span<const Stretch> stretches);
-  void finish() { settle(limit_); }
+  /// Call it once, after the last index().
+  void begin_input(uint64_t position);
+  /// Matches the next round. The chunks lie in the history's ring.
+  RoundMatches match(std::span<const FilteredChunk> chunks);
 
  private:
-  struct Match {
-    uint64_t begin = 0;
-    uint64_t end = 0;
-    Diagonal diagonal{};
-    /// As so many literal bytes.
-    uint64_t cost = 0;
-  };
-
-  // What is kept for each kind of data.
-  struct Searcher {
-    explicit Searcher(const Search& given)
-        : search(given), sampler(given.window, given.dna), spacing(given.sample) {}
-
-    Search search;
-    Sampler sampler;
+  // Text that waits to be indexed, and lies within one slice.
+  struct Waiting {
+    Material material;
+    uint64_t position;
     uint64_t spacing;
+    size_t offset;
+    size_t size;
   };
 
-  void match_stretch(Searcher& searcher, uint64_t position);
-  void skip_padding(uint64_t position);
-  uint64_t scan(Searcher& searcher, uint64_t position, uint64_t end);
-  void look_for_period(uint64_t position);
-  void retry_before(uint64_t position);
-  [[nodiscard]] Match best_recent();
-  void choose(const Sample& sample, const SampleTable::Candidates& candidates);
-  void consider(Diagonal diagonal, uint64_t position, Match& best, int64_t& best_gain);
-  [[nodiscard]] uint64_t cost(Diagonal diagonal) const;
-  void offer(Match match);
-  void accept(const Match& match);
-  void adapt_spacing(Searcher& searcher, uint64_t start) const;
-  void settle(uint64_t position);
-  void settle_literals(uint64_t end);
+  std::vector<SliceOfChunk> cut_into_slices(std::span<const FilteredChunk> chunks);
+  void index_waiting();
+  void adapt_spacings(std::span<const SliceOfChunk> slices, const RoundMatches& matches);
 
-  std::vector<Searcher> searchers_;
-  // That of the current stretch.
-  Search search_{};
-  History& history_;
-  BlockBuilder& out_;
-  SampleTable table_;
-  Extender extender_;
-  RecentDiagonals recent_;
-  // Matches that a better one may still replace.
-  std::vector<Match> pending_;
-  // Nothing before floor_ can change any more. limit_ is the end of the stretch.
-  uint64_t floor_;
-  uint64_t limit_;
-  // The end of the last match, and whether the recent diagonals have been tried from there.
-  uint64_t cursor_;
-  bool retried_ = true;
-  // What that found, if anything.
-  Match planned_;
+  const Settings& settings_;
+  const Context& context_;
+  SampleIndex index_;
+  Pool<SliceMatcher> workers_;
+  // One for each slice of a round.
+  std::vector<SampleList> samples_;
+  RoundMatches first_matches_;
+
+  std::vector<Waiting> waiting_;
+  Buffer waiting_text_;
+
+  uint64_t position_ = 0;
+  Spacings spacings_{};
+  // The last matches of the round before.
+  std::vector<Match> latest_;
 };
 
 }  // namespace refrain::longrange

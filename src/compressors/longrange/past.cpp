@@ -10,7 +10,6 @@ void Past::start_over() {
   complete_ = true;
   spool_ = std::make_unique<Spool>(memory);
   chunks_.clear();
-  loaded_ = {};
 }
 
 void Past::drop_spool() {
@@ -86,7 +85,7 @@ void Past::append(Bytes chunk, Replay replay, std::span<const Repeat> repeats) {
   chunks_.push_back(kept);
 }
 
-std::span<const Repeat> Past::repeats_of(uint64_t number, const Chunk& chunk) {
+std::span<const Repeat> Past::Reader::repeats_of(uint64_t number, const Chunk& chunk) {
   if (chunk.repeat_count == 0) return {};
   LoadedRepeats& loaded = loaded_.at(chunk.depth);
   if (loaded.number != number) {
@@ -99,8 +98,8 @@ std::span<const Repeat> Past::repeats_of(uint64_t number, const Chunk& chunk) {
   return loaded.repeats;
 }
 
-void Past::read_in_chunk(uint64_t number, size_t start, MutableBytes out) {
-  const Chunk chunk = chunk_at(number);
+void Past::Reader::read_in_chunk(uint64_t number, size_t start, MutableBytes out) {
+  const Chunk chunk = past_.chunk_at(number);
   if (chunk.missing) throw Error(ErrorCode::io, "the archive copies old data, for which TMPDIR had no room");
   const size_t stored = std::min(out.size(), saturating_subtract(chunk.size, start));
   std::ranges::fill(out.subspan(stored), 0);
@@ -123,7 +122,7 @@ void Past::read_in_chunk(uint64_t number, size_t start, MutableBytes out) {
   if (!out.empty()) chunk.file->read_at(base + start, out);
 }
 
-void Past::read_at(uint64_t offset, MutableBytes out) {
+void Past::Reader::read_at(uint64_t offset, MutableBytes out) {
   while (!out.empty()) {
     const size_t start = offset % chunk_size;
     const size_t count = std::min(out.size(), chunk_size - start);

@@ -34,9 +34,11 @@ struct Replay {
   const Passage* passage = nullptr;
 };
 
-/// One thread may append while another reads. A short chunk reads as if padded with zeros.
-class Past final : public RandomSource {
+/// One thread may append while others read.
+class Past {
  public:
+  class Reader;
+
   /// Shorter repeats take longer to follow than to write.
   static constexpr uint64_t min_repeat = 512;
   /// So much of the spool is in memory, which spares a small archive the temporary file.
@@ -62,8 +64,7 @@ class Past final : public RandomSource {
 
   [[nodiscard]] bool has(uint64_t number) const { return !chunk_at(number).missing; }
   [[nodiscard]] bool is_complete() const { return complete_; }
-  [[nodiscard]] uint64_t size() const override;
-  void read_at(uint64_t offset, MutableBytes out) override;
+  [[nodiscard]] uint64_t size() const;
   [[nodiscard]] uint64_t spooled_size() const { return spool_->size(); }
 
  private:
@@ -78,24 +79,38 @@ class Past final : public RandomSource {
     uint16_t pieces = 1;
     bool missing = false;
   };
-  struct LoadedRepeats {
-    uint64_t number = unlimited;
-    std::vector<Repeat> repeats;
-  };
   // Each step of a chain is a system call, so a page costs at most some tens of microseconds.
   static constexpr uint16_t max_depth = 12;
 
   [[nodiscard]] Chunk chunk_at(uint64_t number) const;
   [[nodiscard]] Chunk plan(size_t size, std::span<const Repeat> repeats);
   Chunk spool(Bytes chunk, std::span<const Repeat> repeats);
-  std::span<const Repeat> repeats_of(uint64_t number, const Chunk& chunk);
-  void read_in_chunk(uint64_t number, size_t start, MutableBytes out);
 
   std::atomic<Spooling> spooling_;
   std::atomic<bool> complete_ = true;
   std::unique_ptr<Spool> spool_;
   mutable std::mutex mutex_;
   std::vector<Chunk> chunks_;
+};
+
+/// For one thread. A short chunk reads as if padded with zeros.
+class Past::Reader final : public RandomSource {
+ public:
+  explicit Reader(const Past& past) : past_(past) {}
+
+  [[nodiscard]] uint64_t size() const override { return past_.size(); }
+  void read_at(uint64_t offset, MutableBytes out) override;
+
+ private:
+  struct LoadedRepeats {
+    uint64_t number = unlimited;
+    std::vector<Repeat> repeats;
+  };
+
+  std::span<const Repeat> repeats_of(uint64_t number, const Chunk& chunk);
+  void read_in_chunk(uint64_t number, size_t start, MutableBytes out);
+
+  const Past& past_;
   // By depth, so that following a repeat does not unload the list that it is in.
   std::array<LoadedRepeats, max_depth + 1> loaded_;
 };

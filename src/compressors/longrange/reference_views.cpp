@@ -24,14 +24,14 @@ Buffer ReferenceViews::read_chunk(uint64_t number) {
   return chunk;
 }
 
-Buffer ReferenceViews::translate(Filters view, uint64_t number) {
-  Buffer chunk = read_chunk(number);
+Buffer ReferenceViews::translate(Filters view, uint64_t number, Bytes plain) {
+  Buffer chunk;
   if (view == Filters::fasta) {
-    Buffer bases;
     bool in_header = false;
-    dna::append_bases(chunk.bytes(), true, in_header, bases);
-    return bases;
+    dna::append_bases(plain, true, in_header, chunk);
+    return chunk;
   }
+  chunk.write(plain);
   while (addresses_.size() <= number)
     addresses_.push_back(x86::address_after(read_chunk(addresses_.size() - 1).bytes(), addresses_.back()));
   uint32_t address = addresses_[number];
@@ -39,22 +39,28 @@ Buffer ReferenceViews::translate(Filters view, uint64_t number) {
   return chunk;
 }
 
+ReferenceViews::Translated ReferenceViews::translated_at(uint64_t position) {
+  const std::scoped_lock lock(mutex_);
+  if (!offsets_.contains(position)) {
+    const Filters view = position >= view_start(Filters::fasta) ? Filters::fasta : Filters::x86;
+    const uint64_t number = (position - view_start(view)) / chunk_size;
+    Buffer chunk = translate(view, number, read_chunk(number).bytes());
+    std::ranges::fill(chunk.extend(chunk_size - chunk.size()), 0);
+    if (!translated_ || translated_->size() + chunk_size > spool_limit_) {
+      translated_ = std::make_shared<Spool>(spool_limit_ == unlimited ? 0 : spool_limit_);
+      offsets_.clear();
+    }
+    translated_->write(chunk.bytes());
+    offsets_[position] = translated_->size() - chunk_size;
+  }
+  return {.spool = translated_, .offset = offsets_[position]};
+}
+
 void ReferenceViews::read_at(uint64_t offset, MutableBytes out) {
   while (!out.empty() && offset < plain_start()) {
-    const uint64_t position = offset / chunk_size * chunk_size;
-    if (!offsets_.contains(position)) {
-      const Filters view = position >= view_start(Filters::fasta) ? Filters::fasta : Filters::x86;
-      Buffer chunk = translate(view, (position - view_start(view)) / chunk_size);
-      std::ranges::fill(chunk.extend(chunk_size - chunk.size()), 0);
-      if (!translated_ || translated_->size() + chunk_size > spool_limit_) {
-        translated_ = std::make_unique<Spool>(spool_limit_ == unlimited ? 0 : spool_limit_);
-        offsets_.clear();
-      }
-      translated_->write(chunk.bytes());
-      offsets_[position] = translated_->size() - chunk_size;
-    }
-    const size_t count = std::min(out.size(), position + chunk_size - offset);
-    translated_->read_at(offsets_[position] + (offset - position), out.first(count));
+    const Translated chunk = translated_at(offset / chunk_size * chunk_size);
+    const size_t count = std::min(out.size(), chunk_size - (offset % chunk_size));
+    chunk.spool->read_at(chunk.offset + (offset % chunk_size), out.first(count));
     offset += count;
     out = out.subspan(count);
   }
@@ -71,12 +77,12 @@ void ReferenceViews::for_each_stretch(const UseStretch& use) {
     const auto regions =
         filters_ >= Filters::x86 ? code_finder.next(chunk.bytes()) : std::vector<x86::CodeRegion>();
     if (filters_ >= Filters::fasta && dna::holds_sequence(chunk.bytes())) {
-      const Buffer bases = translate(Filters::fasta, number);
+      const Buffer bases = translate(Filters::fasta, number, chunk.bytes());
       use_in(Filters::fasta, Material::bases, bases.bytes(), 0, bases.size());
       // What is left is line breaks and a few headers.
       if (bases.size() > chunk.size() / 16 * 15) continue;
     }
-    const Buffer code = regions.empty() ? Buffer() : translate(Filters::x86, number);
+    const Buffer code = regions.empty() ? Buffer() : translate(Filters::x86, number, chunk.bytes());
     size_t end = 0;
     for (const x86::CodeRegion& region : regions) {
       use_in(Filters::none, Material::plain, chunk.bytes(), end, region.begin);

@@ -6,6 +6,7 @@
 
 #include <map>
 #include <memory>
+#include <mutex>
 #include <vector>
 
 #include "compressors/longrange/prelude.hpp"
@@ -31,20 +32,28 @@ class ReferenceViews final : public Prelude {
   void for_each_stretch(const UseStretch& use) override;
 
  private:
+  struct Translated {
+    std::shared_ptr<Spool> spool;
+    uint64_t offset;
+  };
+
   [[nodiscard]] uint64_t view_start(Filters view) const;
   [[nodiscard]] uint64_t plain_start() const { return view_start(Filters::none); }
   Buffer read_chunk(uint64_t number);
   // Without its padding.
-  Buffer translate(Filters view, uint64_t number);
+  Buffer translate(Filters view, uint64_t number, Bytes plain);
+  Translated translated_at(uint64_t position);
 
   RandomSource& reference_;
   Filters filters_;
   uint64_t chunk_count_;
+  // Guards all below, once threads read.
+  std::mutex mutex_;
   // The x86 address at the start of each chunk, as far as it has been needed.
   std::vector<uint32_t> addresses_{0};
   // Without a disk the spool is emptied whenever it is full, and chunks are translated again.
   uint64_t spool_limit_;
-  std::unique_ptr<Spool> translated_;
+  std::shared_ptr<Spool> translated_;
   // Where each translated chunk lies in the spool, by its position.
   std::map<uint64_t, uint64_t> offsets_;
 };

@@ -120,7 +120,9 @@ class Salvaging {
         placement_(placement),
         out_(out),
         writer_(out, member.output(out), placement.start),
-        executor_(history, one_thread_, {.use = std::bind_front(&Salvaging::write, this)}) {}
+        executor_(history, one_thread_, {.use = [this](std::span<ExecutedChunk> chunks) {
+                    for (ExecutedChunk& chunk : chunks) write(chunk);
+                  }}) {}
 
   void run(const Remains& encoded, const FoundFrames& found) {
     // A quarter is left for the list of losses.
@@ -170,7 +172,7 @@ class Salvaging {
     executor_.execute(std::move(block));
   }
 
-  Replay write(const ExecutedChunk& chunk) {
+  void write(ExecutedChunk& chunk) {
     const uint64_t end = chunk.position + chunk.bytes.size();
     const auto losses = overlapping(lost_, chunk.position, end);
     const bool filter_unknown = codec_.filters() != Filters::none &&
@@ -179,16 +181,19 @@ class Salvaging {
     if (filter_unknown || (chunk.filter && (cut || (!losses.empty() && !lacks_only_bases(chunk, *chunk.filter,
                                                                                          losses.front()))))) {
       out_.lose(chunk.bytes.size());
-      return {};
+      return;
     }
-    if (losses.empty()) return writer_.write(chunk);
+    if (losses.empty()) {
+      writer_.write({&chunk, 1}, one_thread_);
+      return;
+    }
     if (!chunk.filter) {
       write_around(chunk.bytes, chunk.position, losses);
-      return writer_.replay_of(chunk);
+      chunk.replay = writer_.replay_of(chunk);
+      return;
     }
     Buffer plain(chunk.bytes.size());
     write_around(plain.bytes(), chunk.position, restore_around(chunk, *chunk.filter, losses, plain.bytes()));
-    return {};
   }
 
   void write_around(Bytes bytes, uint64_t start, std::span<const Extent> losses) {

@@ -3,6 +3,9 @@
 // The table grows with the data, up to its limit. From then on a bucket keeps its latest samples, and
 // of all the older ones the two of lowest rank. Those form a thinner sample of the whole past, so
 // repeats stay within reach at any distance: the longer the past, the longer they must be.
+//
+// The top bits of a hash pick one of 64 partitions, which are ranges of buckets. Threads can thus insert at
+// the same time, if each has its own partitions.
 #pragma once
 
 #include <algorithm>
@@ -11,6 +14,7 @@
 
 #include "compressors/longrange/sampler.hpp"
 #include "io/pages.hpp"
+#include "refrain/context.hpp"
 
 namespace refrain::longrange {
 
@@ -19,42 +23,35 @@ class SampleTable {
   static constexpr size_t min_size = 256 * KiB;
   static constexpr size_t bucket_entries = 8;
   static constexpr size_t latest_entries = 6;
+  static constexpr size_t partitions = 64;
+  /// So many of the top bits of a hash are used.
+  static constexpr unsigned hash_bits = 36;
+
+  static size_t partition_of(uint64_t hash) { return hash >> (64 - std::countr_zero(partitions)); }
 
   /// At most `ways` of a bucket's latest entries have the same hash.
   SampleTable(uint64_t max_size, size_t ways);
 
   void prefetch(const Sample& sample) const { __builtin_prefetch(&buckets_[sample.hash >> shift_]); }
 
-  struct Candidates {
-    std::array<uint64_t, bucket_entries> positions{};
-    size_t count = 0;
-  };
+  /// Calls `use(source)` for the earlier positions that probably hold the same window, latest first.
+  template <typename Use>
+  void find(const Sample& sample, const Use& use) const {
+    const Bucket& bucket = buckets_[sample.hash >> shift_];
+    report(bucket, same_tag(bucket, tag_of(sample)), sample, use);
+  }
 
-  /// Inserts the sample. Returns earlier positions that probably hold the same window, latest first.
-  Candidates exchange(const Sample& sample) {
-    Candidates found;
+  /// Like find(), and then inserts the sample. Returns whether that took a new entry.
+  template <typename Use>
+  bool exchange(const Sample& sample, const Use& use) {
     Bucket& bucket = buckets_[sample.hash >> shift_];
     const unsigned same = same_tag(bucket, tag_of(sample));
-    for (unsigned rest = same; rest != 0; rest &= rest - 1) {
-      const uint64_t position = position_of(bucket[static_cast<size_t>(std::countr_zero(rest))], sample);
-      if (position < sample.position) found.positions[found.count++] = position;
-    }
-    insert(bucket, same, sample);
-    return found;
+    report(bucket, same, sample, use);
+    return insert(bucket, same, sample);
   }
 
-  void insert(const Sample& sample) {
-    Bucket& bucket = buckets_[sample.hash >> shift_];
-    insert(bucket, same_tag(bucket, tag_of(sample)), sample);
-  }
-
-  /// A quick guess at the first candidate, for prefetching; the sample's own position if it has none.
-  [[nodiscard]] uint64_t latest(const Sample& sample) const {
-    const Bucket& bucket = buckets_[sample.hash >> shift_];
-    uint64_t entry = sample.position;
-    for (size_t i = 3; i-- > 0;) entry = bucket[i] >> position_width == tag_of(sample) ? bucket[i] : entry;
-    return position_of(entry, sample);
-  }
+  /// Grows until it has room for so many entries, or has reached its limit.
+  void reserve(uint64_t entries, const Context& context);
 
  private:
   // An entry is a tag above a position; 0 is empty. The tag is the 24 bits of the hash below those
@@ -64,6 +61,7 @@ class SampleTable {
   static constexpr uint64_t position_mask = (uint64_t{1} << position_width) - 1;
   static constexpr unsigned tag_width = 64 - position_width;
   static constexpr unsigned first_shift = 64 - std::countr_zero(min_size / sizeof(Bucket));
+  static_assert(hash_bits == 64 - first_shift + tag_width);
 
   // Never 0, so that no entry looks empty.
   static uint32_t tag_of(const Sample& sample) {
@@ -74,20 +72,30 @@ class SampleTable {
     return sample.position - ((sample.position - entry) & position_mask);
   }
   static unsigned same_tag(const Bucket& bucket, uint32_t tag) {
+    // Written so that it compiles to a comparison and an addition with carry for each entry.
+    const uint64_t wanted = uint64_t{tag} << position_width;
     unsigned same = 0;
-    for (size_t i = 0; i < bucket_entries; ++i) same |= (bucket[i] >> position_width == tag ? 1U : 0U) << i;
+    for (size_t i = bucket_entries; i-- > 0;)
+      same = same + same + ((bucket[i] ^ wanted) < position_mask + 1 ? 1 : 0);
     return same;
   }
-  void insert(Bucket& bucket, unsigned same, const Sample& sample) {
+  template <typename Use>
+  static void report(const Bucket& bucket, unsigned same, const Sample& sample, const Use& use) {
+    for (; same != 0; same &= same - 1) {
+      const uint64_t position = position_of(bucket[static_cast<size_t>(std::countr_zero(same))], sample);
+      if (position < sample.position) use(position);
+    }
+  }
+  bool insert(Bucket& bucket, unsigned same, const Sample& sample) {
     const uint64_t entry = (uint64_t{tag_of(sample)} << position_width) | (sample.position & position_mask);
     same &= (1U << latest_entries) - 1;
     if (same != 0 && static_cast<size_t>(std::popcount(same)) >= ways_) {
       for (auto i = static_cast<size_t>(std::bit_width(same)) - 1; i > 0; --i) bucket[i] = bucket[i - 1];
       bucket[0] = entry;
-      return;
+      return false;
     }
     push(bucket, entry);
-    if (++count_ == grow_at_) grow();
+    return true;
   }
   static void push(Bucket& bucket, uint64_t entry) {
     const uint64_t oldest = bucket[latest_entries - 1];
@@ -99,15 +107,13 @@ class SampleTable {
     bucket[latest_entries] = std::min(first, oldest - 1) + 1;
     bucket[latest_entries + 1] = std::min(bucket[latest_entries + 1] - 1, std::max(first, oldest - 1)) + 1;
   }
-  void grow();
-  void plan_growth();
+  void grow(const Context& context);
+  void split_buckets(size_t begin, size_t end, size_t factor);
 
   LargeArray<Bucket> buckets_;
   uint64_t max_buckets_;
   size_t ways_;
   unsigned shift_ = first_shift;
-  uint64_t count_ = 0;
-  uint64_t grow_at_ = 0;
 };
 
 }  // namespace refrain::longrange

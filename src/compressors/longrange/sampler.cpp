@@ -1,6 +1,7 @@
 #include "compressors/longrange/sampler.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 
 #include "simd/anchors.hpp"
@@ -56,13 +57,23 @@ size_t Sampler::sample_dna(Bytes text, uint64_t position, uint64_t spacing) {
   };
   for (const uint8_t letter : text.first(window_ - 1)) roll(letter);
   size_t count = 0;
-  for (const uint8_t letter : text.subspan(window_ - 1)) {
-    roll(letter);
-    const uint64_t hash = (std::min(forward & mask, reverse) + 1) * golden;
-    samples[count] = {.position = position++, .hash = hash};
-    count += hash < threshold ? 1 : 0;
+  // The picks are first collected as bits. Storing each at once would make the next letter wait for it.
+  std::array<uint64_t, 64> hashes;  // NOLINT(*-member-init): filled at once
+  for (Bytes rest = text.subspan(window_ - 1); !rest.empty(); position += hashes.size()) {
+    const size_t size = std::min(rest.size(), hashes.size());
+    uint64_t picked = 0;
+    for (size_t i = 0; i < size; ++i) {
+      roll(rest[i]);
+      hashes[i] = (std::min(forward & mask, reverse) + 1) * golden;
+      picked = picked + picked + (hashes[i] < threshold ? 1 : 0);
+    }
+    for (; picked != 0; ++count) {
+      const auto from_end = static_cast<size_t>(std::bit_width(picked));
+      picked ^= uint64_t{1} << (from_end - 1);
+      samples[count] = {.position = position + size - from_end, .hash = finish_hash(hashes[size - from_end])};
+    }
+    rest = rest.subspan(size);
   }
-  for (Sample& sample : samples.first(count)) sample.hash = finish_hash(sample.hash);
   return count;
 }
 

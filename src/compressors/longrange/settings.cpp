@@ -35,11 +35,15 @@ Settings settings_from(const Arguments& arguments) {
                      .min_copy = std::max<uint64_t>(dna_window, 24),
                      .min_repeat = 8,
                      .dna = true};
+  uint64_t densest = plain.sample;
+  if (arguments.text("filters") != "none" && !plain.dna) densest = std::min(densest, bases.sample);
+  if (arguments.text("filters") == "all") densest = std::min(densest, code.sample);
   return {.searches = {plain, code, plain.dna ? plain : bases},
           .ways = arguments.integer("ways"),
           .table = arguments.integer("table"),
           .span = arguments.integer("span"),
-          .code_block = arguments.integer("x86_block")};
+          .code_block = arguments.integer("x86_block"),
+          .densest_sample = densest};
 }
 
 }  // namespace refrain::longrange

@@ -26,6 +26,8 @@ struct Settings {
   uint64_t table;
   uint64_t span;
   uint64_t code_block;
+  /// The smallest `sample` of the searches that the filters can call for.
+  uint64_t densest_sample;
 };
 
 /// From the arguments of longrange.

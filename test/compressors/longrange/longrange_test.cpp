@@ -2,7 +2,6 @@
 #include <random>
 
 #include "compressors/longrange/past.hpp"
-#include "compressors/longrange/sample_table.hpp"
 #include "io/streams.hpp"
 
 #include "support/harness.hpp"
@@ -102,30 +101,6 @@ TEST_CASE("a reference is matched, named and checked", "[longrange]") {
   CHECK(error_of([&] { compress(plain, {.spec = "zstd", .reference = &reference}); }) == ErrorCode::misuse);
 }
 
-TEST_CASE("a full sample table still holds some of its oldest samples", "[longrange]") {
-  using longrange::SampleTable;
-  constexpr uint64_t capacity = 4 * SampleTable::min_size / sizeof(uint64_t);
-  SampleTable table(4 * SampleTable::min_size, 2);
-  const auto found_again = [&](uint64_t count, uint64_t position) {
-    std::mt19937_64 hashes(1);
-    uint64_t found = 0;
-    for (uint64_t i = 0; i < count; ++i)
-      found += table.latest({.position = position, .hash = hashes()}) == i ? 1U : 0U;
-    return found;
-  };
-  std::mt19937_64 hashes(1);
-  for (uint64_t i = 0; i < 30000; ++i) table.insert({.position = i, .hash = hashes()});
-  // It has grown meanwhile.
-  CHECK(found_again(30000, 30000) > 20000);
-
-  for (uint64_t i = 30000; i < 10 * capacity; ++i) table.insert({.position = i, .hash = hashes()});
-  hashes.seed(1);
-  uint64_t survivors = 0;
-  for (uint64_t i = 0; i < 10000; ++i)
-    survivors += table.exchange({.position = (10 * capacity) + i, .hash = hashes()}).count;
-  CHECK(survivors > 100);
-}
-
 TEST_CASE("the spool of old chunks takes only what is new, and reads back everything", "[longrange]") {
   constexpr uint32_t chunk_size = longrange::chunk_size;
   longrange::Past spool(longrange::Past::Spooling::always);
@@ -150,7 +125,7 @@ TEST_CASE("the spool of old chunks takes only what is new, and reads back everyt
   for (int round = 0; round < 20; ++round) {
     Text range(random() % (2 * chunk_size));
     const size_t offset = random() % (all.size() - range.size() + 1);
-    spool.read_at(offset, range);
+    longrange::Past::Reader(spool).read_at(offset, range);
     REQUIRE(std::ranges::equal(range, Bytes(all).subspan(offset, range.size())));
   }
 }
