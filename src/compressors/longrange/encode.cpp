@@ -83,7 +83,7 @@ class Encoding {
             context.memory,
             matching_memory(settings, history_.ring_size(), in.size_hint().value_or(unlimited))))),
         write_(write),
-        builder_(codec, settings.span, placement_.start, [this](Block block) { submit(std::move(block)); }),
+        builder_(codec, settings.span, placement_.start, [this](Block block) { hold(std::move(block)); }),
         joiner_(history_, builder_),
         matcher_(settings, history_, context_),
         jobs_(context.with_memory(saturating_subtract(block_context_.memory, codec.max_literals()))) {}
@@ -114,10 +114,12 @@ class Encoding {
       }
       join(joined);
       for (Background* const task : {&matching, &reading, &retiring}) task->wait();
+      submit_held();
       joined = std::exchange(matched, std::exchange(read, next));
     }
     joiner_.finish();
     builder_.flush();
+    submit_held();
     jobs_.drain([this](const EncodedBlock& block) { write(block); });
   }
 
@@ -166,7 +168,16 @@ class Encoding {
     }
   }
 
-  void submit(Block block) {
+  // A thread that waits takes up the task that it started last. If that were a block, no round would begin until
+  // the block was coded, and large blocks would be coded one at a time. So the last block waits for its round's end.
+  void hold(Block block) {
+    submit_held();
+    held_ = std::move(block);
+  }
+
+  void submit_held() {
+    if (held_.span == 0) return;
+    Block block = std::exchange(held_, {});
     const uint64_t memory = codec_.memory(Direction::encode, block.literals.size(), block.copies.size());
     require_memory(context_, memory, "longrange", "give it a smaller block");
     jobs_.make_room(memory, [this](const EncodedBlock& encoded) { write(encoded); });
@@ -194,6 +205,7 @@ class Encoding {
   BlockBuilder builder_;
   MatchJoiner joiner_;
   Matcher matcher_;
+  Block held_;
   OrderedJobs<EncodedBlock> jobs_;
 };
 
