@@ -86,7 +86,7 @@ class Format2Reader final : public MemberReader {
 
   void accept_recovery(const RecoveryRecord& record) {
     const Section& section = record.section;
-    expect(member_.header.recovery != 0 && section.member == chain_.tie_for(0).member &&
+    expect(member_.header.recovery != 0 && section.member == chain_.member() &&
            section.record_offset(record.number) == member_.size && section.is_last() == ended_);
     if (!ended_) return;
     expect(last_section_ ? section == *last_section_ : record.number == 0);

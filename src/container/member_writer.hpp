@@ -1,7 +1,7 @@
 #pragma once
 
 #include "container/parity_writer.hpp"
-#include "container/record_index.hpp"
+#include "container/record_writer.hpp"
 
 namespace refrain::container {
 
@@ -15,9 +15,9 @@ struct Layout {
 /// Writes one member in one pass. What it takes as a sink is the payload.
 class MemberWriter final : public Sink {
  public:
-  MemberWriter(Sink& out, Header header, Layout layout = {});
+  MemberWriter(Sink& out, const Header& header, Layout layout = {});
 
-  void write(Bytes bytes) override;
+  void write(Bytes bytes) override { records_.write(bytes); }
   void finish(uint64_t content_size, uint64_t content_hash);
 
  private:
@@ -34,27 +34,10 @@ class MemberWriter final : public Sink {
     uint64_t size = 0;
   };
 
-  void add_frame_header_byte(uint8_t byte);
-  void add_data(Bytes bytes);
-  void close_data(bool last);
-  void emit(RecordBuilder& builder, const Record& record);
+  uint64_t write_due_section(const WriterState& state);
 
   Output out_;
-  Header header_;
-  Chain chain_;
-  uint32_t member_ = 0;
-  Buffer index_bytes_;
-  IndexWriter index_{index_bytes_};
-  uint64_t next_header_copy_ = 0;
-
-  // The open data record.
-  RecordBuilder record_;
-  Data data_;
-
-  // How many bytes come before the next frame header, what has come of that, and its plain offset.
-  uint64_t until_frame_;
-  Buffer frame_header_;
-  uint64_t plain_offset_ = 0;
+  RecordWriter records_;
 };
 
 }  // namespace refrain::container

@@ -20,7 +20,7 @@ struct IndexEntry {
 /// follows from the header, so a member with one data record has no index.
 class IndexWriter {
  public:
-  explicit IndexWriter(Sink& out) : out_(out) {}
+  explicit IndexWriter(Sink& out, std::optional<IndexEntry> previous = {}) : out_(out), previous_(previous) {}
 
   void add(const IndexEntry& entry);
 

@@ -70,6 +70,15 @@ class Chain {
     member_ = record.tie.member;
     sum_ = record.sum_after();
   }
+  /// The chain after a run of records that took another chain from `before` to `after`.
+  [[nodiscard]] Chain after_run(const Chain& before, const Chain& after) const {
+    Chain next(sum_ + after.sum_ - before.sum_);
+    next.member_ = member_ ? member_ : after.member_;
+    return next;
+  }
+  /// The member's id, once a record with a tie has passed.
+  [[nodiscard]] uint32_t member() const { return tie_for(0).member; }
+  [[nodiscard]] uint32_t sum() const { return sum_; }
 
  private:
   std::optional<uint32_t> member_;
