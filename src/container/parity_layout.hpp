@@ -25,6 +25,8 @@ struct Geometry {
 
   /// What a data shard in `column` is multiplied by for the parity in `row`: a Cauchy matrix.
   static uint8_t coefficient(uint64_t row, uint64_t column);
+  /// Half of what the columns can hold, so that a short last group can join the one before it.
+  [[nodiscard]] uint64_t group_size() const { return columns / 2 * stripes * shard; }
   bool operator==(const Geometry&) const = default;
 };
 

@@ -3,7 +3,7 @@
 #include <deque>
 #include <memory>
 
-#include "container/parity_layout.hpp"
+#include "container/parity_plan.hpp"
 
 namespace refrain::container {
 
@@ -15,7 +15,7 @@ namespace refrain::container {
 /// of twice the depth, so the parity of a small member is folded down to its share at the end.
 class ParityWriter final : public Sink {
  public:
-  /// `share` is in thousandths. Tests pass fewer `stripes` to reach several groups with little data.
+  /// See full_geometry() for the arguments.
   explicit ParityWriter(unsigned share, uint64_t stripes = Geometry::max_stripes);
   static uint64_t memory(unsigned share);
 
@@ -34,8 +34,6 @@ class ParityWriter final : public Sink {
     std::vector<uint32_t> checks;
   };
 
-  [[nodiscard]] uint64_t group_size() const;
-  [[nodiscard]] Geometry fitted_to_size() const;
   void add_pending_shards();
   void add_shard(Bytes shard);
   void write_section(const Section& section, const Group& group, Sink& out) const;
