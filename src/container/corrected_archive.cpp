@@ -166,6 +166,12 @@ class CorrectedArchive::GroupRepair {
     return start_.value_or(shifted(origins_.front(), section_.group_begin));
   }
 
+  /// Where it ends, if its last shard was found.
+  [[nodiscard]] std::optional<int64_t> end() const {
+    if (!shards_.back().intact) return std::nullopt;
+    return shifted(shards_.back().place.offset, shard_size(shards_.size() - 1));
+  }
+
   /// Appends the group, and then the section if it is the last. The others lie within later groups.
   void append() const {
     for (uint64_t number = 0; number < shards_.size(); ++number) {
@@ -327,6 +333,7 @@ CorrectedArchive::CorrectedArchive(RandomSource& archive, const Context& context
     if (static_cast<int64_t>(member.back().reached) <= copied) continue;
     has_recovery_data_ = true;
     complete_ = complete_ && member.back().section.is_last();
+    std::optional<uint64_t> appended_until;
     for (const FoundSection& found : member) {
       const Section& section = found.section;
       // The group should start where the one before it ended, even if bytes were lost or inserted since.
@@ -336,11 +343,13 @@ CorrectedArchive::CorrectedArchive(RandomSource& archive, const Context& context
       complete_ = complete_ && group.is_complete();
       // Shards that were not found would hide bytes that salvage can still use.
       if (!group.is_complete() && (group.is_shifted() || found.origins[0] < 0)) continue;
-      copy_until(group.start());
+      if (appended_until != section.group_begin) copy_until(group.start());
       group.append();
+      appended_until = section.group_end;
+      // Bytes may have been lost or inserted between a group and its section.
+      const int64_t end = group.end().value_or(shifted(found.origins[0], section.group_end));
       copied = section.is_last() ? static_cast<int64_t>(end_in_file(file_, found))
-                                 : std::clamp<int64_t>(shifted(found.origins[0], section.group_end), 0,
-                                                       static_cast<int64_t>(found.reached));
+                                 : std::clamp<int64_t>(end, 0, static_cast<int64_t>(found.reached));
     }
   }
   copy_until(static_cast<int64_t>(file_.size()));
