@@ -169,7 +169,8 @@ TEST_CASE("errors tell foreign files, newer archives and damage apart", "[contai
   CHECK(reading_error(Text(10, 0) + good) == ErrorCode::not_an_archive);
   CHECK(reading_error(flipped(good, 4)) == ErrorCode::unsupported);
   CHECK(reading_error(Forge(text("noop@1") + Text{9}).end({})) == ErrorCode::unsupported);
-  CHECK(reading_error(Forge("noop@1").data(10, plain).end(plain, plain.size(), 1)) == ErrorCode::unsupported);
+  CHECK(reading_error(Forge("noop@1").data(10, plain).end(plain, plain.size(), 2)) == ErrorCode::unsupported);
+  CHECK(reading_error(Forge("noop@1").data(10, plain).end(plain, plain.size(), 1)) == ErrorCode::corrupt);
   CHECK(reading_error(good + text("garbage")) == ErrorCode::corrupt);
   CHECK(reading_error(Forge("auto@1").data(10, plain).end(plain)) == ErrorCode::corrupt);
   CHECK(reading_error(Forge("noop@1").data(10, plain).end(text("CONTENT"))) == ErrorCode::corrupt);
