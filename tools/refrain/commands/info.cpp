@@ -62,7 +62,10 @@ std::string sizes_text(uint64_t content, uint64_t archive, bool known) {
 std::string member_text(const MemberDescription& described) {
   const MemberInfo& member = described.info;
   std::string text = "  spec       " + (member.spec.empty() ? "lost" : spec_without_versions(member)) + "\n";
-  if (described.has_end) text += "  checksum   XXH3 " + content_hash_text(member) + "\n";
+  if (described.has_end) {
+    text += described.has_summed_hash ? "  checksum   sum over pieces " : "  checksum   XXH3 ";
+    text += content_hash_text(member) + "\n";
+  }
   text += "  format     " + std::to_string(member.format_version) + "\n";
   if (member.reference) {
     text += "  reference  " + size_line(member.reference->size) + ", XXH128 " + member.reference->hash + "\n";
@@ -95,12 +98,14 @@ Json member_json(const MemberDescription& described, std::optional<uint64_t> sta
   const MemberInfo& member = described.info;
   Json reference;
   if (member.reference) reference = {{"size", member.reference->size}, {"xxh128", member.reference->hash}};
+  const Json hash = described.has_end ? Json(content_hash_text(member)) : Json();
   return {{"spec", spec_without_versions(member)},
           {"versioned_spec", member.spec},
           {"format_version", member.format_version},
           {"content_size", described.has_end ? Json(member.content_size) : Json()},
           {"archive_size", member.archive_size},
-          {"content_xxh3", described.has_end ? Json(content_hash_text(member)) : Json()},
+          {"content_xxh3", described.has_summed_hash ? Json() : hash},
+          {"content_hash_sum", described.has_summed_hash ? hash : Json()},
           {"reference", reference},
           {"content_offset", or_null(start)},
           {"archive_offset", described.archive_offset},
