@@ -105,6 +105,10 @@ std::unique_ptr<Arguments> archived_arguments(const Term& term, ExpansionGuard& 
   return std::make_unique<TermArguments>(term, module_of(term, Kind::compressor), Direction::decode, &guard);
 }
 
+std::unique_ptr<Arguments> encoding_arguments(const Term& term) {
+  return std::make_unique<TermArguments>(term, module_of(term, Kind::compressor), Direction::encode, nullptr);
+}
+
 std::span<const Shrinkable> shrinkable_parameters(const Term& stage) {
   const auto* const factory = module_of(stage, Kind::compressor).create.target<StageFactory>();
   return factory != nullptr ? factory->shrinkable : std::span<const Shrinkable>();

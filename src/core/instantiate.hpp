@@ -16,6 +16,8 @@ DeclaredStage instantiate_stage(const Term& term, Direction direction, Expansion
 
 /// The arguments of a stage in an archive, for one who needs no whole stage. `term` must outlive them.
 std::unique_ptr<Arguments> archived_arguments(const Term& term, ExpansionGuard& guard);
+/// The same for a stage that is to compress.
+std::unique_ptr<Arguments> encoding_arguments(const Term& term);
 
 std::span<const Shrinkable> shrinkable_parameters(const Term& stage);
 

@@ -3,7 +3,6 @@
 #include "reports/text.hpp"
 
 namespace refrain::cli {
-namespace {
 
 std::string option_help(const Usage& usage) {
   std::vector<Definition> lines;
@@ -16,8 +15,6 @@ std::string option_help(const Usage& usage) {
   return "\nOptions:\n" + definition_list(lines) +
          (usage.details.empty() ? "" : "\n" + wrapped(usage.details));
 }
-
-}  // namespace
 
 std::string command_help(std::string_view name, const Usage& usage) {
   std::vector<std::string> words{"Usage: refrain", std::string(name)};

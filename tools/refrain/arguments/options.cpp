@@ -68,4 +68,16 @@ uint64_t size_value(const std::string& text, uint64_t min) {
   return *size;
 }
 
+double share_value(const std::string& text) {
+  double percent = 0;
+  const std::string_view number =
+      std::string_view(text).substr(0, text.size() - (text.ends_with('%') ? 1 : 0));
+  const auto [end, error] = std::from_chars(number.begin(), number.end(), percent, std::chars_format::fixed);
+  const bool in_range = percent == 0 || (percent >= 1 && percent <= 100);
+  if (error != std::errc() || end != number.end() || !in_range) {
+    throw_usage("'" + printable(text) + "' is not a percentage from 1% to 100%");
+  }
+  return percent / 100;
+}
+
 }  // namespace refrain::cli

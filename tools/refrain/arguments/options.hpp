@@ -48,6 +48,8 @@ Option force_option(bool& force);
 
 uint64_t number_value(const std::string& text, uint64_t min, uint64_t max);
 uint64_t size_value(const std::string& text, uint64_t min);
+/// A percentage such as "5%" or "2.5", as a share.
+double share_value(const std::string& text);
 
 /// A whole number, for an unsigned target or an optional one.
 template <typename Target>

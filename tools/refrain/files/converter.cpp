@@ -3,7 +3,6 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <charconv>
 
 #include "core/units.hpp"
 #include "files/inflate_option.hpp"
@@ -16,19 +15,6 @@ namespace refrain::cli {
 namespace {
 
 constexpr std::string_view archive_suffix = ".rfn";
-
-// A percentage such as "5%" or "2.5", as a share.
-double share_value(const std::string& text) {
-  double percent = 0;
-  const std::string_view number =
-      std::string_view(text).substr(0, text.size() - (text.ends_with('%') ? 1 : 0));
-  const auto [end, error] = std::from_chars(number.begin(), number.end(), percent, std::chars_format::fixed);
-  const bool in_range = percent == 0 || (percent >= 1 && percent <= 100);
-  if (error != std::errc() || end != number.end() || !in_range) {
-    throw_usage("'" + printable(text) + "' is not a percentage from 1% to 100%");
-  }
-  return percent / 100;
-}
 
 template <typename Work>
 auto with_salvage_hint(Work work) {

@@ -30,6 +30,8 @@ class Output final : public Sink, public ConcurrentSource {
   [[nodiscard]] bool is_terminal() const;
   /// Whether the output is a temporary file, which stays hidden until commit().
   [[nodiscard]] bool is_new_file() const { return pending_.has_value(); }
+  /// Where that file is, for other processes that write to it.
+  [[nodiscard]] std::string temporary_path() const { return pending_ ? pending_->path() : ""; }
   [[nodiscard]] uint64_t size() const override { return size_; }
 
   void write(Bytes bytes) override;

@@ -18,6 +18,8 @@ class PendingFile {
 
   /// Open for reading and writing.
   [[nodiscard]] const File& file() const { return file_; }
+  /// By which other processes can open it, until it is put in place.
+  [[nodiscard]] const std::string& path() const { return path_; }
 
   /// Gives it the permissions that the umask leaves for a new file.
   void take_default_mode() const;
