@@ -29,3 +29,9 @@ unset(CMAKE_REQUIRED_LIBRARIES)
 if(REFRAIN_XXHASH_DISPATCH)
   target_compile_definitions(refrain_dependencies INTERFACE REFRAIN_XXHASH_DISPATCH)
 endif()
+
+# Only refrain-mpi links it, and uses only its C interface.
+if(REFRAIN_COMMAND AND REFRAIN_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()

@@ -23,6 +23,9 @@ install(DIRECTORY etc/examples etc/plugin TYPE DOC PATTERN __pycache__ EXCLUDE P
 
 if(REFRAIN_COMMAND)
   install(TARGETS refrain_command)
+  if(TARGET refrain_mpi)
+    install(TARGETS refrain_mpi OPTIONAL COMPONENT mpi)
+  endif()
 
   set(manual "${PROJECT_BINARY_DIR}/tools/refrain/refrain")
   install(FILES "${manual}.1" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
@@ -43,6 +46,8 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
   set(CPACK_GENERATOR DEB)
   set(CPACK_STRIP_FILES ON)
+  # Without refrain-mpi, so that the package does not depend on MPI. A cluster builds that against its own.
+  set(CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR};${PROJECT_NAME};Unspecified;/")
   set(CPACK_PACKAGE_DESCRIPTION
     "The refrain command, the shared library with its C and C++ headers, and the\nheaders for writing plugins.")
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)

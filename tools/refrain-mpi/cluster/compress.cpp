@@ -1,0 +1,100 @@
+// In each round a rank reads its part, asks the shared table which earlier data resembles it, reads that too,
+// and runs the ordinary matcher and block coder. Only samples, sizes and hashes pass between the ranks.
+#include "cluster/compress.hpp"
+
+#include "cluster/earlier_input.hpp"
+#include "cluster/shared_member.hpp"
+#include "cluster/shared_samples.hpp"
+#include "compressors/longrange/encode.hpp"
+#include "core/instantiate.hpp"
+#include "core/memory_plan.hpp"
+#include "core/parallel.hpp"
+#include "core/resources.hpp"
+
+namespace refrain::cluster {
+namespace {
+
+// How much earlier data is indexed for a part. Its latest version is about as large as the part, and a
+// quarter more holds what it shares only with older ones: on 32 parts of a series of releases, that saves 3%.
+uint64_t indexed_for(uint64_t part_size) {
+  // A small part of a genome still has two or three relatives, each of which lies in several chunks.
+  constexpr uint64_t least = 6 * chunk_size;
+  return std::max(part_size + (part_size / 4), least);
+}
+
+// The spec that fits the memory, and the parts of longrange that it describes.
+struct Encoder {
+  Encoder(const Choices& choices, uint64_t part_size, const Context& context)
+      : spec(fit_to_memory(resolve(choices.spec), choices.is_level ? ChosenBy::level : ChosenBy::user,
+                           context.memory, part_size)),
+        arguments(encoding_arguments(spec.front())),
+        settings(longrange::settings_from(*arguments)),
+        codec(*arguments) {}
+
+  Spec spec;
+  std::unique_ptr<Arguments> arguments;
+  longrange::Settings settings;
+  longrange::BlockCodec codec;
+};
+
+}  // namespace
+
+void check_spec(const std::string& spec) {
+  const Spec resolved = resolve(spec);
+  for (const Term& stage : resolved) {
+    if (stage.name == "longrange" && &stage == &resolved.back()) continue;
+    throw Error(ErrorCode::misuse, "the stage '" + stage.name +
+                                       "' is not supported; the spec must be a single 'longrange', whose "
+                                       "literals can have any pipeline");
+  }
+}
+
+void compress(RandomSource& in, SharedFile& out, const Choices& choices, Team& team, const Context& context) {
+  check_spec(choices.spec);
+  // The part, its blocks and the indexed data take up to a third of the memory, and the table a tenth.
+  const uint64_t tenth = context.memory / 10;
+  const Parts parts(in.size(), team.size(), std::min(tenth, choices.max_part));
+  const uint64_t max_indexed = indexed_for(parts.largest());
+  const uint64_t held = (2 * parts.largest()) + max_indexed + EarlierInput::cache_memory +
+                        SharedSamples::memory(parts, tenth) + FilteredInput::memory(parts.largest_share());
+  const Context inner = context.with_memory(saturating_subtract(context.memory, held));
+  const Encoder encoder(choices, parts.largest(), inner);
+  require_memory(context, held + least_encoding_memory(encoder.settings, encoder.codec, parts.largest()),
+                 "each rank", "use a lower level");
+
+  FilteredInput filtered(in, encoder.codec.filters(), parts, team);
+  SharedSamples samples(encoder.settings, parts, team, tenth);
+  SharedMember member(out,
+                      {.spec = format_spec(encoder.spec, Versions::shown),
+                       .recovery = choices.recovery,
+                       .hash_kind = container::HashKind::summed},
+                      team);
+  uint64_t hash_share = 0;
+  Buffer plain;
+  for (uint64_t round = 0; round < parts.rounds(); ++round) {
+    const Range part = parts.of(round, team.rank());
+    plain.resize(part.size());
+    in.read_at(part.begin, plain.bytes());
+    hash_share += container::summed_hash(plain.bytes(), part.begin);
+    const longrange::ChunkFilterer filterer =
+        filtered.filter_part(part, plain.bytes(), [&](const Piece& chunk) { samples.add(chunk, part); });
+
+    EarlierInput earlier(filtered, part.begin, samples.exchange(round), max_indexed);
+    std::vector<EncodedBlock> blocks;
+    const auto keep = [&](const EncodedBlock& block) {
+      blocks.emplace_back(EncodedBlock{.plain_size = block.plain_size, .bytes = {}})
+          .bytes.write(block.bytes.bytes());
+    };
+    if (!part.empty()) {
+      MemorySource source(plain.bytes());
+      with_threads(inner, [&] {
+        longrange::encode_part(encoder.settings, encoder.codec, source, earlier, filterer, keep, inner);
+      });
+    }
+    filtered.confirm(earlier.receipts());
+    member.write(blocks);
+  }
+  member.finish(hash_share);
+}
+
+}  // namespace refrain::cluster

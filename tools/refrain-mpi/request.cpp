@@ -1,0 +1,121 @@
+#include "request.hpp"
+
+#include <cmath>
+
+#include "arguments/help.hpp"
+#include "arguments/parse.hpp"
+#include "files/inflate_option.hpp"
+#include "reports/text.hpp"
+
+namespace refrain::cluster {
+namespace {
+
+using cli::Option;
+using cli::throw_usage;
+
+constexpr std::string_view archive_suffix = ".rfn";
+
+// The options of refrain that are refused by name. They have no help, and so are not listed in it.
+void add_refusals(std::vector<Option>& options) {
+  const auto refuse = [&](std::string names, std::string value_name, const std::string& reason) {
+    options.push_back({std::move(names), std::move(value_name), "",
+                       [reason](const std::string& /*value*/) { throw_usage("not supported; " + reason); }});
+  };
+  const std::string use_refrain = "use refrain";
+  refuse("-c,--stdout", "", "all ranks write to one file");
+  refuse("--inflate", "", "deflate streams stay closed at every level");
+  refuse("--verify", "", "run 'refrain -t' on the archive");
+  refuse("--rm", "", "remove the source once the job has succeeded");
+  for (const char* const flag : {"-t,--test", "--repair", "--salvage"}) refuse(flag, "", use_refrain);
+  for (const char* const name : {"--ref", "--append", "--max-output", "--plugin"})
+    refuse(name, "VALUE", use_refrain);
+}
+
+std::string help_text(const std::vector<Option>& options) {
+  return "Usage: mpirun -n RANKS refrain-mpi [OPTION...] FILE\n\n" +
+         cli::wrapped(
+             "Compress FILE to FILE.rfn on many machines, or with -d restore it. Both files must be on "
+             "a file system that all ranks share. The archive is an ordinary one, which refrain reads.") +
+         cli::option_help({.summary = "", .options = options});
+}
+
+void refuse_stream(const std::string& path, const std::string& name) {
+  if (path == cli::standard_stream)
+    throw_usage(name + " is not supported; all ranks must open the same file");
+}
+
+std::string default_output(const Request& request) {
+  if (!request.decompresses) return request.input + std::string(archive_suffix);
+  const std::string stem =
+      request.input.substr(0, saturating_subtract(request.input.size(), archive_suffix.size()));
+  if (!request.input.ends_with(archive_suffix) || stem.empty() || stem.ends_with('/'))
+    throw_usage(cli::quote(request.input) + " is not of the form NAME.rfn; name the output with -o");
+  return stem == cli::standard_stream ? "./-" : stem;
+}
+
+}  // namespace
+
+Request parse_request(const std::vector<std::string>& words) {
+  Request request;
+  std::optional<int> level;
+  std::string spec;
+  bool help = false;
+  bool show_version = false;
+  std::vector<Option> options{cli::flag_option("-d,--decompress", "decompress", request.decompresses)};
+  for (int number = min_level; number <= max_level; ++number) {
+    options.push_back(cli::action_option(
+        "-" + std::to_string(number),
+        number == min_level ? "the fastest level; each up to -9 is slower and smaller (default: -" +
+                                  std::to_string(default_level) + ")"
+                            : "",
+        [&level, number] { level = number; }));
+  }
+  options.insert(
+      options.end(),
+      {cli::text_option("-a,--algorithm", "SPEC", "compress with this spec of longrange", spec),
+       cli::text_option("-o,--output", "OUT", "write to OUT", request.output),
+       cli::force_option(request.force),
+       {"--recovery", "N%", "add this much recovery data, from which damage is corrected",
+        [&](const std::string& text) {
+          request.choices.recovery = static_cast<unsigned>(std::lround(cli::share_value(text) * 1000));
+        }},
+       cli::number_option("-T,--threads", "N", "use N threads in each rank (default: 1; 0: all its cores)",
+                          request.threads),
+       cli::size_option(
+           "--memory", "SIZE",
+           "use at most this much memory in each rank (default: its share of 3/4 of the machine)",
+           request.memory, 1),
+       cli::text_option("--stats", "FILE.json", "write what each rank read, sent, computed and held",
+                        request.statistics_path),
+       cli::flag_option("-q,--quiet", "print errors only", request.quiet),
+       cli::flag_option("-v,--verbose", "print the largest of those figures", request.verbose),
+       cli::flag_option("-h,--help", "show this help", help),
+       cli::flag_option("-V,--version", "show the version", show_version),
+       // Both ask for what is done anyway.
+       cli::action_option("-k,--keep", "", [] {}),
+       cli::action_option("--no-inflate", "", [] {})});
+  add_refusals(options);
+
+  const std::vector<std::string> operands = cli::parse_options(options, words).operands;
+  if (help || show_version) {
+    request.answer = help ? help_text(options) : "refrain-mpi " + std::string(version()) + "\n";
+    return request;
+  }
+  if (operands.size() > 1) {
+    throw_usage(std::ranges::count(cli::commands(), operands[0], &cli::CommandEntry::name) > 0
+                    ? "the command " + cli::quote(operands[0]) + " is not supported; use refrain"
+                    : "several files are not supported; join them with tar, or run a job for each");
+  }
+  request.input = operands.empty() ? cli::standard_stream : operands[0];
+  refuse_stream(request.input, "standard input");
+  refuse_stream(request.output, "standard output");
+  if (request.output.empty()) request.output = default_output(request);
+  if (level && !spec.empty()) throw_usage("give either a level or -a, not both");
+  request.choices.is_level = spec.empty();
+  request.choices.spec = spec.empty() ? level_spec(level.value_or(default_level)) : spec;
+  if (spec.empty()) request.choices.spec = cli::with_inflate(0, request.choices.spec, false);
+  if (!request.decompresses) check_spec(request.choices.spec);
+  return request;
+}
+
+}  // namespace refrain::cluster
