@@ -137,7 +137,8 @@ TEST_CASE("the online search reports each square with the piece in which it ends
   for (const auto& [name, text] : texts_with_squares(500, 100)) {
     CAPTURE(name);
     std::vector<Square> expected = squares_by_brute_force(text);
-    std::ranges::stable_sort(expected, {}, [](Square square) { return square.start + square.length; });
+    std::ranges::sort(expected, {},
+                      [](Square each) { return std::pair(each.start + each.length, each.length); });
     OnlineSquares online({});
     std::vector<Square> found;
     size_t late = 0;
@@ -157,7 +158,7 @@ TEST_CASE("the online search agrees with the other on long texts, and keeps its 
   for (const Text& text : {fibonacci_text(20'000), half + half + half, Text(20'000, 'a')}) {
     std::vector<Square> found;
     OnlineSquares({}).append(text, [&](Square square) { found.push_back(square); });
-    std::ranges::stable_sort(found, {}, &Square::length);
+    std::ranges::sort(found, {}, [](Square each) { return std::pair(each.length, each.start); });
     CHECK((found == squares_found(text)));
   }
   const Text noise = random_text(20'000, 1);
