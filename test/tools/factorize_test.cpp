@@ -1,9 +1,67 @@
 #include <sstream>
 
 #include "support/harness.hpp"
+#include "support/lz78_phrases.hpp"
 #include "tools/sample.hpp"
 
 namespace refrain::test {
+namespace {
+
+// Reads the format `trie` as the manual describes it, and returns the phrases that it spells.
+std::vector<Text> phrases_in_tries(Bytes file) {
+  size_t bit = 64;
+  const auto read = [&](uint64_t width) {
+    uint64_t value = 0;
+    for (size_t i = 0; i < width; ++i, ++bit) value |= uint64_t{(file[bit / 8] >> (bit % 8)) & 1U} << i;
+    return value;
+  };
+  std::vector<Text> phrases;
+  for (; bit < 8 * file.size(); bit = divide_up(bit, 8) * 8) {
+    const uint64_t nodes = read(64);
+    const uint64_t repeated = read(64);
+    std::vector<size_t> depths;
+    for (size_t i = 0, depth = 0; i < 2 * (nodes + 1); ++i) {
+      if (read(1) == 0) {
+        --depth;
+      } else if (depth++ > 0) {
+        depths.push_back(depth - 1);
+      }
+    }
+    bit = divide_up(bit, 8) * 8;
+    std::vector<Text> preorder;
+    for (Text path; const size_t depth : depths) {
+      path.resize(depth);
+      path.back() = static_cast<uint8_t>(read(8));
+      preorder.push_back(path);
+    }
+    CHECK((std::ranges::adjacent_find(preorder, std::greater_equal()) == preorder.end()));
+    const size_t before = phrases.size();
+    phrases.resize(before + nodes);
+    for (const Text& phrase : preorder) phrases.at(before + read(std::bit_width(nodes)) - 1) = phrase;
+    if (repeated != 0) phrases.push_back(phrases.at(before + repeated - 1));
+  }
+  return phrases;
+}
+
+}  // namespace
+
+TEST_CASE("the succinct trie spells the LZ78 phrases of the text", "[factorize]") {
+  const Scratch scratch;
+  const size_t limit = GENERATE(0U, 3U);
+  for (const Text& plain : {Text(), text("a"), text("aaaba"), text("babab"), Text(500, 0),
+                            random_text(9000, 1, 3), random_text(3000, 2, 256)}) {
+    const std::string spec = "lz78(limit=" + std::to_string(limit) + ")";
+    const Outcome outcome = scratch.run({"factorize", "-a", spec, "--format", "trie"}, plain);
+    REQUIRE_THAT(outcome.out, Catch::StartsWith("RFT1lz78"));
+    std::vector<Text> expected;
+    for (Bytes rest = plain; const Phrase& phrase : lz78_by_definition(plain, limit)) {
+      expected.emplace_back(rest.begin(), rest.first(phrase.length).end());
+      rest = rest.subspan(phrase.length);
+    }
+    CHECK((phrases_in_tries(bytes_of(outcome.out)) == expected));
+  }
+  CHECK_FAILS(scratch.run({"factorize", "-a", "lzw", "--format", "trie"}), 2, "needs -a lz78");
+}
 
 TEST_CASE("factorize prints the phrases of every scheme", "[factorize]") {
   const Scratch scratch;
