@@ -1,5 +1,5 @@
-// Suffix arrays by induced sorting (SA-IS; Nong, Zhang and Chan, "Linear suffix array construction by almost
-// pure induced-sorting", 2009). The parts are in the folder induced_sorting, and level.hpp joins them.
+// Suffix arrays by induced sorting (SA-IS; Nong, Zhang and Chan, "Two efficient algorithms for linear time
+// suffix array construction"). The parts are in the folder induced_sorting, and level.hpp joins them.
 // Sorting the distinct LMS substrings takes O(n log n) time at worst, and everything else is linear.
 #pragma once
 

@@ -12,8 +12,8 @@ namespace {
 class CstFactorizer final : public Factorizer {
  public:
   [[nodiscard]] uint64_t memory(Direction /*direction*/, uint64_t size) const override {
-    // 2.25 bits a byte: the visited nodes, and the witnesses with their rank counts.
-    const uint64_t bit_vectors = size * 9 / 32;
+    // 3.125 bits a byte: the visited nodes, the starts of copies, and the witnesses with their rank counts.
+    const uint64_t bit_vectors = size * 25 / 64;
     return CompressedSuffixTree::memory(size,
                                         bit_vectors + PackedIntegers::memory(max_witnesses(size), size));
   }
@@ -23,25 +23,39 @@ class CstFactorizer final : public Factorizer {
 
   void factorize(Bytes text, Lz77Variant variant, PhraseSink& out, const Context& context) const override {
     const CompressedSuffixTree tree(text, context);
-    const RankedBits witnesses = find_witnesses(tree, variant, context).nodes;
+    const PhraseWitnesses witnesses = find_witnesses(tree, variant, context);
 
     const Phase phase(context, "phrases");
     // The article's W.
-    PackedIntegers sources(witnesses.count(), text.size());
+    PackedIntegers sources(witnesses.nodes.count(), text.size());
     SourcedPhrases phrases(text, variant, out);
+    // What the pass finds is looked up in small batches, so that the cache misses overlap.
+    constexpr size_t copies_in_batch = 64;
+    std::vector<std::pair<uint64_t, uint64_t>> visits;
+    std::vector<uint64_t> copies;
+    const auto look_up = [&] {
+      std::erase_if(visits, [&](const auto& visit) { return !witnesses.nodes[visit.first]; });
+      for (auto& [id, position] : visits) sources.prefetch(id = witnesses.nodes.rank(id));
+      for (uint64_t& id : copies) sources.prefetch(id = witnesses.nodes.rank(id));
+      for (const auto& [slot, position] : visits) sources.set(slot, position);
+      for (uint64_t& slot : copies) slot = sources[slot];
+      phrases.add_matches(copies, witnesses.copy_starts);
+      visits.clear();
+      copies.clear();
+    };
     lz77_pass(
         tree, context,
         [&](uint64_t position, uint64_t id) {
-          if (witnesses[id]) sources.set(witnesses.rank(id), position);
+          witnesses.nodes.prefetch(id);
+          visits.emplace_back(id, position);
+          if (visits.size() == SuffixTree::batch_size) look_up();
         },
         [&](uint64_t position, const Witness& witness) {
-          if (position != phrases.next_start()) return;
-          if (witness.node == TreeTopology::root) {
-            phrases.add_symbol();
-          } else {
-            phrases.add_match(sources[witnesses.rank(witness.id)]);
-          }
+          if (!witnesses.copy_starts[position]) return;
+          copies.push_back(witness.id);
+          if (copies.size() == copies_in_batch) look_up();
         });
+    look_up();
   }
 };
 

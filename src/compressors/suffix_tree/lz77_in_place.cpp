@@ -129,12 +129,10 @@ void factorize_in_place(Bytes text, double epsilon, Lz77Variant variant, PhraseS
   const PackedIntegers sources = std::move(lists).match(tree.take_shortcuts());
 
   SourcedPhrases phrases(text, variant, out);
-  for (uint64_t copy = 0; phrases.next_start() < text.size();) {
-    if (witnesses.copy_starts[phrases.next_start()]) {
-      phrases.add_match(sources[copy++]);
-    } else {
-      phrases.add_symbol();
-    }
+  std::vector<uint64_t> batch;
+  for (uint64_t copy = 0; phrases.next_start() < text.size(); batch.clear()) {
+    while (copy < witnesses.copies && batch.size() < SuffixTree::batch_size) batch.push_back(sources[copy++]);
+    phrases.add_matches(batch, witnesses.copy_starts);
   }
 }
 

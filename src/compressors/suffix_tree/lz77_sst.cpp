@@ -1,43 +1,9 @@
-// LZ77 on the succinct suffix tree, streaming the phrases in one pass (Fischer, I, Köppl and Sadakane,
-// 3.1): the source of a phrase is the earliest suffix below its witness. O(n + z/ε) steps in the tree,
-// and O(n) bits beside it.
-#include "compressors/lz77/phrase_batcher.hpp"
-#include "compressors/suffix_tree/lz77_pass.hpp"
+// The factorizer `sst`, which chooses among the LZ77 algorithms on the succinct suffix tree.
 #include "compressors/suffix_tree/sst_algorithms.hpp"
 #include "refrain/plugin.hpp"
-#include "text/suffix_tree/succinct_suffix_tree.hpp"
 
 namespace refrain {
 namespace {
-
-void factorize_streaming(Bytes text, double epsilon, Lz77Variant variant, PhraseSink& out,
-                         const Context& context) {
-  const SuccinctSuffixTree tree(text, epsilon, Extreme::earliest, context);
-  const Phase phase(context, "phrases");
-  // The sources are found for many phrases at once, side by side.
-  std::vector<Phrase> phrases;
-  std::vector<uint64_t> sources;
-  uint64_t next_start = 0;
-  const auto write_phrases = [&] {
-    for (uint64_t& source : sources) source = tree.extreme_leaf(source);
-    tree.locate(sources);
-    auto source = sources.begin();
-    for (Phrase& phrase : phrases) phrase.source = phrase.repeated() > 0 ? *source++ : 0;
-    out.write(phrases);
-    phrases.clear();
-    sources.clear();
-  };
-  lz77_pass(
-      tree, context, [](uint64_t /*position*/, uint64_t /*id*/) {},
-      [&](uint64_t position, const Witness& witness) {
-        if (position != next_start) return;
-        const uint64_t depth = tree.string_depth(witness.node, witness.child, position);
-        if (depth > 0) sources.push_back(witness.node);
-        phrases.push_back(lz77_phrase(text, variant, position, 0, depth));
-        next_start += phrases.back().length;
-        if (phrases.size() == SuffixTree::batch_size || next_start == text.size()) write_phrases();
-      });
-}
 
 class SstFactorizer final : public Factorizer {
  public:
@@ -57,12 +23,10 @@ class SstFactorizer final : public Factorizer {
   void factorize(Bytes text, Lz77Variant variant, PhraseSink& out, const Context& context) const override {
     if (in_place_) {
       factorize_in_place(text, epsilon_, variant, out, context);
-    } else if (variant == Lz77Variant::standard || variant == Lz77Variant::classic) {
-      factorize_streaming(text, epsilon_, variant, out, context);
-    } else if (variant == Lz77Variant::non_overlapping) {
-      factorize_without_overlap(text, epsilon_, out, context);
-    } else {
+    } else if (variant == Lz77Variant::reversed || variant == Lz77Variant::reversed_overlapping) {
       factorize_reversed(text, epsilon_, variant, out, context);
+    } else {
+      factorize_streaming(text, epsilon_, variant, out, context);
     }
   }
 

@@ -10,24 +10,18 @@
 #include "compressors/suffix_tree/covering_palindromes.hpp"
 #include "compressors/suffix_tree/sourced_phrases.hpp"
 #include "compressors/suffix_tree/sst_algorithms.hpp"
-#include "text/suffix_tree/leaf_climber.hpp"
 #include "text/suffix_tree/succinct_suffix_tree.hpp"
 
 namespace refrain {
 namespace {
 
-struct WalkedMatch {
-  uint64_t suffix = 0;
-  uint64_t length = 0;
-};
-
 // The longest match for `start`, where a match with the suffix at p may have at most room(p) bytes. room()
 // must not be larger for a less extreme suffix, and must be 0 for `start` itself.
 template <typename Room>
-WalkedMatch longest_allowed_match(const SuccinctSuffixTree& tree, uint64_t start, const Room& room) {
+TreeMatch longest_allowed_match(const SuccinctSuffixTree& tree, uint64_t start, const Room& room) {
   const TreeTopology& topology = tree.topology();
   const TreeTopology::Node leaf = topology.leaf(tree.rank_of(start));
-  WalkedMatch best;
+  TreeMatch best;
   for (TreeTopology::Node node = topology.child_toward(TreeTopology::root, leaf); node != leaf;) {
     const uint64_t rank = tree.extreme_leaf(node);
     const uint64_t suffix = tree.position_of(rank);
@@ -44,24 +38,8 @@ WalkedMatch longest_allowed_match(const SuccinctSuffixTree& tree, uint64_t start
 
 }  // namespace
 
-void factorize_without_overlap(Bytes text, double epsilon, PhraseSink& out, const Context& context) {
-  const SuccinctSuffixTree tree(text, epsilon, Extreme::earliest, context);
-  const Phase phase(context, "phrases");
-  SourcedPhrases phrases(text, Lz77Variant::non_overlapping, out);
-  lz77_pass(
-      tree, context, [](uint64_t /*position*/, uint64_t /*id*/) {},
-      [&](uint64_t start, const Witness& witness) {
-        if (start != phrases.next_start()) return;
-        if (witness.node == TreeTopology::root) return phrases.add_symbol();
-        const uint64_t source = tree.position_of(tree.extreme_leaf(witness.node));
-        const uint64_t room = start - source;
-        const uint64_t length =
-            common_extension(text.first(std::min(start + room + 1, text.size())), source, start);
-        if (length <= room) return phrases.add(source, length);
-        const WalkedMatch match =
-            longest_allowed_match(tree, start, [&](uint64_t suffix) { return start - suffix; });
-        phrases.add(match.suffix, match.length);
-      });
+TreeMatch longest_match_without_overlap(const SuccinctSuffixTree& tree, uint64_t start) {
+  return longest_allowed_match(tree, start, [&](uint64_t suffix) { return start - suffix; });
 }
 
 void factorize_reversed(Bytes text, double epsilon, Lz77Variant variant, PhraseSink& out,
@@ -79,7 +57,7 @@ void factorize_reversed(Bytes text, double epsilon, Lz77Variant variant, PhraseS
   for (uint64_t start = 0; start < text.size(); start = phrases.next_start()) {
     context.poll();
     // The suffix at p spells the text backwards from just before both.size() - p.
-    const WalkedMatch match = longest_allowed_match(tree, start, [&](uint64_t suffix) {
+    const TreeMatch match = longest_allowed_match(tree, start, [&](uint64_t suffix) {
       return both.size() - suffix <= start ? text.size() - start : 0;
     });
     // An occurrence that reaches into its phrase forms a palindrome with it (3.6.3).

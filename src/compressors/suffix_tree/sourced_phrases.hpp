@@ -2,6 +2,7 @@
 
 #include "compressors/lz77/phrase_batcher.hpp"
 #include "text/common_extension.hpp"
+#include "text/suffix_tree/packed_arrays.hpp"
 
 namespace refrain {
 
@@ -20,9 +21,21 @@ class SourcedPhrases {
     next_start_ += phrase.length;
     if (next_start_ == text_.size()) phrases_.flush();
   }
-  void add_symbol() { add(0, 0); }
-  /// Copies as much as matches. This is the witness's string depth, found faster than in the tree.
-  void add_match(uint64_t source) { add(source, common_extension(text_, source, next_start_)); }
+  /// Adds the next copies, whose sources are given, and the lone symbols around them. Each copies as much as
+  /// matches. That is its witness's string depth, found faster than in the tree.
+  void add_matches(std::span<const uint64_t> sources, const PackedBits& copy_starts) {
+    for (const uint64_t source : sources) __builtin_prefetch(&text_[source]);
+    for (size_t copy = 0; next_start_ < text_.size();) {
+      if (!copy_starts[next_start_]) {
+        add(0, 0);
+      } else if (copy < sources.size()) {
+        const uint64_t source = sources[copy++];
+        add(source, common_extension(text_, source, next_start_));
+      } else {
+        break;
+      }
+    }
+  }
 
  private:
   Bytes text_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "refrain/factorizer.hpp"
+#include "text/suffix_tree/succinct_suffix_tree.hpp"
 
 namespace refrain {
 
@@ -13,9 +14,19 @@ inline Parameter epsilon_parameter() {
 /// For the standard and classic variants.
 void factorize_in_place(Bytes text, double epsilon, Lz77Variant variant, PhraseSink& out,
                         const Context& context);
-void factorize_without_overlap(Bytes text, double epsilon, PhraseSink& out, const Context& context);
+/// For those and the non-overlapping variant.
+void factorize_streaming(Bytes text, double epsilon, Lz77Variant variant, PhraseSink& out,
+                         const Context& context);
 /// For both reversed variants.
 void factorize_reversed(Bytes text, double epsilon, Lz77Variant variant, PhraseSink& out,
                         const Context& context);
+
+struct TreeMatch {
+  uint64_t suffix = 0;
+  uint64_t length = 0;
+};
+
+/// The tree must know the earliest suffixes.
+TreeMatch longest_match_without_overlap(const SuccinctSuffixTree& tree, uint64_t start);
 
 }  // namespace refrain

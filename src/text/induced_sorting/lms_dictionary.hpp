@@ -10,6 +10,7 @@
 #include <optional>
 
 #include "text/induced_sorting/lms_positions.hpp"
+#include "text/sort_by_key.hpp"
 
 namespace refrain::induced {
 
@@ -76,7 +77,7 @@ class LmsDictionary {
   };
   struct Entry {
     /// The first symbols, packed so that the words compare as the substrings do.
-    uint64_t prefix;
+    uint64_t key;
     Index position;
     /// For the last substring, this counts the end of the text as a symbol.
     Index length;
@@ -180,17 +181,16 @@ class LmsDictionary {
 
   size_t name_entries() {
     const std::span<Entry> entries = entries_.first(used_);
-    std::ranges::sort(entries, {}, &Entry::prefix);
+    sort_by_key(entries);
     size_t names = 0;
-    for (size_t first = 0, end = 0; first < entries.size(); first = end) {
-      while (end < entries.size() && entries[end].prefix == entries[first].prefix) ++end;
+    for_each_equal_range(entries, [&](size_t first, size_t end) {
       const std::span<Entry> tied = entries.subspan(first, end - first);
       std::ranges::sort(tied, [&](const Entry& a, const Entry& b) { return precedes(a, b); });
       for (size_t i = 0; i < tied.size(); ++i) {
         if (i == 0 || precedes(tied[i - 1], tied[i])) ++names;
         names_[tied[i].number] = static_cast<Index>(names - 1);
       }
-    }
+    });
     return names;
   }
 

@@ -82,7 +82,7 @@ class CompressedSuffixTree::Psi {
 CompressedSuffixTree::CompressedSuffixTree(Bytes text, const Context& context)
     : SuffixTree(text), rank_samples_((text.size() / rank_sample_step) + 1, text.size()) {
   const Phase phase(context, "suffix tree");
-  TreeTopology::Builder shape(text.size());
+  TreeTopology::Builder shape(text.size(), true);
   LargeArray<uint8_t> preceding(text.size() + 1);
   uint64_t rank = 0;
   stream_sorted_suffixes(text, cst_round_size(text.size()), context,
@@ -108,8 +108,8 @@ uint64_t CompressedSuffixTree::memory(uint64_t text_size, uint64_t working) {
                             std::max(psi, suffix_stream_memory(text_size, cst_round_size(text_size)));
   const uint64_t built = psi + std::max(TreeTopology::Builder::finishing_memory(text_size),
                                         TreeTopology::memory(text_size) + working);
-  return PackedIntegers::memory(text_size / rank_sample_step, text_size) + std::max(building, built) +
-         huge_page_slack(4, text_size);
+  return PackedIntegers::memory(text_size / rank_sample_step, text_size) +
+         TreeTopology::depths_memory(text_size) + std::max(building, built) + huge_page_slack(4, text_size);
 }
 
 void CompressedSuffixTree::leaf_ranks(uint64_t first, std::span<uint64_t> ranks) const {

@@ -11,6 +11,7 @@
 #include "text/common_extension.hpp"
 #include "text/keyed_sort.hpp"
 #include "text/range_minimum.hpp"
+#include "text/sort_by_key.hpp"
 #include "text/suffix_array.hpp"
 #include "text/suffix_tree/packed_arrays.hpp"
 
@@ -76,8 +77,9 @@ class SuffixComparator {
   [[nodiscard]] bool less(size_t a, size_t b) const {
     const size_t shift = Cover::shift(a, b);
     const size_t room = text_.size() - std::max(a, b);
-    const int order = std::memcmp(&text_[a], &text_[b], std::min(shift, room));
-    if (order != 0) return order < 0;
+    const size_t most = std::min(shift, room);
+    const size_t length = common_extension(text_.first(std::max(a, b) + most), a, b);
+    if (length < most) return text_[a + length] < text_[b + length];
     return room <= shift ? a > b : rank(a + shift) < rank(b + shift);
   }
 
@@ -137,7 +139,10 @@ class SuffixComparator {
   template <typename Before>
   void split_group(std::span<KeyedSuffix> group, size_t begin, PackedBits& group_starts,
                    const Before& before) {
-    std::sort(group.begin(), group.end(), before);
+    sort_by_key(group);
+    for_each_equal_range(group, [&](size_t first, size_t end) {
+      std::ranges::sort(group.subspan(first, end - first), before);
+    });
     size_t start = begin;
     for (size_t i = 0; i < group.size(); ++i) {
       if (i > 0 && before(group[i - 1], group[i])) start = begin + i;

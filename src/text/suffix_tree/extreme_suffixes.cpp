@@ -13,13 +13,14 @@ struct ExtremeSuffixes::Parts {
   Extreme extreme;
   sdsl::bit_vector parentheses;
   uint64_t written = 0;
+  uint64_t added = 0;
   std::unique_ptr<RisingStack> open_values{};
   std::unique_ptr<ParenthesesSupport> excess{};
   BitSelector<BitPattern::one> openings{};
 };
 
 ExtremeSuffixes::ExtremeSuffixes(uint64_t text_size, Extreme extreme)
-    : parts_(std::make_unique<Parts>(Parts{text_size, extreme, sdsl::bit_vector(2 * (text_size + 2))})) {
+    : parts_(std::make_unique<Parts>(Parts{text_size, extreme, large_bit_vector(2 * (text_size + 2))})) {
   parts_->open_values = std::make_unique<RisingStack>(text_size);
   // A root above all suffixes.
   parts_->parentheses[parts_->written++] = true;
@@ -29,18 +30,20 @@ ExtremeSuffixes::~ExtremeSuffixes() = default;
 
 void ExtremeSuffixes::add(std::span<const SortedSuffix> suffixes) {
   Parts& parts = *parts_;
-  RisingStack& open_values = *parts.open_values;
   for (const SortedSuffix& suffix : suffixes) {
+    RisingStack& open_values = *parts.open_values;
     const uint64_t value =
         parts.extreme == Extreme::earliest ? suffix.position : parts.text_size - suffix.position;
     for (; !open_values.empty() && open_values.top() > value; open_values.pop()) ++parts.written;
     open_values.push(value);
     parts.parentheses[parts.written++] = true;
   }
+  parts.added += suffixes.size();
+  // The stack is freed at once, because finish() may be called much later.
+  if (parts.added > parts.text_size) parts.open_values.reset();
 }
 
 void ExtremeSuffixes::finish() {
-  parts_->open_values.reset();
   parts_->excess = std::make_unique<ParenthesesSupport>(&parts_->parentheses);
   parts_->openings = BitSelector<BitPattern::one>(words_of(parts_->parentheses));
 }

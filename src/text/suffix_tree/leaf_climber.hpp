@@ -3,6 +3,7 @@
 // the longest earlier match. Every node is climbed through once, so a pass takes O(n) steps.
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "text/suffix_tree/suffix_tree.hpp"
@@ -21,29 +22,29 @@ class LeafClimber {
   /// first to reach, and then arrive(index, witness).
   template <typename FirstVisit, typename Arrive>
   void climb(std::span<const uint64_t> ranks, const FirstVisit& first_visit, const Arrive& arrive) {
-    // The first step does not depend on other leaves, so it is taken for all, and its cache misses overlap.
-    steps_.resize(ranks.size());
-    topology_.step_up_from_leaves(ranks, steps_);
-    for (size_t i = 0; i < ranks.size(); ++i) {
-      visited_.prefetch(steps_[std::min(i + lookahead, ranks.size() - 1)].id);
-      Witness step = steps_[i];
-      while (!visited_[step.id]) {
-        visited_.set(step.id);
-        first_visit(i, step.id);
-        step = topology_.step_up(step.node);
+    for (size_t first = 0; first < ranks.size(); first += steps_.size()) {
+      // The first step does not depend on other leaves, so it is taken for many, and its cache misses
+      // overlap.
+      const auto steps = std::span(steps_).first(std::min(steps_.size(), ranks.size() - first));
+      topology_.step_up_from_leaves(ranks.subspan(first), steps);
+      for (const Witness& step : steps) visited_.prefetch(step.id);
+      for (size_t i = 0; i < steps.size(); ++i) {
+        Witness step = steps[i];
+        for (; !visited_[step.id]; step = topology_.step_up(step.node)) {
+          visited_.set(step.id);
+          first_visit(first + i, step.id);
+        }
+        arrive(first + i, step);
       }
-      arrive(i, step);
     }
   }
 
  private:
-  // Nodes are prefetched this far ahead, to hide the latency of memory.
-  static constexpr size_t lookahead = 8;
-
   const TreeTopology& topology_;
   // The article's B_V.
   PackedBits visited_;
-  std::vector<Witness> steps_;
+  // So few that what was read for the first steps is still in the nearest cache for the next.
+  std::array<Witness, 64> steps_{};
 };
 
 /// Climbs from all leaves. The callbacks are those of LeafClimber, but get positions for indices.

@@ -108,6 +108,7 @@ class RankedBits {
 
   [[nodiscard]] uint64_t count() const { return ranks_.count(); }
   bool operator[](uint64_t index) const { return bits_[index]; }
+  [[gnu::always_inline]] void prefetch(uint64_t index) const { bits_.prefetch(index); }
   /// The number of set bits before `index`.
   [[nodiscard]] uint64_t rank(uint64_t index) const { return ranks_.rank(index); }
 

@@ -2,18 +2,35 @@
 // .cpp files of this folder: it is slow to compile, and each unit that has it adds start-up code.
 #pragma once
 
+#include <sys/mman.h>
+
 #include <optional>
 #include <sdsl/bp_support_sada.hpp>
 #include <sdsl/sorted_stack_support.hpp>
 #include <vector>
 
-#include "io/bytes.hpp"
+#include "io/pages.hpp"
 
 namespace refrain {
 
 /// Without select, which BitSelector does.
 using ParenthesesSupport =
     sdsl::bp_support_sada<256, 32, sdsl::rank_support_v5<>, sdsl::select_support_scan<>>;
+
+/// Zeros on huge pages, which random access needs. The advice must come before the first write.
+inline sdsl::bit_vector large_bit_vector(uint64_t size) {
+  sdsl::bit_vector bits;
+  bits.bit_resize(size);
+  const std::span<uint64_t> words(bits.data(), divide_up(size, 64));
+  const size_t unaligned =
+      (0 - reinterpret_cast<uintptr_t>(words.data())) % Pages::huge_size / sizeof(uint64_t);
+  if (unaligned < words.size()) {
+    const std::span<uint64_t> aligned = words.subspan(unaligned);
+    madvise(aligned.data(), aligned.size_bytes() / Pages::huge_size * Pages::huge_size, MADV_HUGEPAGE);
+  }
+  std::ranges::fill(words, 0);
+  return bits;
+}
 
 inline std::span<const uint64_t> words_of(const sdsl::bit_vector& bits) {
   return {bits.data(), divide_up(bits.size(), 64)};

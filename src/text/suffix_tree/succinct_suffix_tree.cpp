@@ -24,15 +24,16 @@ SuccinctSuffixTree::SuccinctSuffixTree(Bytes text, double epsilon, std::optional
     : SuffixTree(text), spacing_(shortcut_spacing(epsilon)) {
   const Phase phase(context, "suffix tree");
   ranks_ = packed_suffix_array(text, context);
-  TreeTopology::Builder shape(text.size());
+  TreeTopology::Builder shape(text.size(), !extreme);
   if (extreme) extremes_ = std::make_unique<ExtremeSuffixes>(text.size(), *extreme);
   stream_with_lcp(text, ranks_, context, [&](std::span<const SortedSuffix> suffixes) {
     shape.add(suffixes);
     if (extremes_) extremes_->add(suffixes);
   });
-  if (extremes_) extremes_->finish();
   topology_ = std::move(shape).finish();
   invert_and_lay_shortcuts(context);
+  // Last, so that its tables do not add to the peak of inverting.
+  if (extremes_) extremes_->finish();
 }
 
 uint64_t SuccinctSuffixTree::memory(uint64_t text_size, double epsilon, bool with_extreme, uint64_t working) {
@@ -40,9 +41,10 @@ uint64_t SuccinctSuffixTree::memory(uint64_t text_size, double epsilon, bool wit
   // Inverting takes a bit for each entry.
   const uint64_t built = TreeTopology::memory(text_size) + std::max(working, text_size / 8) +
                          PackedIntegers::memory(text_size / shortcut_spacing(epsilon), text_size);
-  const uint64_t tree = PackedIntegers::memory(text_size, text_size) +
-                        (with_extreme ? ExtremeSuffixes::memory(text_size) : 0) +
-                        std::max({shaping, TreeTopology::Builder::finishing_memory(text_size), built});
+  const uint64_t tree =
+      PackedIntegers::memory(text_size, text_size) +
+      (with_extreme ? ExtremeSuffixes::memory(text_size) : TreeTopology::depths_memory(text_size)) +
+      std::max({shaping, TreeTopology::Builder::finishing_memory(text_size), built});
   return std::max(packed_suffix_array_memory(text_size), tree) + huge_page_slack(4, text_size);
 }
 
@@ -52,60 +54,63 @@ uint64_t SuccinctSuffixTree::marked_in(uint64_t group) const {
   return (group * spacing_) + (((hash >> 32) * spacing_) >> 32);
 }
 
-// A walk starts at each marked index, and turns the entries of the suffix array around up to the next marked
-// one.
+// A walk starts at a marked index that no walk has reached, and turns the entries of the suffix array around
+// until it comes to one at which a walk has started.
 void SuccinctSuffixTree::invert_and_lay_shortcuts(const Context& context) {
   struct Walk {
+    /// That of the last marked index.
     uint64_t group;
     uint64_t previous;
     uint64_t index;
   };
 
-  // The first step of each walk is saved, because another walk overwrites it.
-  const uint64_t groups =
-      (ranks_.size() / spacing_) + (marked_in(ranks_.size() / spacing_) < ranks_.size() ? 1 : 0);
-  shortcuts_ = PackedIntegers((ranks_.size() / spacing_) + 1, text_.size());
-  for (uint64_t group = 0; group < groups; ++group) shortcuts_.set(group, ranks_[marked_in(group)]);
-
-  PackedBits inverted(ranks_.size());
+  const uint64_t last_group = ranks_.size() / spacing_;
+  const uint64_t groups = last_group + (marked_in(last_group) < ranks_.size() ? 1 : 0);
+  shortcuts_ = PackedIntegers(last_group + 1, last_group);
+  PackedBits reached(ranks_.size());
   const auto step = [&](Walk& walk) {
     const uint64_t next = ranks_[walk.index];
     ranks_.set(walk.index, walk.previous);
-    inverted.set(walk.index);
+    reached.set(walk.index);
     walk.previous = std::exchange(walk.index, next);
   };
   std::vector<Walk> walks;
-  for (uint64_t group = 0; group < groups || !walks.empty();) {
+  for (uint64_t group = 0, round = 0; group < groups || !walks.empty(); ++round) {
+    if (round % slow_steps_per_poll == 0) context.poll();
     for (size_t i = walks.size(); i-- > 0;) {
       Walk& walk = walks[i];
+      const bool ends = reached[walk.index];
       step(walk);
-      if (marked_in(walk.previous / spacing_) == walk.previous) {
-        shortcuts_.set(walk.group, walk.previous);
+      if (const uint64_t here = walk.previous / spacing_; marked_in(here) == walk.previous) {
+        shortcuts_.set(std::exchange(walk.group, here), here);
+        shortcuts_.prefetch(here);
+      }
+      if (ends) {
         walk = walks.back();
         walks.pop_back();
       } else {
         ranks_.prefetch(walk.index);
-        inverted.prefetch(walk.index);
+        reached.prefetch(walk.index);
       }
     }
     for (; group < groups && walks.size() < searches_side_by_side; ++group) {
-      if (group % slow_steps_per_poll == 0) context.poll();
-      walks.push_back({.group = group, .previous = marked_in(group), .index = shortcuts_[group]});
-      ranks_.prefetch(walks.back().index);
-      inverted.prefetch(walks.back().index);
+      const uint64_t start = marked_in(group);
+      if (reached[start]) continue;
+      reached.set(start);
+      walks.push_back({.group = group, .previous = start, .index = ranks_[start]});
     }
   }
   // The cycles that are left have no marked index, and so are short.
   for (uint64_t start = 0; start < ranks_.size(); ++start) {
     if (start % quick_steps_per_poll == 0) context.poll();
-    if (inverted[start]) continue;
-    for (Walk walk{.group = 0, .previous = start, .index = ranks_[start]}; !inverted[start];) step(walk);
+    if (reached[start]) continue;
+    for (Walk walk{.group = 0, .previous = start, .index = ranks_[start]}; !reached[start];) step(walk);
   }
 }
 
 bool SuccinctSuffixTree::advance(Search& search) const {
   if (!search.took_shortcut && marked_in(search.index / spacing_) == search.index) {
-    search.index = shortcuts_[search.index / spacing_];
+    search.index = marked_in(shortcuts_[search.index / spacing_]);
     search.took_shortcut = true;
   } else {
     const uint64_t next = ranks_[search.index];
@@ -139,6 +144,11 @@ void SuccinctSuffixTree::locate(std::span<uint64_t> ranks) const {
       searches[i] = searches[--running];
     }
   }
+}
+
+PackedIntegers SuccinctSuffixTree::take_shortcuts() {
+  const uint64_t size = std::exchange(shortcuts_, {}).size();
+  return {size, text_.size()};
 }
 
 uint64_t SuccinctSuffixTree::extreme_leaf(TreeTopology::Node node) const {

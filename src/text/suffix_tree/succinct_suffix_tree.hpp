@@ -3,8 +3,9 @@
 // suffix array in O(1/ε) expected time. X holds the suffix array first, which is then inverted in place.
 //
 // Two departures. The shortcuts start at hashed indices, not evenly along each cycle, so they need no
-// bit vector and can be found side by side. And instead of the LCP array and its range minima,
-// short string depths are stored and long ones compared in the text: none asked for exceeds a phrase.
+// bit vector and can be found side by side. And instead of the LCP array and its range minima, string depths
+// are compared in the text, as none asked for exceeds a phrase. Short ones are stored, unless the tree knows
+// the extreme suffixes, whose match gives the depth anyway.
 #pragma once
 
 #include <optional>
@@ -16,7 +17,7 @@ namespace refrain {
 
 class SuccinctSuffixTree final : public SuffixTree {
  public:
-  /// `epsilon` is at most 1. With `extreme`, extreme_leaf() works.
+  /// `epsilon` is at most 1. With `extreme`, extreme_leaf() works, and string_depth() does not.
   SuccinctSuffixTree(Bytes text, double epsilon, std::optional<Extreme> extreme, const Context& context);
 
   /// The peak, if the caller takes `working` bytes besides once the tree is built.
@@ -35,7 +36,8 @@ class SuccinctSuffixTree final : public SuffixTree {
   /// longer work. After either, string_depth() and finding positions no longer work. The topology stays
   /// valid.
   PackedIntegers take_ranks() { return std::move(ranks_); }
-  PackedIntegers take_shortcuts() { return std::move(shortcuts_); }
+  /// The entries are zero, and wide enough for positions.
+  PackedIntegers take_shortcuts();
 
  private:
   [[nodiscard]] uint64_t shared(uint64_t rank, uint64_t position, uint64_t limit) const override;
@@ -57,7 +59,7 @@ class SuccinctSuffixTree final : public SuffixTree {
 
   uint64_t spacing_;
   PackedIntegers ranks_;
-  // For each marked index, the marked one before it on its cycle of `ranks_`.
+  // For each marked index, the group of the marked one before it on its cycle of `ranks_`.
   PackedIntegers shortcuts_;
   std::unique_ptr<ExtremeSuffixes> extremes_;
 };

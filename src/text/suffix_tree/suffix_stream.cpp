@@ -5,6 +5,7 @@
 
 #include "io/hash.hpp"
 #include "text/poll_intervals.hpp"
+#include "text/sort_by_key.hpp"
 #include "text/suffix_tree/difference_cover.hpp"
 
 namespace refrain {
@@ -13,6 +14,8 @@ namespace {
 // With this many splitters, buckets are small enough that the text they point to mostly stays in the cache
 // while one is sorted.
 constexpr size_t max_splitters = 4095;
+// Suffixes that agree in this many keys of 8 bytes probably lie in a long repeat, where the cover is quicker.
+constexpr unsigned max_keys = 6;
 
 template <TextIndex Index>
 class BlockwiseSorter {
@@ -114,26 +117,55 @@ class BlockwiseSorter {
   }
 
   void sort_bucket(size_t bucket, std::span<const Index> positions) {
-    // The text is prefetched this many suffixes ahead, to hide the latency of memory.
-    constexpr size_t lookahead = 24;
     batch_.resize(positions.size());
     if (positions.empty()) return;
     // The keys start after what both splitters, and so all suffixes between them, share.
     const bool enclosed = bucket > 0 && bucket < splitters_.size();
     const size_t depth = enclosed ? order_.shared(splitters_[bucket - 1], splitters_[bucket]) : 0;
     keyed_.resize(positions.size());
-    for (size_t i = 0; i < positions.size(); ++i) {
-      __builtin_prefetch(text_.data() + positions[std::min(i + lookahead, positions.size() - 1)] + depth);
-      keyed_[i] = {.key = key_at(positions[i] + depth), .position = positions[i]};
-    }
-    std::sort(keyed_.begin(), keyed_.end(), [&](const KeyedSuffix& a, const KeyedSuffix& b) {
-      return a.key != b.key ? a.key < b.key : order_.less(a.position, b.position);
-    });
+    std::ranges::transform(positions, keyed_.begin(),
+                           [](uint64_t position) { return KeyedSuffix{.key = 0, .position = position}; });
+    sort_from(0, keyed_.size(), depth, max_keys);
+    batch_[0].shared = order_.shared(previous_, keyed_[0].position);
     for (size_t i = 0; i < keyed_.size(); ++i) {
       const size_t position = keyed_[i].position;
-      batch_[i] = {.position = position,
-                   .shared = order_.shared(std::exchange(previous_, position), position)};
+      // Keys are padded with zeros past the end of the text, and so may agree for too long.
+      const size_t most = text_.size() - std::max(std::exchange(previous_, position), position);
+      batch_[i] = {.position = position, .shared = std::min(batch_[i].shared, most)};
     }
+  }
+
+  // Sorts a range of the bucket whose suffixes share `depth` bytes, 8 bytes at a time, and notes what each
+  // but the first shares with the one before.
+  void sort_from(size_t first, size_t end, size_t depth, unsigned keys_left) {
+    // The text is prefetched this many suffixes ahead, to hide the latency of memory.
+    constexpr size_t lookahead = 24;
+    const std::span<KeyedSuffix> group = std::span(keyed_).subspan(first, end - first);
+    if (keys_left == 0) {
+      std::ranges::sort(group, [&](size_t a, size_t b) { return order_.less(a, b); }, &KeyedSuffix::position);
+      for (size_t i = first + 1; i < end; ++i) {
+        batch_[i].shared = order_.shared(keyed_[i - 1].position, keyed_[i].position);
+      }
+      return;
+    }
+    const auto next_bytes = [&](size_t i) {
+      return text_.subspan(std::min(group[i].position + depth, text_.size()));
+    };
+    for (size_t i = 0; i < group.size(); ++i) {
+      if (i + lookahead < group.size()) {
+        __builtin_prefetch(next_bytes(i + lookahead).data());
+        __builtin_prefetch(next_bytes(i + lookahead).data() + 16);
+      }
+      group[i].key = leading_key(next_bytes(i));
+    }
+    sort_by_key(group);
+    uint64_t previous_key = 0;
+    for_each_equal_range(group, [&](size_t from, size_t to) {
+      const uint64_t difference = std::exchange(previous_key, group[from].key) ^ group[from].key;
+      if (from > 0)
+        batch_[first + from].shared = depth + (static_cast<size_t>(std::countl_zero(difference)) / 8);
+      if (to - from > 1) sort_from(first + from, first + to, depth + 8, keys_left - 1);
+    });
   }
 
   Bytes text_;

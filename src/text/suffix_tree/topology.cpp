@@ -3,6 +3,29 @@
 #include "text/suffix_tree/sdsl_parts.hpp"
 
 namespace refrain {
+namespace {
+
+// What reading 8 parentheses backwards does to the number that are opened and not closed.
+struct ByteOfParentheses {
+  int8_t change;
+  int8_t peak;
+  /// At which bit it first reaches 1, 2 and so on.
+  std::array<uint8_t, 8> reaching;
+};
+
+constexpr auto bytes_of_parentheses = [] {
+  std::array<ByteOfParentheses, 256> table{};
+  for (size_t byte = 0; byte < table.size(); ++byte) {
+    ByteOfParentheses& entry = table[byte];
+    for (uint8_t bit = 8; bit-- > 0;) {
+      entry.change = static_cast<int8_t>(entry.change + (((byte >> bit) & 1) != 0 ? 1 : -1));
+      if (entry.change > entry.peak) entry.reaching[static_cast<size_t>(entry.peak++)] = bit;
+    }
+  }
+  return table;
+}();
+
+}  // namespace
 
 struct TreeTopology::Parts {
   explicit Parts(sdsl::bit_vector bits)
@@ -23,13 +46,17 @@ struct TreeTopology::Parts {
 // each node that closes after it, and then, if another leaf follows, whether the child that has just
 // ended is the first of its parent.
 struct TreeTopology::Builder::State {
-  explicit State(uint64_t text_size)
-      : open_depths(text_size), log(3 * (text_size + 1)), closed_depths(text_size, max_short_depth) {}
+  State(uint64_t text_size, bool with_depths)
+      : open_depths(text_size),
+        log(3 * (text_size + 1)),
+        closed_depths(with_depths ? text_size : 0, max_short_depth) {}
 
   void close_nodes_from(uint64_t depth) {
     for (; !open_depths.empty() && open_depths.top() >= depth; open_depths.pop()) {
       log.set(log_size++);
-      closed_depths.set(inner_nodes++, std::min(open_depths.top(), max_short_depth));
+      if (closed_depths.size() > 0)
+        closed_depths.set(inner_nodes, std::min(open_depths.top(), max_short_depth));
+      ++inner_nodes;
     }
   }
 
@@ -42,7 +69,8 @@ struct TreeTopology::Builder::State {
   uint64_t inner_nodes = 0;
 };
 
-TreeTopology::Builder::Builder(uint64_t text_size) : state_(std::make_unique<State>(text_size)) {}
+TreeTopology::Builder::Builder(uint64_t text_size, bool with_depths)
+    : state_(std::make_unique<State>(text_size, with_depths)) {}
 TreeTopology::Builder::~Builder() = default;
 
 void TreeTopology::Builder::add(std::span<const SortedSuffix> suffixes) {
@@ -69,19 +97,20 @@ TreeTopology TreeTopology::Builder::finish() && {
   TreeTopology topology;
   // Read in postorder and written in preorder, both backwards, so no unread entry is overwritten.
   PackedIntegers& depths = topology.short_depths_ = std::move(state_->closed_depths);
-  depths.resize(unclosed);
+  const bool with_depths = depths.size() > 0;
+  if (with_depths) depths.resize(unclosed);
   state_.reset();
 
-  sdsl::bit_vector parentheses(unwritten);
+  sdsl::bit_vector parentheses = large_bit_vector(unwritten);
   // For each node that is closed but not yet opened: its depth, and whether its first child is reached.
   PackedIntegers path(unclosed, (2 * max_short_depth) + 1);
   for (uint64_t height = 0; unread > 0;) {
-    for (; log[--unread]; --unwritten) path.set(height++, 2 * depths[--unclosed]);
+    for (; log[--unread]; --unwritten) path.set(height++, with_depths ? 2 * depths[--unclosed] : 0);
     unwritten -= 2;
     parentheses[unwritten] = true;
     for (; height > 0 && path[height - 1] % 2 == 1; --height) {
       parentheses[--unwritten] = true;
-      depths.set(--unopened, path[height - 1] / 2);
+      if (with_depths) depths.set(--unopened, path[height - 1] / 2);
     }
     if (unread == 0) break;
     if (log[--unread]) path.set(height - 1, path[height - 1] + 1);
@@ -103,16 +132,36 @@ void TreeTopology::step_up_from_leaves(std::span<const uint64_t> ranks, std::spa
   // Each of the two levels of a select is prefetched this many leaves before it is needed.
   constexpr size_t lookahead = 8;
   const auto ahead = [&](size_t i) { return ranks[std::min(i, ranks.size() - 1)]; };
-  for (size_t i = 0; i < ranks.size(); ++i) {
+  for (size_t i = 0; i < steps.size(); ++i) {
     parts_->leaves.prefetch_estimate(ahead(i + (2 * lookahead)));
     const uint64_t near = parts_->leaves.estimate(ahead(i + lookahead));
     parts_->leaves.prefetch_near(near);
     parts_->inner.prefetch_counts(near);
-    steps[i] = step_up(leaf(ranks[i]));
+    steps[i].child = leaf(ranks[i]);
   }
+  // Apart, the mispredicted branches of these searches do not hold up the others.
+  for (Step& step : steps) step.node = parent(step.child);
+  for (Step& step : steps) step.id = inner_id(step.node);
 }
 
-TreeTopology::Node TreeTopology::parent(Node node) const { return parts_->excess.enclose(node); }
+// Most parents are a few bytes away. sdsl's search would take cache misses in its tables even then.
+TreeTopology::Node TreeTopology::parent(Node node) const {
+  // A load at any bit gives this many whole bytes.
+  constexpr size_t window = 56;
+  constexpr size_t near = 16 * window;
+  const std::span<const uint64_t> words = words_of(parts_->parentheses);
+  const Bytes bytes(reinterpret_cast<const uint8_t*>(words.data()), words.size_bytes());
+  int missing = 1;
+  for (size_t end = node; end >= 64 && node - end < near; end -= window) {
+    uint64_t bits = load<uint64_t>(bytes, ((end - 1) / 8) - 7) << ((0 - end) % 8);
+    for (size_t read = 8; read <= window; read += 8, bits <<= 8) {
+      const ByteOfParentheses& entry = bytes_of_parentheses[bits >> 56];
+      if (entry.peak >= missing) return end - read + entry.reaching[static_cast<size_t>(missing - 1)];
+      missing -= entry.change;
+    }
+  }
+  return parts_->excess.enclose(node);
+}
 
 // Between children the excess is least, and sdsl finds the last such place.
 TreeTopology::Node TreeTopology::child_toward(Node ancestor, Node leaf) const {

@@ -1,7 +1,7 @@
 // The shape of a suffix tree as at most 4 n balanced parentheses, with rank, select and sdsl's range min-max
 // tree on them (Fischer, I, Köppl and Sadakane, 2.2.1).
 //
-// The string depths of the inner nodes are kept too, as far as they fit in 5 bits.
+// The string depths of the inner nodes can be kept too, as far as they fit in 5 bits.
 //
 // The text counts as ending in a sentinel, so the leaf of rank 0 is the empty suffix.
 #pragma once
@@ -32,12 +32,13 @@ class TreeTopology {
   /// Takes the sorted suffixes of a text that is not empty.
   class Builder {
    public:
-    explicit Builder(uint64_t text_size);
+    /// Without depths, short_depth() and is_deep() must not be called.
+    Builder(uint64_t text_size, bool with_depths);
     ~Builder();
-    /// The peak memory before finish(), and during it. For each byte, the first is 3 bits of log, 5 of depths
-    /// and 1.125 of stack. The second is the log and the depths, 4 bits of parentheses and 6 bits of path.
-    static constexpr uint64_t memory(uint64_t text_size) { return text_size * 73 / 64; }
-    static constexpr uint64_t finishing_memory(uint64_t text_size) { return text_size * 9 / 4; }
+    /// The peak memory before finish(), and during it, besides the depths. For each byte, the first is 3 bits
+    /// of log and 1.125 of stack. The second is the log, 4 bits of parentheses and 6 bits of path.
+    static constexpr uint64_t memory(uint64_t text_size) { return text_size * 33 / 64; }
+    static constexpr uint64_t finishing_memory(uint64_t text_size) { return text_size * 13 / 8; }
 
     void add(std::span<const SortedSuffix> suffixes);
     TreeTopology finish() &&;
@@ -51,8 +52,10 @@ class TreeTopology {
   TreeTopology(TreeTopology&& other) noexcept;
   TreeTopology& operator=(TreeTopology&& other) noexcept;
   ~TreeTopology();
-  /// For each leaf, 4 bits of parentheses, 2 of navigation structures and 5 of depths.
-  static constexpr uint64_t memory(uint64_t text_size) { return text_size * 11 / 8; }
+  /// For each leaf, 4 bits of parentheses and 2 of navigation structures.
+  static constexpr uint64_t memory(uint64_t text_size) { return text_size * 3 / 4; }
+  /// What the depths add, from the start of building on.
+  static constexpr uint64_t depths_memory(uint64_t text_size) { return text_size * 5 / 8; }
 
   [[nodiscard]] Node leaf(uint64_t rank) const;
   /// Not for the root.
@@ -61,7 +64,7 @@ class TreeTopology {
     const Node node = parent(child);
     return {.node = node, .child = child, .id = inner_id(node)};
   }
-  /// step_up(leaf(rank)) for each rank, with overlapping cache misses.
+  /// step_up(leaf(rank)) for as many ranks as there are steps. Further ranks are prefetched.
   void step_up_from_leaves(std::span<const uint64_t> ranks, std::span<Step> steps) const;
   /// The child of `ancestor` that is `leaf` or lies above it. This stands in for a level ancestor
   /// query, which sdsl lacks.
@@ -80,6 +83,8 @@ class TreeTopology {
   [[nodiscard]] uint64_t inner_id(Node node) const;
   /// The string depth of the inner node with this id, or max_short_depth if that is less.
   [[nodiscard]] uint64_t short_depth(uint64_t id) const { return short_depths_[id]; }
+  /// Whether the depth may be more than short_depth().
+  [[nodiscard]] bool is_deep(uint64_t id) const { return short_depth(id) == max_short_depth; }
 
  private:
   struct Parts;

@@ -80,6 +80,19 @@ TEST_CASE("the suffix trees agree with the other modules on larger texts, deep t
   CHECK((phrases_of(plain, "lz78(sst)") == lz78_by_definition(plain, 0)));
 }
 
+TEST_CASE("phrases of sst may end at the border of a window, cross it or cover it", "[suffix_tree]") {
+  const Text head = wordy_text(700, 1);
+  for (const size_t run : {16384U, 33000U}) {
+    const Text plain = head + Text(run - head.size(), 0) + head + fibonacci_text(600) + wordy_text(500, 2);
+    CHECK((phrases_of(plain, "lz77(sst,variant=classic)") == phrases_of(plain, "lz77(cst,variant=classic)")));
+    CHECK((phrases_of(plain, "lz77(sst)") == phrases_of(plain, "lz77(cst)")));
+  }
+  const Text plain = wordy_text(1500, 1) + periodic_text(15500, 700) + wordy_text(500, 2);
+  const std::vector<Phrase> phrases = phrases_of(plain, "lz77(sst,variant=non_overlapping)");
+  CHECK(lz77_fault(plain, phrases, Lz77Variant::non_overlapping).empty());
+  CHECK((phrase_lengths(phrases) == phrase_lengths(brute_force_lz77(plain, Lz77Variant::non_overlapping))));
+}
+
 TEST_CASE("trees of different blocks are built on several threads at once", "[suffix_tree]") {
   const Text plain = wordy_text(40000, 5);
   for (const std::string spec : {"lz77(cst,block=2K)", "lz77(sst,block=2K)"}) {
