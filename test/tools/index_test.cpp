@@ -72,6 +72,12 @@ TEST_CASE("the binary forms of index hold the same values", "[index]") {
   CHECK(written("bwt", "binary") == bwt + little_endian_words({sentinel_row}));
 }
 
+TEST_CASE("only lpf takes the method sst", "[index]") {
+  const Scratch scratch;
+  CHECK(scratch.run({"index", "lpf", "--method", "sst"}, text("banana")).out == "0\n0\n0\n3\n2\n1\n");
+  CHECK_FAILS(scratch.run({"index", "plcp", "--method", "sst"}), 2, "blockwise");
+}
+
 TEST_CASE("index locate takes any pattern", "[index]") {
   const Scratch scratch;
   const Text plain = text("a-a-a") + Text{0, '\n', 0};

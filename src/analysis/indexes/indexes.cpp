@@ -37,6 +37,14 @@ IndexMethod build_indexes(Bytes text, const IndexRequest& request, IndexMethod m
     if (request.runs) request.runs(std::array{BwtRun::of_row(text, 0)});
     return method == IndexMethod::automatic ? IndexMethod::sa : method;
   }
+  if (method == IndexMethod::sst) {
+    if (!request.lpf || request.runs || request.suffixes || request.plcp) {
+      throw Error(ErrorCode::misuse, "the method sst gives only LPF");
+    }
+    require_memory(context, suffix_tree_index_memory(text.size()), "the suffix tree", "use --method auto");
+    lpf_from_suffix_tree(text, request.lpf, context);
+    return method;
+  }
   const uint64_t array_memory = suffix_array_index_memory(text.size(), request);
   const bool array_fits = array_memory <= context.memory;
   const bool forced = method == IndexMethod::rlbwt;

@@ -29,6 +29,8 @@ enum class IndexMethod {
   rlbwt,
   /// From the suffix array in pieces: slow, but small for any text.
   blockwise,
+  /// From the succinct suffix tree. Only for a request of LPF alone, and never chosen automatically.
+  sst,
 };
 
 /// Returns the method that it took.

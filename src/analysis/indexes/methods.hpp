@@ -15,6 +15,9 @@ void index_from_suffix_array(Bytes text, const IndexRequest& request, const Cont
 uint64_t blockwise_index_memory(uint64_t text_size, const IndexRequest& request);
 void index_blockwise(Bytes text, const IndexRequest& request, const Context& context);
 
+uint64_t suffix_tree_index_memory(uint64_t text_size);
+void lpf_from_suffix_tree(Bytes text, const BatchUse<Slope>& use, const Context& context);
+
 /// Calls `committed` once it is known that the runs fit, before the request gets anything.
 template <TextIndex Index>
 void index_from_runs(Bytes text, std::unique_ptr<BwtRunFinder> finder, const IndexRequest& request,

@@ -62,6 +62,21 @@ TEST_CASE("every method gives the indexes of brute force", "[index]") {
   }
 }
 
+TEST_CASE("the succinct suffix tree gives the LPF of brute force, and nothing else", "[index]") {
+  const auto lpf_from_tree = [](Bytes plain) {
+    Indexes found;
+    build_indexes(plain, {.lpf = request_for_all(found).lpf}, IndexMethod::sst, {});
+    return found.lpf;
+  };
+  for (const auto& [name, plain] : edge_texts(300)) {
+    INFO(name);
+    CHECK(lpf_from_tree(plain) == brute_force_indexes(plain).lpf);
+  }
+  const Text batches = versioned_text(3000, 4, 2) + Text(3000, 0);
+  CHECK((lpf_from_tree(batches) == indexes_by(IndexMethod::sa, batches).lpf));
+  CHECK(error_of([&] { indexes_by(IndexMethod::sst, batches); }) == ErrorCode::misuse);
+}
+
 TEST_CASE("the runs and the suffix array agree across jobs and threads", "[index]") {
   const Text plain = versioned_text(30'000, 4, 1) + run_text(60'000, 3000, 2) + Text(20'000, 0);
   CHECK(indexes_by(IndexMethod::rlbwt, plain, {.threads = 2}) == indexes_by(IndexMethod::sa, plain));

@@ -8,7 +8,7 @@ namespace refrain::cli {
 namespace {
 
 // In the order of IndexMethod and of SuffixMethod.
-constexpr std::array<std::string_view, 4> index_method_names{"auto", "sa", "rlbwt", "blockwise"};
+constexpr std::array<std::string_view, 5> index_method_names{"auto", "sa", "rlbwt", "blockwise", "sst"};
 
 // Writes the format `bits`, in which each position sets the bit 2 * position + value. With reach = position +
 // value, which never falls, that is a zero for each step by which the reach rises and a one for each
@@ -55,10 +55,12 @@ Option IndexCommand::format_option(std::vector<std::string> formats) {
   return choice_option("--format", "how to write it (default: text)", std::move(formats), format_);
 }
 
-Option IndexCommand::method_option() {
+Option IndexCommand::method_option(IndexMethod last) {
+  const std::string others = last == IndexMethod::sst ? "in pieces, or from a suffix tree" : "or in pieces";
+  const auto names = std::span(index_method_names).first(static_cast<size_t>(last) + 1);
   return choice_option("--method",
-                       "from a suffix array, from the runs of the BWT, or in pieces (default: auto)",
-                       {index_method_names.begin(), index_method_names.end()}, method_);
+                       "from a suffix array, from the runs of the BWT, " + others + " (default: auto)",
+                       {names.begin(), names.end()}, method_);
 }
 
 void IndexCommand::build(Bytes text, const IndexRequest& request, const Context& context) const {

@@ -47,7 +47,8 @@ Option lce_method_option(std::string help, LceMethod& method);
 class IndexCommand : public TextCommand {
  protected:
   Option format_option(std::vector<std::string> formats = {"text", "binary"});
-  Option method_option();
+  /// Offers the methods up to `last`.
+  Option method_option(IndexMethod last = IndexMethod::blockwise);
 
   [[nodiscard]] bool is_binary() const final { return format_ != "text"; }
   [[nodiscard]] const std::string& format() const { return format_; }

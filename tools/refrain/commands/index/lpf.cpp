@@ -6,7 +6,7 @@ namespace {
 class IndexLpf final : public IndexCommand {
   Usage describe() override {
     return {.summary = "Write the longest previous factors",
-            .options = {format_option({"text", "binary", "bits"}), method_option()},
+            .options = {format_option({"text", "binary", "bits"}), method_option(IndexMethod::sst)},
             .details =
                 "A line for each position: the length of the longest string that starts there and also "
                 "earlier. Binary is a little-endian 64-bit word for each number. In the 2 n bits, bit 2 "
