@@ -1,5 +1,6 @@
 """What the suites on factorizations share: the command, and the counts to check it against."""
 
+import json
 from pathlib import Path
 
 from .harness import Bench, BenchError, Measurement, quote
@@ -31,6 +32,15 @@ def factorize_command(bench: Bench, spec: str, path: Path, threads: int = 1, fla
 def count_phrases(bench: Bench, spec: str, path: Path, threads: int = 1, runs: int | None = None) -> Measurement:
     """Measures a factorization. The measurement's output is the number of phrases."""
     return bench.measure(factorize_command(bench, spec, path, threads), runs=runs)
+
+
+def sorting_seconds(bench: Bench, sorter: str, path: Path) -> float:
+    """The time that sorting the suffixes takes on one thread, as the statistics report it."""
+    statistics = bench.scratch / "statistics.json"
+    flags = f"--count --stats {quote(statistics)}"
+    bench.measure(factorize_command(bench, f"lz77(sa(sorter={sorter}))", path, flags=flags), statistics, runs=1)
+    phases = json.loads(statistics.read_text())["runs"][0]["phases"]
+    return next(float(phase["seconds"]) for phase in phases if phase["name"] == "suffix array")
 
 
 def checked_count(spec: str, path: Path, measurement: Measurement) -> str:

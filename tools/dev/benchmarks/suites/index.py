@@ -5,7 +5,7 @@ import random
 from pathlib import Path
 
 from ..harness import MIB, Bench, BenchError, Measurement, against, print_header, print_row, quote
-from ..phrases import KNOWN_COUNTS, checked_count, count_phrases
+from ..phrases import KNOWN_COUNTS, checked_count, count_phrases, sorting_seconds
 
 # The arguments of each kind, in its most compact form.
 KINDS = {
@@ -22,15 +22,6 @@ PATTERN = "createProgram"
 
 def index_command(bench: Bench, arguments: str, path: Path) -> str:
     return f"{bench.refrain} index {arguments} -T2 {quote(path)}"
-
-
-def divsufsort_seconds(bench: Bench, path: Path) -> float:
-    """That call alone, as the statistics report it."""
-    statistics = bench.scratch / "statistics.json"
-    arguments = f"rlbwt --method sa --format binary -o /dev/null --stats {quote(statistics)}"
-    bench.measure(index_command(bench, arguments, path), runs=1)
-    phases = json.loads(statistics.read_text())["runs"][0]["phases"]
-    return next(float(phase["seconds"]) for phase in phases if phase["name"] == "suffix array")
 
 
 def analyze(bench: Bench) -> None:
@@ -55,7 +46,7 @@ def compressed_space(bench: Bench) -> None:
     if not labels:
         return
     path = bench.file("releases")
-    sorting = divsufsort_seconds(bench, path)
+    sorting = sorting_seconds(bench, "divsufsort", path)
     print_header("releases, two threads", "Seconds", f"Share of divsufsort's {sorting:.1f} s", "Peak RSS, n")
     for label in labels:
         runs = None if label == "rlbwt" else 1
