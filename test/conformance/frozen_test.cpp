@@ -122,6 +122,9 @@ std::vector<LongArchive> long_archives() {
           {"lz78-blocks", "lz78(coder=zstd):lzma", records(40000, "")},
           {"lzw-blocks", "lzw(coder=zstd):lzma", records(20000, "")},
           {"mix-tables", "mix", [] { return versioned_text(4000, 10, 1); }},
+          {"mix2-lanes", "mix2(text)", words_and_run},
+          {"mix2-noise", "mix2(binary)",
+           [] { return random_text(4 * KiB, 1) + counted_records(5000, "record"); }},
           {"nested-frames", "pick(mtf:rle,mtf:rle)", periodic(MiB + 1, 1)}};
 }
 

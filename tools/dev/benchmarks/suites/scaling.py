@@ -9,6 +9,7 @@ ROWS = [
     ("x86:zstd", "binaries", 10),
     ("lzma(1)", "english", 1),
     ("mix", "binaries", 0.3),
+    ("mix2", "english", 0.5),
     ("bwt:encode(cm)", "english", 1),
     ("bwt:rle:mtf:encode(huff)", "english", 1),
     *((f"lz78({trie})", "english", 2) for trie in ("binary", "ternary", "hash", "rolling", "cht")),

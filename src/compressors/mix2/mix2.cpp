@@ -1,0 +1,141 @@
+// A block is its noise, a description of the other bytes, and those bytes in one or two parts; see
+// docs/formats/mix2.md.
+#include <optional>
+
+#include "compressors/adaptive/data_kind.hpp"
+#include "compressors/mix2/noise.hpp"
+#include "compressors/mix2/part_coder.hpp"
+#include "core/capabilities.hpp"
+#include "core/parallel.hpp"
+#include "io/remains.hpp"
+#include "refrain/plugin.hpp"
+
+namespace refrain::mix2 {
+namespace {
+
+// Part of the format. The levels take 128 bytes, so a smaller signal gets an even tree instead.
+constexpr size_t least_with_levels = 32 * KiB;
+// Part of the format. The tables of a smaller signal stay in the cache, so one lane is as fast, and it
+// predicts a little better.
+constexpr size_t least_with_lanes = MiB;
+
+using PackedLevels = std::array<uint8_t, 128>;
+
+PackedLevels pack(const ByteLevels& levels) {
+  PackedLevels pairs{};
+  for (size_t i = 0; i < pairs.size(); ++i)
+    pairs[i] = static_cast<uint8_t>(levels[2 * i] + (16 * levels[(2 * i) + 1]));
+  return pairs;
+}
+
+ByteLevels unpack(Bytes pairs) {
+  ByteLevels levels{};
+  for (size_t i = 0; i < levels.size(); ++i) levels[i] = i % 2 == 0 ? pairs[i / 2] % 16 : pairs[i / 2] / 16;
+  return levels;
+}
+
+class Mix2 final : public BlockCompressor {
+ public:
+  explicit Mix2(const Arguments& arguments)
+      : block_size_(arguments.integer("block")), split_(arguments.integer("split")) {
+    const std::string data = arguments.text("data");
+    if (data != "any") kind_ = data == "text" ? DataKind::text : DataKind::binary;
+  }
+
+  void declare(Capabilities& can) const { can.decode_prefix = std::bind_front(&Mix2::decode_prefix, this); }
+
+  [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
+    // Noise may leave too little to split, but one model never needs more than two of half its size.
+    const uint64_t models = part_count(size) * PartCoder::memory(divide_up(size, part_count(size)));
+    // The encoder also holds the signal and the coded parts.
+    return models + (direction == Direction::encode ? 2 * size : 0);
+  }
+  [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
+  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
+
+  void encode_block(Bytes plain, Sink& out, const Context& context) const override {
+    const Noise noise = Noise::find(plain);
+    noise.write(out);
+    Buffer storage;
+    const Bytes signal = noise.remove_from(plain, storage);
+    if (!signal.empty()) encode_signal(signal, out, context);
+  }
+
+  void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {
+    decode_prefix(encoded, plain, plain.size(), context);
+  }
+
+ private:
+  [[nodiscard]] size_t part_count(size_t size) const { return size >= split_ ? 2 : 1; }
+  [[nodiscard]] Extent part_extent(size_t size, size_t part) const {
+    const size_t start = size * part / part_count(size);
+    return {.offset = start, .size = (size * (part + 1) / part_count(size)) - start};
+  }
+  [[nodiscard]] bool has_two_lanes(size_t size) const { return size >= std::min(least_with_lanes, split_); }
+
+  void encode_signal(Bytes signal, Sink& out, const Context& context) const {
+    const DataKind kind = kind_ ? *kind_ : looks_like_text(signal) ? DataKind::text : DataKind::binary;
+    write_varint(out, static_cast<uint64_t>(kind));
+    ByteLevels levels{};
+    if (signal.size() >= least_with_levels) {
+      levels = measure_levels(signal);
+      out.write(pack(levels));
+    }
+    const PartCoder coder(kind, levels, has_two_lanes(signal.size()));
+    std::vector<Buffer> parts(part_count(signal.size()));
+    parallel_for(context, parts.size(), [&](size_t part) {
+      const auto [start, size] = part_extent(signal.size(), part);
+      coder.encode(signal.subspan(start, size), parts[part], context);
+    });
+    if (parts.size() > 1) write_varint(out, parts.front().size());
+    for (const Buffer& part : parts) out.write(part.bytes());
+  }
+
+  void decode_signal(Cursor& in, MutableBytes signal, size_t wanted, const Context& context) const {
+    const auto kind = static_cast<DataKind>(in.varint(1));
+    const ByteLevels levels =
+        signal.size() >= least_with_levels ? unpack(in.take(sizeof(PackedLevels))) : ByteLevels{};
+    const PartCoder coder(kind, levels, has_two_lanes(signal.size()));
+    std::vector<Bytes> parts;
+    if (part_count(signal.size()) > 1) parts.push_back(in.take(in.varint()));
+    parts.push_back(in.rest());
+    parallel_for(context, parts.size(), [&](size_t part) {
+      const auto [start, size] = part_extent(signal.size(), part);
+      if (wanted > start) coder.decode(parts[part], signal.subspan(start, size), wanted - start, context);
+    });
+  }
+
+  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted, const Context& context) const {
+    Cursor in(encoded);
+    const Noise noise = Noise::read(in, plain.size());
+    const MutableBytes signal = plain.first(noise.signal_before(plain.size()));
+    if (signal.empty()) {
+      in.expect_end();
+    } else {
+      decode_signal(in, signal, noise.signal_before(wanted), context);
+    }
+    noise.restore_in(plain);
+  }
+
+  uint64_t block_size_;
+  size_t split_;
+  std::optional<DataKind> kind_;
+};
+
+}  // namespace
+}  // namespace refrain::mix2
+
+REFRAIN_MODULE(compressor, mix2) {
+  using namespace refrain;
+  return {.summary =
+              "Context mixing with models of words, lines, records and machine code: smaller and faster than "
+              "mix, but still slow both ways",
+          .parameters = {{"data", Parameter::Choice{{"any", "text", "binary"}}, "any",
+                          "the kind of data to expect; with any, it is guessed for each block"},
+                         {"block", Parameter::Size{KiB, GiB}, "64M", "bytes in a block"},
+                         {"split", Parameter::Size{KiB, 2 * GiB}, "16M",
+                          "a block of this size or more is coded in two halves, which two threads can share; "
+                          "that costs about 3%"}},
+          .examples = {"mix2(text,split=1K)", "mix2(binary,split=1K)"},
+          .create = built_in_stage<mix2::Mix2>()};
+}
