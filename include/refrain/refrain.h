@@ -56,6 +56,16 @@ refrain_status refrain_set_max_output(refrain_options* options, uint64_t bytes);
 /* A file to compress against, or NULL. Decoding then needs the same content. */
 refrain_status refrain_set_reference(refrain_options* options, const char* path);
 refrain_status refrain_set_progress(refrain_options* options, refrain_progress_callback progress, void* user);
+/* Adds recovery data, as a share of the archive's size from 0.01 to 1. The default, 0, adds none. */
+refrain_status refrain_set_recovery(refrain_options* options, double share);
+/* Whether to open gzip, zip and other deflate streams: 1 or 0, or -1, the default, to leave it to the level
+ * or the spec. */
+refrain_status refrain_set_inflate(refrain_options* options, int inflate);
+
+/* Takes a sentence about something that did not stop the work, such as damage that was corrected. */
+typedef void (*refrain_warn_callback)(void* user, const char* message);
+
+refrain_status refrain_set_warn(refrain_options* options, refrain_warn_callback warn, void* user);
 
 /* One call. The result is for refrain_free(). After a failure it is NULL, with a size of 0. */
 
@@ -79,6 +89,36 @@ refrain_status refrain_decompress_stream(refrain_read_callback read, void* read_
                                          refrain_write_callback write, void* write_user,
                                          const refrain_options* options);
 
+/* Streams that the caller drives, as in zlib. A stream copies its options, and works on a thread of its own.
+ * After a failure to create it, it is NULL. */
+
+typedef struct refrain_stream refrain_stream;
+
+/* A push moves both pointers past the bytes that it used, and reduces the sizes to match. */
+typedef struct refrain_buffers {
+  const uint8_t* in;
+  size_t in_size;
+  uint8_t* out;
+  size_t out_size;
+} refrain_buffers;
+
+typedef enum refrain_stream_state {
+  REFRAIN_NEEDS_INPUT = 0, /* All input was taken. Push more, or say that there is no more. */
+  REFRAIN_NEEDS_ROOM = 1,  /* Take the output, and push again with the input that is left. */
+  REFRAIN_MEMBER_END = 2,  /* A member was decoded and checked, and `in` points just past it. To decode any
+                              members that follow, push again. */
+  REFRAIN_FINISHED = 3     /* The last input was taken, and all output was given. */
+} refrain_stream_state;
+
+refrain_status refrain_stream_new_compressor(const refrain_options* options, refrain_stream** stream);
+refrain_status refrain_stream_new_decompressor(const refrain_options* options, refrain_stream** stream);
+/* Works until one of the states is reached. `last` is nonzero if `in` holds the end of the input. The buffers
+ * are not used after it returns. Once a stream has failed, every push fails. */
+refrain_status refrain_stream_push(refrain_stream* stream, refrain_buffers* buffers, int last,
+                                   refrain_stream_state* state);
+/* Abandons a stream that has not finished. */
+void refrain_stream_free(refrain_stream* stream);
+
 /* Ranges of an archive's content. A reader copies its options. After a failure to open, it is NULL. */
 
 typedef struct refrain_reader refrain_reader;
@@ -94,6 +134,79 @@ uint64_t refrain_reader_size(const refrain_reader* reader);
 refrain_status refrain_reader_read(refrain_reader* reader, uint64_t offset, uint8_t* buffer, size_t size,
                                    size_t* count);
 void refrain_reader_close(refrain_reader* reader);
+
+/* Archive information. Only the library allocates these structures, so fields may be added at their ends. */
+
+/* An archive is one member, or several joined by concatenation or by appending. */
+typedef struct refrain_member {
+  unsigned format_version;
+  const char* spec;
+  uint64_t archive_offset;
+  uint64_t archive_size;
+  int has_end; /* If not, the end is lost, and the content's size and hash are unknown. */
+  uint64_t content_size;
+  uint64_t content_hash; /* XXH3-64 of the content, or the sum of those of its pieces. */
+  int has_summed_hash;
+  const char* reference_hash; /* XXH3-128 in hexadecimal, or NULL if no reference is needed. */
+  uint64_t reference_size;
+  uint64_t appended_to; /* For an addition, how many of the members before it it needs. Otherwise 0. */
+  double recovery;
+} refrain_member;
+
+typedef struct refrain_info {
+  uint64_t content_size; /* Of all members. */
+  size_t member_count;
+  const refrain_member* const* members;
+  const char* damage; /* What is wrong, if the members had to be searched for. Otherwise NULL. */
+} refrain_info;
+
+/* These decode nothing, so they do not verify the content. After a failure, `info` is NULL. */
+refrain_status refrain_info_of_file(const char* path, const refrain_info** info);
+refrain_status refrain_info_of_memory(const uint8_t* archive, size_t size, const refrain_info** info);
+void refrain_info_free(const refrain_info* info);
+
+/* Appending, and damaged archives. */
+
+/* Adds a member that may copy from the archive, under a lock, and creates the file if need be. After a
+ * failure or a crash, the file decodes as before. Options that were not set follow the last member. */
+refrain_status refrain_append_file(const char* path, refrain_read_callback read, void* read_user,
+                                   const refrain_options* options);
+/* Writes the archive as it was before any damage, or fails before it writes anything. */
+refrain_status refrain_repair_file(const char* path, refrain_write_callback write, void* write_user,
+                                   const refrain_options* options, int* was_damaged);
+
+typedef void (*refrain_lost_callback)(void* user, uint64_t offset, uint64_t length);
+
+/* Decodes all that can be verified. The rest is written as zeros and reported to `lost`, which may be NULL.
+ * `is_sound` says whether the archive was sound, or its recovery data made it so. */
+refrain_status refrain_salvage_file(const char* path, refrain_write_callback write, void* write_user,
+                                    refrain_lost_callback lost, void* lost_user,
+                                    const refrain_options* options, int* is_sound);
+
+/* Phrases. Each is a repeated part, then perhaps one symbol, and starts where the one before it ends. */
+
+enum { REFRAIN_NO_SYMBOL = 256 };
+
+typedef struct refrain_phrase {
+  uint64_t length; /* Bytes of text covered, the symbol included. */
+  uint64_t source;
+  uint16_t symbol;
+} refrain_phrase;
+
+/* What `source` means. */
+typedef enum refrain_scheme {
+  REFRAIN_LZ77 = 0, /* The position of the occurrence, or 0 for a lone symbol. */
+  REFRAIN_LZ78 = 1, /* The number of an earlier phrase, from 1; 0 is the empty phrase. */
+  REFRAIN_LZW = 2   /* A byte value, or 256 + i for phrase i (from 0) with the byte after it. */
+} refrain_scheme;
+
+/* Takes the next phrases and returns 0, or returns nonzero to cancel. */
+typedef int (*refrain_phrase_callback)(void* user, refrain_scheme scheme, const refrain_phrase* phrases,
+                                       size_t count);
+
+/* The spec in `options` must name one of lz77, lz78, lzw and lcpcomp. */
+refrain_status refrain_factorize(const uint8_t* text, size_t size, refrain_phrase_callback take, void* user,
+                                 const refrain_options* options);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

@@ -5,6 +5,7 @@
 #include "api/archived_spec.hpp"
 #include "api/content_hasher.hpp"
 #include "api/reference.hpp"
+#include "api/remainder.hpp"
 #include "api/stored_members.hpp"
 #include "container/member_writer.hpp"
 #include "core/instantiate.hpp"
@@ -227,7 +228,8 @@ void write_addition(const Existing& existing, Source& in, Sink& out, const Optio
                           .header = addition_header(existing, how),
                           .earlier = existing.members,
                           .existing = Correction(existing.archive, job, warn)};
-  WatchedSource watched_in(in, job);
+  RemainingSource remaining_in(in);
+  WatchedSource watched_in(remaining_in, job);
   WatchedSink watched_out(out, job);
   PeekedSource input(watched_in, by_level || inherited || selector_of(spec) ? head_size : 0);
   while (const auto selector = selector_of(spec)) {

@@ -1,6 +1,9 @@
+#include "api/decompress.hpp"
+
 #include "api/archived_spec.hpp"
 #include "api/content_sink.hpp"
 #include "api/reference.hpp"
+#include "api/remainder.hpp"
 #include "api/stored_members.hpp"
 #include "container/member_index.hpp"
 
@@ -21,13 +24,17 @@ std::vector<container::Member> listed_members(Source& in, uint64_t memory) {
 
 }  // namespace
 
-void decompress(Source& in, Sink& out, const Options& options, const Warn& warn) {
+void decompress_members(Source& in, Sink& out, const Options& options, const Warn& warn,
+                        const std::function<void()>& member_ended) {
   guard_allocation([&] {
     Job job(options);
-    WatchedSource watched_in(in, job);
-    WatchedSink watched_out(out, job, options.max_output.value_or(unlimited));
+    RemainingSource remaining_in(in);
+    RemainingSink remaining_out(out);
+    WatchedSource watched_in(remaining_in, job);
+    WatchedSink watched_out(remaining_out, job, options.max_output.value_or(unlimited));
     Correction correction(whole_of(watched_in), job, warn);
-    container::ArchiveReader archive(watched_in, correction.hooks());
+    container::ArchiveReader archive(watched_in, correction.hooks(),
+                                     member_ended ? 0 : container::Window::default_read_ahead);
     ReferenceFile reference(job);
     Spec spec;
     // A sixteenth is enough for thousands of members, and leaves the rest to the pipelines.
@@ -54,6 +61,7 @@ void decompress(Source& in, Sink& out, const Options& options, const Warn& warn)
         ContentSink content(watched_out, watched_out.size(), archive.header().hash_kind, context);
         pipeline.run(archive, content);
         content.check(archive.finish().end);
+        if (member_ended) member_ended();
       }
     } catch (const Error& error) {
       if (!is_bad_archive(error)) throw;
@@ -61,6 +69,10 @@ void decompress(Source& in, Sink& out, const Options& options, const Warn& warn)
     }
     job.finish(format_spec(spec, Versions::hidden));
   });
+}
+
+void decompress(Source& in, Sink& out, const Options& options, const Warn& warn) {
+  decompress_members(in, out, options, warn, {});
 }
 
 void decompress(Source& in, Sink& out, const Options& options) { decompress(in, out, options, {}); }

@@ -1,4 +1,5 @@
 #include "api/job.hpp"
+#include "api/remainder.hpp"
 #include "core/instantiate.hpp"
 #include "core/parallel.hpp"
 
@@ -13,8 +14,9 @@ void factorize(Source& in, PhraseSink& out, const Options& options) {
                   "factorizing needs a spec of one Lempel-Ziv compressor, such as lz77(sa) or lz78(hash)");
     }
     Job job(options);
-    WatchedSource watched(in, job);
-    const Context context = job.context_for(in.size_hint());
+    RemainingSource remaining(in);
+    WatchedSource watched(remaining, job);
+    const Context context = job.context_for(watched.size_hint());
     with_threads(context, [&] { stage.capabilities.factorize(watched, out, context); });
     job.finish(format_spec(spec, Versions::hidden));
   });

@@ -1,5 +1,6 @@
 #include "api/archived_spec.hpp"
 #include "api/correction.hpp"
+#include "api/remainder.hpp"
 #include "api/salvage.hpp"
 #include "container/member_index.hpp"
 
@@ -81,7 +82,8 @@ std::vector<MemberInfo> inspect_stream(Source& archive) {
 ArchiveDescription describe(Source& archive, const Warn& warn) {
   return guard_allocation([&] {
     Job job({.threads = 1});
-    RandomSource* const whole = whole_of(archive);
+    RemainingSource remaining(archive);
+    RandomSource* const whole = whole_of(remaining);
     Correction correction(whole, job, warn);
     ArchiveDescription description;
     if (whole != nullptr) {
@@ -89,7 +91,7 @@ ArchiveDescription describe(Source& archive, const Warn& warn) {
       return description;
     }
     for (const container::Member& member :
-         container::read_members(archive, listing_memory(), correction.hooks())) {
+         container::read_members(remaining, listing_memory(), correction.hooks())) {
       description.members.push_back(described(member));
     }
     return description;

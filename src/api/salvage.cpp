@@ -2,6 +2,7 @@
 
 #include "api/archived_spec.hpp"
 #include "api/content_sink.hpp"
+#include "api/remainder.hpp"
 #include "api/stored_members.hpp"
 #include "core/salvage.hpp"
 
@@ -177,7 +178,8 @@ bool salvage(RandomSource& archive, Sink& out, const Options& options, const War
     if (wreck.survey().members.empty()) throw Error(*damage);
     correction.warn(damage->what());
     if (wreck.survey().mixed) correction.warn("left out records that belong to another archive");
-    WatchedSink watched(out, job, options.max_output.value_or(unlimited));
+    RemainingSink remaining(out);
+    WatchedSink watched(remaining, job, options.max_output.value_or(unlimited));
     ZeroFillingSink content(watched, correction, lost);
     ReferenceFile reference(job);
     wreck.salvage(reference, content);

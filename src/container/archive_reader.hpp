@@ -19,7 +19,8 @@ struct ReadHooks {
 /// current member, each record of which is verified before any of its bytes are handed out.
 class ArchiveReader final : public Source {
  public:
-  explicit ArchiveReader(Source& in, ReadHooks hooks = {}) : window_(in), hooks_(std::move(hooks)) {}
+  explicit ArchiveReader(Source& in, ReadHooks hooks = {}, size_t read_ahead = Window::default_read_ahead)
+      : window_(in, 0, read_ahead), hooks_(std::move(hooks)) {}
 
   /// Goes to the first or the next member, and returns false if there is none. finish() must follow.
   bool next_member();

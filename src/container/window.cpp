@@ -3,8 +3,6 @@
 namespace refrain::container {
 
 Bytes Window::peek(size_t count, size_t ahead) {
-  // Enough for the prefix of the next record, or for several small records.
-  constexpr size_t read_ahead = 4 * KiB;
   const size_t wanted = ahead + count;
   while (!ended_ && buffer_.size() - start_ < wanted) {
     const size_t held = buffer_.size() - start_;
@@ -15,7 +13,7 @@ Bytes Window::peek(size_t count, size_t ahead) {
       start_ = 0;
     }
     const size_t filled = buffer_.size();
-    const MutableBytes room = buffer_.extend(wanted - held + read_ahead);
+    const MutableBytes room = buffer_.extend(wanted - held + read_ahead_);
     // The room is given back first, since reading may throw.
     buffer_.resize(filled);
     const size_t got = in_->read(room);

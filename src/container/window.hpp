@@ -7,8 +7,13 @@ namespace refrain::container {
 /// Reads an archive in order, and can look any distance ahead.
 class Window {
  public:
-  /// `position` is the offset in the archive of the first byte of `in`.
-  explicit Window(Source& in, uint64_t position = 0) : in_(&in), position_(position) {}
+  /// Enough for the prefix of the next record, or for several small records.
+  static constexpr size_t default_read_ahead = 4 * KiB;
+
+  /// `position` is the offset in the archive of the first byte of `in`. Up to `read_ahead` bytes are read
+  /// before they are needed.
+  explicit Window(Source& in, uint64_t position = 0, size_t read_ahead = default_read_ahead)
+      : in_(&in), position_(position), read_ahead_(read_ahead) {}
 
   [[nodiscard]] uint64_t position() const { return position_; }
   /// The `count` bytes that start `ahead` bytes from here, or as many as exist. They stay valid until
@@ -37,6 +42,7 @@ class Window {
  private:
   Source* in_;
   uint64_t position_;
+  size_t read_ahead_;
   Buffer buffer_;
   size_t start_ = 0;
   bool ended_ = false;

@@ -1,6 +1,7 @@
 #include <catch2/catch.hpp>
 #include <future>
 
+#include "io/hash.hpp"
 #include "refrain/refrain.h"
 #include "support/harness.hpp"
 #include "support/scratch.hpp"
@@ -45,6 +46,32 @@ CResult call_stream(decltype(&refrain_compress_stream) convert, const Text& inpu
   Text out;
   const refrain_status status = convert(read, &in, write, &out, options);
   return {.status = status, .bytes = out};
+}
+
+using CStream = std::shared_ptr<refrain_stream>;
+
+CStream new_c_stream(decltype(&refrain_stream_new_compressor) create,
+                     const refrain_options* options = nullptr) {
+  refrain_stream* stream = nullptr;
+  REQUIRE(create(options, &stream) == REFRAIN_OK);
+  return {stream, refrain_stream_free};
+}
+
+// Notes in `member_ends` how much input had been taken at the end of each member.
+CResult push_all(const CStream& stream, const Text& input, size_t in_step, size_t out_step,
+                 std::vector<size_t>* member_ends = nullptr) {
+  CResult result{.status = REFRAIN_OK};
+  Text room(out_step);
+  size_t taken = 0;
+  for (auto state = REFRAIN_NEEDS_INPUT; result.status == REFRAIN_OK && state != REFRAIN_FINISHED;) {
+    const size_t offered = std::min(in_step, input.size() - taken);
+    refrain_buffers buffers{input.data() + taken, offered, room.data(), room.size()};
+    result.status = refrain_stream_push(stream.get(), &buffers, taken + offered == input.size(), &state);
+    taken += offered - buffers.in_size;
+    result.bytes.insert(result.bytes.end(), room.data(), buffers.out);
+    if (state == REFRAIN_MEMBER_END && member_ends != nullptr) member_ends->push_back(taken);
+  }
+  return result;
 }
 
 }  // namespace
@@ -126,6 +153,136 @@ TEST_CASE("every failure of the C API is a status with a message", "[c-api]") {
   CHECK(call_whole(refrain_compress, plain, options.get()).status == REFRAIN_OK);
   refrain_set_memory(options.get(), 1000);
   CHECK(call_whole(refrain_compress, plain, options.get()).status == REFRAIN_MEMORY_LIMIT);
+}
+
+TEST_CASE("pushed streams give the same bytes for buffers of any size", "[c-api]") {
+  const auto [in_step, out_step] = GENERATE(table<size_t, size_t>({{1, 100000}, {100000, 1}, {777, 333}}));
+  const std::string spec = GENERATE("", "x86:lzw");
+  const Text plain = versioned_text(3000, 4, 1);
+  auto options = new_c_options();
+  refrain_set_spec(options.get(), spec.c_str());
+  const CStream compressor = new_c_stream(refrain_stream_new_compressor, options.get());
+  options.reset();
+  const Text archive = push_all(compressor, plain, in_step, out_step).bytes;
+  CHECK((archive == compress(plain, {.spec = spec})));
+  CHECK(push_all(compressor, plain, in_step, out_step).status == REFRAIN_MISUSE);
+
+  const Text joined = archive + compress(Text()) + archive;
+  std::vector<size_t> ends;
+  const CResult decoded =
+      push_all(new_c_stream(refrain_stream_new_decompressor), joined, in_step, out_step, &ends);
+  CHECK((decoded.status == REFRAIN_OK && decoded.bytes == plain + plain));
+  CHECK(ends == std::vector{archive.size(), joined.size() - archive.size(), joined.size()});
+}
+
+TEST_CASE("a pushed stream can fail or be abandoned at any point", "[c-api]") {
+  const Text plain = versioned_text(20000, 4, 1);
+  const Text archive = compress(plain, {.spec = "x86:lzw"});
+  for (size_t size = 0; size < archive.size(); size += (archive.size() / 5) + 1) {
+    const Text start(archive.begin(), archive.begin() + static_cast<ptrdiff_t>(size));
+    const CStream cut = new_c_stream(refrain_stream_new_decompressor);
+    const refrain_status wanted = size == 0 ? REFRAIN_NOT_AN_ARCHIVE : REFRAIN_CORRUPT;
+    CHECK(push_all(cut, start, 1000, 1000).status == wanted);
+    CHECK(push_all(cut, {}, 1000, 1000).status == wanted);
+  }
+  for (const auto create : {refrain_stream_new_compressor, refrain_stream_new_decompressor}) {
+    for (const int last : {0, 1}) {
+      refrain_buffers buffers{archive.data(), archive.size(), nullptr, 0};
+      refrain_stream_state state = REFRAIN_FINISHED;
+      CHECK(refrain_stream_push(new_c_stream(create).get(), &buffers, last, &state) == REFRAIN_OK);
+      CHECK((state == REFRAIN_NEEDS_ROOM || (last == 0 && state == REFRAIN_NEEDS_INPUT)));
+    }
+  }
+  const auto options = new_c_options();
+  refrain_set_level(options.get(), 10);
+  refrain_stream* stream = nullptr;
+  CHECK(refrain_stream_new_compressor(options.get(), &stream) == REFRAIN_MISUSE);
+  CHECK(refrain_stream_push(stream, nullptr, 0, nullptr) == REFRAIN_MISUSE);
+}
+
+TEST_CASE_METHOD(Scratch, "the C API appends, and describes the members", "[c-api]") {
+  const Text plain = random_text(20000, 1);
+  const auto options = new_c_options();
+  refrain_set_recovery(options.get(), 0.1);
+  for (const refrain_options* const chosen : std::array<refrain_options*, 2>{options.get(), nullptr}) {
+    PipeSource in(plain);
+    REQUIRE(refrain_append_file(path("log").c_str(), read_c_source, &in, chosen) == REFRAIN_OK);
+  }
+  const refrain_info* info = nullptr;
+  REQUIRE(refrain_info_of_file(path("log").c_str(), &info) == REFRAIN_OK);
+  REQUIRE(info->member_count == 2);
+  const refrain_member& added = *info->members[1];
+  CHECK((info->content_size == 2 * plain.size() && info->damage == nullptr));
+  CHECK((added.appended_to == 1 && added.recovery == 0.1 && added.reference_hash == nullptr));
+  CHECK(added.archive_offset + added.archive_size == read("log").size());
+  CHECK(added.content_hash == hash64(plain));
+  refrain_info_free(info);
+
+  write("old", plain);
+  refrain_set_reference(options.get(), path("old").c_str());
+  refrain_set_recovery(options.get(), 0);
+  refrain_set_inflate(options.get(), 1);
+  const Text archive = call_whole(refrain_compress, plain, options.get()).bytes;
+  REQUIRE(refrain_info_of_memory(archive.data(), archive.size() - 1, &info) == REFRAIN_OK);
+  CHECK((info->damage != nullptr && info->members[0]->has_end == 0));
+  CHECK(info->members[0]->reference_size == plain.size());
+  refrain_info_free(info);
+  CHECK(refrain_info_of_memory(plain.data(), plain.size(), &info) == REFRAIN_NOT_AN_ARCHIVE);
+  CHECK(info == nullptr);
+
+  refrain_set_spec(options.get(), "longrange");
+  CHECK(spec_of(call_whole(refrain_compress, plain, options.get()).bytes).starts_with("inflate"));
+}
+
+TEST_CASE_METHOD(Scratch, "the C API corrects, repairs and salvages", "[c-api]") {
+  const Text plain = random_text(20000, 1);
+  const auto options = new_c_options();
+  refrain_set_recovery(options.get(), 0.2);
+  std::string warning;
+  refrain_set_warn(
+      options.get(), [](void* text, const char* message) { *static_cast<std::string*>(text) = message; },
+      &warning);
+  const Text archive = call_whole(refrain_compress, plain, options.get()).bytes;
+  Text damaged = archive;
+  damaged[5000] ^= 1;
+  CHECK((call_whole(refrain_decompress, damaged, options.get()).bytes == plain));
+  CHECK(warning.find("corrected") != std::string::npos);
+
+  write("damaged", damaged);
+  Text out;
+  int answer = 0;
+  CHECK(refrain_repair_file(path("damaged").c_str(), append_to_text, &out, nullptr, &answer) == REFRAIN_OK);
+  CHECK((answer == 1 && out == archive));
+
+  damaged = compress(plain) + compress(plain);
+  damaged[5000] ^= 1;
+  write("damaged", damaged);
+  out.clear();
+  uint64_t lost = 0;
+  const auto count = [](void* sum, uint64_t /*offset*/, uint64_t length) {
+    *static_cast<uint64_t*>(sum) += length;
+  };
+  CHECK(refrain_salvage_file(path("damaged").c_str(), append_to_text, &out, count, &lost, nullptr, &answer) ==
+        REFRAIN_OK);
+  CHECK((answer == 0 && lost == plain.size() && out == Text(plain.size()) + plain));
+}
+
+TEST_CASE("the C API gives the phrases of the C++ API", "[c-api]") {
+  const Text plain = versioned_text(5000, 4, 1);
+  const auto options = new_c_options();
+  refrain_set_spec(options.get(), "lz78");
+  const auto collect = [](void* all, refrain_scheme scheme, const refrain_phrase* phrases, size_t count) {
+    for (const refrain_phrase& phrase : std::span(phrases, count)) {
+      static_cast<std::vector<Phrase>*>(all)->push_back({phrase.length, phrase.source, phrase.symbol});
+    }
+    return scheme == REFRAIN_LZ78 ? 0 : 1;
+  };
+  std::vector<Phrase> found;
+  CHECK(refrain_factorize(plain.data(), plain.size(), collect, &found, options.get()) == REFRAIN_OK);
+  CHECK((found == phrases_of(plain, "lz78")));
+  refrain_set_spec(options.get(), "lzw");
+  CHECK(refrain_factorize(plain.data(), plain.size(), collect, &found, options.get()) == REFRAIN_CANCELLED);
+  CHECK(refrain_factorize(plain.data(), plain.size(), collect, &found, nullptr) == REFRAIN_MISUSE);
 }
 
 TEST_CASE("separate objects and calls work on separate threads", "[c-api]") {

@@ -22,7 +22,8 @@ TEST_CASE("the code in the manual is that of the examples", "[plugins]") {
                                       {"docs/library.md", "etc/examples/tour.cpp"},
                                       {"docs/library.md", "etc/examples/search.cpp"},
                                       {"docs/library.md", "etc/examples/CMakeLists.txt"},
-                                      {"docs/library.md", "etc/examples/filter.c"}}) {
+                                      {"docs/library.md", "etc/examples/filter.c"},
+                                      {"docs/library.md", "etc/examples/push.c"}}) {
     const std::string name = example;
     const std::string code = source_text(name);
     INFO(name);

@@ -1,0 +1,100 @@
+// The functions that turn all of an input into an output in one call.
+#include "api/c/common.hpp"
+#include "io/spool.hpp"
+
+namespace refrain::c_api {
+namespace {
+
+using Conversion = void (CallOptions::*)(Source&, Sink&) const;
+
+refrain_status convert_memory(Conversion convert, const uint8_t* data, size_t size, uint8_t** result,
+                              size_t* result_size, const refrain_options* options) {
+  return guarded([&] {
+    *given(result) = nullptr;
+    *given(result_size) = 0;
+    MemorySource in(given(data, size));
+    Spool out(unlimited);
+    (CallOptions(options).*convert)(in, out);
+    auto bytes = std::make_unique_for_overwrite<uint8_t[]>(out.size());
+    out.read_at(0, {bytes.get(), out.size()});
+    *result = bytes.release();
+    *result_size = out.size();
+  });
+}
+
+refrain_status convert_stream(Conversion convert, refrain_read_callback read, void* read_user,
+                              refrain_write_callback write, void* write_user,
+                              const refrain_options* options) {
+  return guarded([&] {
+    CallbackSource in(read, read_user);
+    CallbackSink out(write, write_user);
+    (CallOptions(options).*convert)(in, out);
+  });
+}
+
+}  // namespace
+
+#pragma GCC visibility push(default)
+extern "C" {
+
+refrain_status refrain_compress(const uint8_t* plain, size_t size, uint8_t** result, size_t* result_size,
+                                const refrain_options* options) {
+  return convert_memory(&CallOptions::compress, plain, size, result, result_size, options);
+}
+
+refrain_status refrain_decompress(const uint8_t* archive, size_t size, uint8_t** result, size_t* result_size,
+                                  const refrain_options* options) {
+  return convert_memory(&CallOptions::decompress, archive, size, result, result_size, options);
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): like free(), it takes what the caller owned.
+void refrain_free(uint8_t* result) { delete[] result; }
+
+refrain_status refrain_compress_stream(refrain_read_callback read, void* read_user,
+                                       refrain_write_callback write, void* write_user,
+                                       const refrain_options* options) {
+  return convert_stream(&CallOptions::compress, read, read_user, write, write_user, options);
+}
+
+refrain_status refrain_decompress_stream(refrain_read_callback read, void* read_user,
+                                         refrain_write_callback write, void* write_user,
+                                         const refrain_options* options) {
+  return convert_stream(&CallOptions::decompress, read, read_user, write, write_user, options);
+}
+
+refrain_status refrain_append_file(const char* path, refrain_read_callback read, void* read_user,
+                                   const refrain_options* options) {
+  return guarded([&] {
+    CallbackSource in(read, read_user);
+    const CallOptions call(options);
+    call.choices.append(given(path), in, call.values, call.warn);
+  });
+}
+
+refrain_status refrain_repair_file(const char* path, refrain_write_callback write, void* write_user,
+                                   const refrain_options* options, int* was_damaged) {
+  return guarded([&] {
+    *given(was_damaged) = 0;
+    CallbackSink out(write, write_user);
+    *was_damaged = repair(*open_random_source(given(path)), out, CallOptions(options).values) ? 1 : 0;
+  });
+}
+
+refrain_status refrain_salvage_file(const char* path, refrain_write_callback write, void* write_user,
+                                    refrain_lost_callback lost, void* lost_user,
+                                    const refrain_options* options, int* is_sound) {
+  return guarded([&] {
+    *given(is_sound) = 0;
+    CallbackSink out(write, write_user);
+    const CallOptions call(options);
+    const auto report = [&](uint64_t offset, uint64_t length) {
+      if (lost != nullptr) lost(lost_user, offset, length);
+    };
+    *is_sound = salvage(*open_random_source(given(path)), out, call.values, call.warn, report) ? 1 : 0;
+  });
+}
+
+}  // extern "C"
+#pragma GCC visibility pop
+
+}  // namespace refrain::c_api

@@ -1,0 +1,98 @@
+// What the functions of the C API share. A function with C linkage is the same in any namespace, but GCC does
+// not carry over its visibility, so each file states that again.
+#pragma once
+
+#include <utility>
+
+#include "api/choices.hpp"
+#include "refrain/refrain.h"
+
+struct refrain_options {
+  refrain::Options values;
+  refrain::Choices choices;
+  refrain::Warn warn;
+  std::string reference_path;
+};
+
+namespace refrain::c_api {
+
+/// Records the message for refrain_last_error(), and returns `status`.
+refrain_status fail(refrain_status status, std::string_view message) noexcept;
+
+template <typename Body>
+refrain_status guarded(Body body) noexcept {
+  try {
+    body();
+    return REFRAIN_OK;
+  } catch (const Error& error) {
+    return fail(static_cast<refrain_status>(error.code()), error.what());
+  } catch (const std::bad_alloc&) {
+    return fail(REFRAIN_MEMORY_LIMIT, "the system is out of memory");
+  } catch (const std::exception& error) {
+    return fail(REFRAIN_OTHER, error.what());
+  } catch (...) {
+    return fail(REFRAIN_OTHER, "an unknown exception");
+  }
+}
+
+template <typename Pointer>
+Pointer given(Pointer pointer) {
+  if (pointer == nullptr) throw Error(ErrorCode::misuse, "a required argument is NULL");
+  return pointer;
+}
+
+template <typename Byte>
+std::span<Byte> given(Byte* data, size_t size) {
+  return {size > 0 ? given(data) : data, size};
+}
+
+/// Each call opens the reference for itself, so that calls can share options.
+class CallOptions : public refrain_options {
+ public:
+  explicit CallOptions(const refrain_options* options)
+      : refrain_options(options != nullptr ? *options : refrain_options()) {
+    if (!reference_path.empty()) reference_ = open_random_source(reference_path);
+    values.reference = reference_.get();
+  }
+
+  void compress(Source& in, Sink& out) const { choices.compress(in, out, values); }
+  void decompress(Source& in, Sink& out) const { refrain::decompress(in, out, values, warn); }
+
+ private:
+  std::unique_ptr<RandomSource> reference_;
+};
+
+class CallbackSource final : public Source {
+ public:
+  CallbackSource(refrain_read_callback callback, void* user) : callback_(given(callback)), user_(user) {}
+
+  size_t read(MutableBytes out) override {
+    const ptrdiff_t got = callback_(user_, out.data(), out.size());
+    if (got < 0) throw Error(ErrorCode::io, "the read callback failed");
+    if (std::cmp_greater(got, out.size())) {
+      throw Error(ErrorCode::misuse, "the read callback returned more than the buffer holds");
+    }
+    return static_cast<size_t>(got);
+  }
+
+ private:
+  refrain_read_callback callback_;
+  void* user_;
+};
+
+class CallbackSink final : public Sink {
+ public:
+  CallbackSink(refrain_write_callback callback, void* user) : callback_(given(callback)), user_(user) {}
+
+  void write(Bytes bytes) override {
+    if (!bytes.empty() && callback_(user_, bytes.data(), bytes.size()) != 0) {
+      throw Error(ErrorCode::io, "the write callback failed");
+    }
+  }
+
+ private:
+  refrain_write_callback callback_;
+  void* user_;
+};
+
+}  // namespace refrain::c_api
