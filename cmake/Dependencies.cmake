@@ -16,7 +16,7 @@ find_library(REFRAIN_SDSL_SHARED_LIBRARY sdsl REQUIRED)
 add_library(refrain_dependencies INTERFACE)
 target_include_directories(refrain_dependencies SYSTEM INTERFACE "${REFRAIN_HIGHWAY_INCLUDE}" "${REFRAIN_SDSL_INCLUDE}")
 target_link_libraries(refrain_dependencies INTERFACE
-  "$<IF:$<STREQUAL:$<TARGET_PROPERTY:TYPE>,SHARED_LIBRARY>,${REFRAIN_SDSL_SHARED_LIBRARY},${REFRAIN_SDSL_LIBRARY}>"
+  "$<IF:$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>,${REFRAIN_SDSL_LIBRARY},${REFRAIN_SDSL_SHARED_LIBRARY}>"
   PkgConfig::refrain_linked TBB::tbb Threads::Threads ${CMAKE_DL_LIBS})
 
 # xxHash chooses its vector code at run time only on x86, and only if it was built to.

@@ -1,0 +1,159 @@
+#include "endpoints.hpp"
+
+#include <sys/mman.h>
+
+#include "io/file.hpp"
+#include "io/pages.hpp"
+
+namespace refrain::python {
+namespace {
+
+class ViewSource final : public ConcurrentSource {
+ public:
+  explicit ViewSource(PyObject* object) : view_(object) {}
+
+  [[nodiscard]] uint64_t size() const override { return view_.bytes().size(); }
+  void read_at(uint64_t offset, MutableBytes out) override {
+    MemorySource(view_.bytes()).read_at(offset, out);
+  }
+
+ private:
+  View view_;
+};
+
+File file_of(PyObject* descriptor) { return File::duplicate(static_cast<int>(to_unsigned(descriptor)), ""); }
+
+class DescriptorSource final : public ConcurrentSource {
+ public:
+  DescriptorSource(PyObject* descriptor, uint64_t size) : file_(file_of(descriptor)), size_(size) {}
+
+  [[nodiscard]] uint64_t size() const override { return size_; }
+  void read_at(uint64_t offset, MutableBytes out) override { file_.read_at(offset, out); }
+
+ private:
+  File file_;
+  uint64_t size_;
+};
+
+class FunctionSource final : public ConcurrentSource {
+ public:
+  FunctionSource(PyObject* function, uint64_t size, Relay& relay)
+      : function_(Py_NewRef(function)), size_(size), relay_(relay) {}
+
+  [[nodiscard]] uint64_t size() const override { return size_; }
+  void read_at(uint64_t offset, MutableBytes out) override {
+    while (!out.empty()) {
+      size_t got = 0;
+      relay_.ask([&] {
+        const Relocked lock;
+        const Object piece = owned(PyObject_CallFunction(function_.get(), "KK", offset, out.size()));
+        const View view(piece.get());
+        got = std::min(view.bytes().size(), out.size());
+        copy_bytes(view.bytes().first(got), out);
+      });
+      if (got == 0) throw_changed("the file");
+      offset += got;
+      out = out.subspan(got);
+    }
+  }
+
+ private:
+  Object function_;
+  uint64_t size_;
+  Relay& relay_;
+};
+
+class DescriptorSink final : public Sink {
+ public:
+  explicit DescriptorSink(PyObject* descriptor) : file_(file_of(descriptor)) {}
+
+  void write(Bytes bytes) override { file_.write(bytes); }
+
+ private:
+  File file_;
+};
+
+class FunctionSink final : public Sink {
+ public:
+  FunctionSink(PyObject* function, Relay& relay) : function_(Py_NewRef(function)), relay_(relay) {}
+
+  void write(Bytes bytes) override {
+    if (bytes.empty()) return;
+    relay_.ask([&] {
+      const Relocked lock;
+      owned(PyObject_CallFunction(function_.get(), "O", from_bytes(bytes).get()));
+    });
+  }
+
+ private:
+  Object function_;
+  Relay& relay_;
+};
+
+}  // namespace
+
+void prefer_huge_pages(MutableBytes bytes) {
+  void* start = bytes.data();
+  size_t size = bytes.size();
+  if (std::align(Pages::huge_size, Pages::huge_size, start, size) == nullptr) return;
+  madvise(start, size - (size % Pages::huge_size), MADV_HUGEPAGE);
+}
+
+std::unique_ptr<RandomSource> make_source(PyObject* object, Relay& relay) {
+  if (object == Py_None) return nullptr;
+  if (PyUnicode_Check(object)) {
+    const std::string path = to_path(object);
+    const Unlocked unlocked;
+    return open_random_source(path);
+  }
+  if (!PyTuple_Check(object)) return std::make_unique<ViewSource>(object);
+  const uint64_t size = to_unsigned(checked(PyTuple_GetItem(object, 0)));
+  PyObject* const access = checked(PyTuple_GetItem(object, 1));
+  if (PyLong_Check(access)) return std::make_unique<DescriptorSource>(access, size);
+  return std::make_unique<FunctionSource>(access, size, relay);
+}
+
+std::unique_ptr<Sink> make_sink(PyObject* object, Relay& relay) {
+  if (PyLong_Check(object)) return std::make_unique<DescriptorSink>(object);
+  return std::make_unique<FunctionSink>(object, relay);
+}
+
+size_t FromStart::read(MutableBytes out) {
+  out = out.first(std::min(out.size(), whole_.size() - position_));
+  if (!out.empty()) whole_.read_at(position_, out);
+  position_ += out.size();
+  return out.size();
+}
+
+Claim FromStart::claim(size_t count) {
+  auto* const shared = dynamic_cast<ConcurrentSource*>(&whole_);
+  if (shared == nullptr) return {};
+  const Claim claim{
+      .source = shared, .offset = position_, .size = std::min(count, whole_.size() - position_)};
+  position_ += claim.size;
+  return claim;
+}
+
+// The size may be an archive's mere claim, but pages that are never written cost nothing.
+BytesSink::BytesSink(uint64_t size)
+    : object_(owned(PyBytes_FromStringAndSize(nullptr, static_cast<Py_ssize_t>(size)))),
+      bytes_(reinterpret_cast<uint8_t*>(PyBytes_AsString(object_.get())), size) {
+  prefer_huge_pages(bytes_);
+}
+
+void BytesSink::write(Bytes bytes) {
+  if (bytes.size() > bytes_.size() - written_) throw_corrupt("the content is longer than recorded");
+  copy_bytes(bytes, bytes_.subspan(written_));
+  written_ += bytes.size();
+}
+
+void BytesSink::read_at(uint64_t offset, MutableBytes out) {
+  MemorySource(bytes_.first(written_)).read_at(offset, out);
+}
+
+Object BytesSink::take() {
+  if (written_ != bytes_.size()) throw_corrupt("the content is shorter than recorded");
+  return std::move(object_);
+}
+
+}  // namespace refrain::python

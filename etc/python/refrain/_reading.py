@@ -1,0 +1,186 @@
+"""The content of an archive as an unbuffered file."""
+
+from __future__ import annotations
+
+import io
+import os
+from typing import IO, TYPE_CHECKING
+
+from ._native import Task
+from ._settings import NOTHING, PIECE_SIZE, Settings, State
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+    from ._native import Source
+
+# The first range that is read after a seek. It holds a tar header and a small member.
+FIRST_RANGE_SIZE = 4 << 10
+# What a range costs once and for each byte, as measured at the default level, in bytes that are decoded in order
+# in the same time.
+RANGE_COST = 64 << 10
+RANGE_BYTE_COST = 3
+
+
+class Content(io.RawIOBase):
+    def readable(self) -> bool:
+        return True
+
+    def readall(self) -> bytes:
+        output = io.BytesIO()
+        room = memoryview(bytearray(PIECE_SIZE))
+        while count := self.readinto(room):
+            output.write(room[:count])
+        return output.getvalue()
+
+
+class PipedContent(Content):
+    """For a file that cannot seek."""
+
+    def __init__(self, file: IO[bytes], settings: Settings) -> None:
+        self._task = Task(settings, None)
+        self._task.start_decompressing()
+        # read() would wait for a full piece, although the writer of a pipe may be waiting for an answer.
+        self._read = getattr(file, "read1", file.read)
+        self._unread = memoryview(b"")
+        self._ended = False
+        self._position = 0
+
+    def tell(self) -> int:
+        return self._position
+
+    def readinto(self, out: WriteableBuffer) -> int:
+        while True:
+            try:
+                taken, given, state = self._task.exchange(self._unread, out, self._ended)
+                self._unread = self._unread[taken:]
+                self._position += given
+            except BaseException:
+                # Output may have been lost, and a pipe cannot be read again.
+                if not self._task.has_failed():
+                    self._task.close()
+                raise
+            if given > 0 or state in (State.FINISHED, State.NEEDS_ROOM):
+                return given
+            if state == State.NEEDS_INPUT:
+                self._unread = memoryview(self._read(PIECE_SIZE))
+                self._ended = not self._unread
+
+    def close(self) -> None:
+        vars(self).pop("_task", None)
+        super().close()
+
+
+class SeekableContent(Content):
+    """Reads by decoding in order, or after a seek by ranges, which cost more for each byte but start anywhere.
+
+    Once the ranges of a forward scan have cost as much as it takes the decoder to catch up, it does so. That
+    costs at most about twice as much as the better of the two ways.
+    """
+
+    def __init__(self, file: IO[bytes], settings: Settings, is_plain_file: bool) -> None:
+        start = file.tell()
+        file.seek(0, io.SEEK_END)
+
+        def read_at(offset: int, count: int) -> bytes:
+            file.seek(start + offset)
+            return file.read(count)
+
+        self._source: Source = max(file.tell() - start, 0), (file.fileno() if is_plain_file else read_at)
+        self._settings = settings
+        self._position = 0
+        self._size: int | None = None
+        self._range_size = FIRST_RANGE_SIZE
+        self._forget_tasks()
+        # So that wrong options are reported now.
+        self._ranges: Task | None = Task(settings, self._source)
+
+    def _forget_tasks(self) -> None:
+        self._process = os.getpid()
+        self._ranges = None
+        self._decoder: Task | None = None
+        self._decoded = 0
+        self._spent_on_ranges = 0
+
+    def seekable(self) -> bool:
+        return True
+
+    def tell(self) -> int:
+        return self._position
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if whence == io.SEEK_CUR:
+            offset += self._position
+        elif whence == io.SEEK_END:
+            offset += self._content_size()
+        elif whence != io.SEEK_SET:
+            raise ValueError(f"invalid value for whence: {whence}")
+        if offset < self._position:
+            self._spent_on_ranges = 0
+        if offset != self._position:
+            self._position = min(offset, self._content_size()) if offset > 0 else 0
+            self._range_size = FIRST_RANGE_SIZE
+        return self._position
+
+    def readall(self) -> bytes:
+        if self._position > 0:
+            return super().readall()
+        content = Task(self._settings, self._source).decompress()
+        self._position = self._size = len(content)
+        return content
+
+    def readinto(self, out: WriteableBuffer) -> int:
+        room = memoryview(out).cast("B")
+        # The decoder verifies the end of the archive even if no content is left.
+        if not room or (self._position == self._size and self._position != self._decoded):
+            return 0
+        if self._process != os.getpid():
+            self._forget_tasks()
+        try:
+            count = self._decode(room) if self._catching_up_pays() else self._read_range(room)
+        except BaseException:
+            self._forget_tasks()
+            raise
+        self._position += count
+        return count
+
+    def close(self) -> None:
+        self._forget_tasks()
+        super().close()
+
+    def _content_size(self) -> int:
+        if self._size is None:
+            self._size = Task(self._settings, self._source).size()
+        return self._size
+
+    def _catching_up_pays(self) -> bool:
+        behind = self._position - (self._decoded if self._decoded <= self._position else 0)
+        if behind == 0 or behind > self._spent_on_ranges:
+            return behind == 0
+        return behind < (RANGE_BYTE_COST - 1) * (self._content_size() - self._position)
+
+    def _read_range(self, room: memoryview) -> int:
+        if self._ranges is None:
+            self._ranges = Task(self._settings, self._source)
+        # A buffer asks for more than its user wants, so the ranges start small and grow while they follow on.
+        count = self._ranges.read_at(self._position, room[:self._range_size])
+        self._range_size += count
+        self._spent_on_ranges += RANGE_COST + RANGE_BYTE_COST * count
+        return count
+
+    def _decode(self, room: memoryview) -> int:
+        if self._decoder is None or self._decoded > self._position:
+            self._decoder = Task(self._settings, self._source)
+            self._decoder.start_decompressing()
+            self._decoded = 0
+        self._spent_on_ranges = max(self._spent_on_ranges - (self._position - self._decoded), 0)
+        while self._decoded < self._position:
+            skipped = self._next(self._decoder, room[:self._position - self._decoded])
+            if skipped == 0:
+                return 0
+        return self._next(self._decoder, room)
+
+    def _next(self, decoder: Task, room: memoryview) -> int:
+        count = decoder.exchange(NOTHING, room, False)[1]
+        self._decoded += count
+        return count
