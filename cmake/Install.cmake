@@ -26,9 +26,12 @@ if(REFRAIN_COMMAND)
   if(TARGET refrain_mpi)
     install(TARGETS refrain_mpi OPTIONAL COMPONENT mpi)
   endif()
+  install(FILES "${PROJECT_BINARY_DIR}/refraincat" TYPE BIN)
+  install(FILES etc/refrain.magic DESTINATION "${CMAKE_INSTALL_DATADIR}/refrain" RENAME magic)
+  install(FILES etc/refrain.mime.xml DESTINATION "${CMAKE_INSTALL_DATADIR}/mime/packages" RENAME refrain.xml)
 
   set(manual "${PROJECT_BINARY_DIR}/tools/refrain/refrain")
-  install(FILES "${manual}.1" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+  install(FILES "${manual}.1" "${manual}cat.1" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
   install(FILES "${manual}.bash" DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions" RENAME refrain)
   install(FILES "${manual}.fish" DESTINATION "${CMAKE_INSTALL_DATADIR}/fish/vendor_completions.d")
   # Debian's zsh searches site-functions only under /usr/local, and vendor-completions only under /usr.

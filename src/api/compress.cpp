@@ -12,6 +12,8 @@
 #include "core/memory_plan.hpp"
 #include "core/registry.hpp"
 #include "core/resources.hpp"
+#include "io/file.hpp"
+#include "io/hash.hpp"
 #include "io/streams.hpp"
 
 namespace refrain {
@@ -25,6 +27,13 @@ constexpr size_t spec_matters_up_to = 256 * KiB;
 // What the zstd command does, in a form that the implied spec decodes. It bounds the cost against zstd.
 constexpr std::string_view like_zstd = "longrange(zstd(3),sample=4096,min_copy=65536)";
 
+// A file that grew is accepted only if the part that was read is still the same. The member's own hash
+// serves for that, so other files pay nothing.
+void check_grown_file(Source& in, const std::function<uint64_t()>& content_hash) {
+  auto* const file = dynamic_cast<FileSource*>(in.replay());
+  if (file != nullptr && file->has_grown()) file->expect_hash(content_hash());
+}
+
 class HashedSource final : public Source {
  public:
   HashedSource(Source& in, const Context& context) : in_(in), hasher_(container::HashKind::whole, context) {}
@@ -33,7 +42,10 @@ class HashedSource final : public Source {
   [[nodiscard]] std::optional<uint64_t> size_hint() const override { return in_.size_hint(); }
   RandomSource* replay() override { return in_.replay(); }
 
-  void finish(container::MemberWriter& member) const { member.finish(hasher_.size(), hasher_.digest()); }
+  void finish(container::MemberWriter& member) const {
+    check_grown_file(in_, [&] { return hasher_.digest(); });
+    member.finish(hasher_.size(), hasher_.digest());
+  }
 
  private:
   Source& in_;
@@ -247,6 +259,7 @@ void write_addition(const Existing& existing, Source& in, Sink& out, const Optio
                                 spec.back().name == resolve(implied_spec).front().name;
   // Each attempt at an addition would decode the archive again.
   if (by_level && input.head_is_all() && existing.members.empty()) {
+    check_grown_file(input, [&] { return hash64(input.head()); });
     spec = compression.write_small(std::move(spec), input.head(), watched_out);
   } else if (is_tiny_addition) {
     spec = compression.fitted(resolve(implied_spec), ChosenBy::level, input.size_hint());

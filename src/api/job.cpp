@@ -7,6 +7,7 @@
 #include "core/resources.hpp"
 #include "core/trace.hpp"
 #include "core/units.hpp"
+#include "core/work_meter.hpp"
 
 namespace refrain {
 namespace {
@@ -46,7 +47,8 @@ Job::Job(Options options) : options_(std::move(options)) {
   context_.threads = std::min(options_.threads != 0 ? options_.threads : default_threads(), max_threads);
   const MemoryBudget budget = budget_for(options_.memory != 0 ? options_.memory : default_memory());
   context_.memory = budget.modules;
-  context_.monitor = this;
+  const auto* const metered = options_.progress.target<MeteredProgress>();
+  context_.monitor = metered != nullptr ? metered->meter->attach(*this) : this;
   recycling_.emplace(budget.recycling);
   if (options_.statistics != nullptr) recorder_ = std::make_unique<PhaseRecorder>();
 }

@@ -5,6 +5,7 @@
 #include "container/format1.hpp"
 #include "container/parity_layout.hpp"
 #include "container/record_index.hpp"
+#include "io/foreign_formats.hpp"
 
 namespace refrain::container {
 namespace {
@@ -121,8 +122,9 @@ std::unique_ptr<MemberReader> open_member(Window& window) {
     throw_damaged(window.position(), "the data ends too early");
   }
   if (window.position() > 0) throw_damaged(window.position(), "garbage follows the archive");
+  if (start.empty()) throw Error(ErrorCode::not_an_archive, "not a refrain archive: it is empty");
   throw Error(ErrorCode::not_an_archive,
-              start.empty() ? "not a refrain archive: it is empty" : "not a refrain archive");
+              foreign_format(window.peek(foreign_signature_size)).value_or("not a refrain archive"));
 }
 
 }  // namespace refrain::container

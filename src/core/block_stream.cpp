@@ -7,6 +7,7 @@
 #include "core/parallel.hpp"
 #include "core/resources.hpp"
 #include "core/salvage.hpp"
+#include "core/work_meter.hpp"
 
 namespace refrain {
 namespace {
@@ -32,9 +33,10 @@ class BlockDecoder {
     const uint64_t share = std::max(memory, context_.memory / jobs_.max_jobs());
     jobs_.make_room(share, use_);
     const Context inner = context_.with_memory(share - header.plain_size - header.encoded_size);
+    announce_work(context_, header.plain_size, header.plain_size);
     jobs_.submit(share, [this, inner, size = header.plain_size, body = read_body()] {
       Buffer plain(size);
-      blocks_.decode_block(body.bytes(), plain.bytes(), inner);
+      blocks_.decode_block(body.bytes(), plain.bytes(), WorkPart(inner, size).context());
       return plain;
     });
   }
@@ -130,7 +132,7 @@ class FramedStream final : public Compressor {
           context.with_memory(std::max(needed, context.memory / context.threads) - (2 * plain.size()));
       jobs.submit(needed, [this, inner, plain = std::move(plain)] {
         EncodedBlock block{.plain_size = plain.size(), .bytes = {}};
-        blocks_.encode_block(plain.bytes(), block.bytes, inner);
+        blocks_.encode_block(plain.bytes(), block.bytes, WorkPart(inner, plain.size()).context());
         return block;
       });
     }
@@ -158,7 +160,9 @@ class FramedStream final : public Compressor {
     plain.reserve(std::min(expected, 16 * MiB));
     for (bool more = true; more && plain.size() < blocks_.block_size();) {
       const uint64_t step = std::min(4 * MiB, blocks_.block_size() - plain.size());
-      more = plain.append_from(in, step) == step;
+      const size_t got = plain.append_from(in, step);
+      announce_work(context, got, got);
+      more = got == step;
       require_memory(context, memory(Direction::encode, plain.size()), name_, blocks_.ways_to_save_memory());
     }
     return plain;
@@ -179,12 +183,17 @@ class WholeStream final : public Compressor {
   }
 
   void encode(Source& in, Sink& out, const Context& context) const override {
+    uint64_t announced = 0;
     const Buffer plain = read_whole(in, [&](uint64_t size) {
+      const uint64_t more = saturating_subtract(size, announced);
+      announce_work(context, more, more);
+      announced += more;
       require_memory(context, memory(Direction::encode, size), name_, blocks_.ways_to_save_memory());
     });
     write_varint(out, plain.size());
-    if (!plain.empty())
-      blocks_.encode_block(plain.bytes(), out, context.with_memory(context.memory - plain.size()));
+    if (plain.empty()) return;
+    const WorkPart part(context.with_memory(context.memory - plain.size()), plain.size());
+    blocks_.encode_block(plain.bytes(), out, part.context());
   }
 
   void decode(Source& in, Sink& out, const Context& context) const override {
@@ -198,8 +207,10 @@ class WholeStream final : public Compressor {
       return;
     }
     Buffer plain(size);
-    blocks_.decode_block(encoded.bytes(), plain.bytes(),
-                         context.with_memory(context.memory - size - encoded.size()));
+    announce_work(context, size, size);
+    blocks_.decode_block(
+        encoded.bytes(), plain.bytes(),
+        WorkPart(context.with_memory(context.memory - size - encoded.size()), size).context());
     out.write(plain.bytes());
   }
 

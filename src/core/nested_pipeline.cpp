@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/resources.hpp"
+#include "core/work_meter.hpp"
 #include "io/byte_reader.hpp"
 #include "io/streams.hpp"
 
@@ -58,15 +59,19 @@ uint64_t NestedPipeline::memory(Direction direction, uint64_t size) const {
 }
 
 void NestedPipeline::encode_block(Bytes plain, Sink& out, const Context& context) const {
+  const WorkPart whole(context, stages_.size() * plain.size(), plain.size());
+  const auto part_for = [&, worth = plain.size()](size_t size) {
+    return WorkPart(whole.context(), size, worth);
+  };
   Buffer held;
   for (const PipelineStage& stage : std::span(stages_).first(stages_.size() - 1)) {
     Buffer next;
-    encode_stage(stage, plain, next, context);
+    encode_stage(stage, plain, next, part_for(plain.size()).context());
     write_varint(out, next.size());
     held = std::move(next);
     plain = held.bytes();
   }
-  encode_stage(stages_.back(), plain, out, context);
+  encode_stage(stages_.back(), plain, out, part_for(plain.size()).context());
 }
 
 void NestedPipeline::decode_block(Bytes encoded, MutableBytes plain, const Context& context) const {
@@ -79,6 +84,10 @@ void NestedPipeline::decode_prefix(Bytes encoded, MutableBytes plain, uint64_t w
   std::vector<uint64_t> sizes{plain.size()};
   while (sizes.size() < stages_.size()) sizes.push_back(header.varint(max_content_size));
   encoded = header.rest();
+  const WorkPart whole(context, stages_.size() * plain.size(), plain.size());
+  const auto part_for = [&](size_t size, uint64_t held) {
+    return WorkPart(whole.context().with_memory(context.memory - held), size, plain.size());
+  };
   Buffer held;
   for (size_t i = stages_.size() - 1; i > 0; --i) {
     require_memory(context, held.size() + sizes[i] + stage_memory(stages_[i], Direction::decode, sizes[i]),
@@ -86,11 +95,11 @@ void NestedPipeline::decode_prefix(Bytes encoded, MutableBytes plain, uint64_t w
     if (guard_ != nullptr) guard_->add_intermediate(sizes[i]);
     Buffer next(sizes[i]);
     decode_stage(stages_[i], encoded, next.bytes(), next.size(),
-                 context.with_memory(context.memory - held.size() - sizes[i]));
+                 part_for(sizes[i], held.size() + sizes[i]).context());
     held = std::move(next);
     encoded = held.bytes();
   }
-  decode_stage(stages_.front(), encoded, plain, wanted, context.with_memory(context.memory - held.size()));
+  decode_stage(stages_.front(), encoded, plain, wanted, part_for(plain.size(), held.size()).context());
 }
 
 }  // namespace refrain

@@ -7,6 +7,7 @@
 #include "core/parallel.hpp"
 #include "core/passage.hpp"
 #include "core/salvage.hpp"
+#include "core/work_meter.hpp"
 #include "io/spool.hpp"
 #include "io/streams.hpp"
 
@@ -107,6 +108,10 @@ Pipeline::Pipeline(const Spec& resolved, Direction direction, const Context& con
       stages_(make_stages(resolved, direction, guard_.get())) {
   for (const uint64_t share : share_memory(stages_, direction, context.memory, size))
     contexts_.push_back(context.with_memory(share));
+  // When decoding, only the blocks of the last stage can be set against the share of the archive that is
+  // read.
+  for (size_t i = 0; direction == Direction::decode && i + 1 < contexts_.size(); ++i)
+    contexts_[i] = unmetered(contexts_[i]);
 }
 
 bool Pipeline::uses_reference() const {

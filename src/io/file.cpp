@@ -11,6 +11,9 @@
 #include <cstdlib>
 #include <system_error>
 
+#include "io/hash.hpp"
+#include "io/streams.hpp"
+
 namespace refrain {
 namespace {
 
@@ -44,6 +47,30 @@ std::string temporary_directory() {
   if (setting != nullptr && *setting != 0) return setting;
   return is_in_memory("/tmp") && !is_in_memory("/var/tmp") && access("/var/tmp", W_OK) == 0 ? "/var/tmp"
                                                                                             : "/tmp";
+}
+
+// They are listed once, since asking moves the file position, which threads share.
+std::vector<Extent> find_holes(const File& file, const struct stat& status, off_t position) {
+  // A shorter hole is read as quickly as it is skipped.
+  constexpr off_t min_size = 16 * KiB;
+  // Bounds the time, and the list to 4 MiB. Any further holes are read.
+  constexpr size_t max_count = 256 * KiB;
+  constexpr off_t stat_block_size = 512;
+  std::vector<Extent> holes;
+  if (!S_ISREG(status.st_mode) || status.st_size - (status.st_blocks * stat_block_size) < min_size)
+    return holes;
+  off_t end = position;
+  for (size_t count = 0; count < max_count && end < status.st_size; ++count) {
+    const off_t start = lseek(file.descriptor(), end, SEEK_HOLE);
+    if (start < 0 || start >= status.st_size) break;
+    end = lseek(file.descriptor(), start, SEEK_DATA);
+    if (end < 0 && errno != ENXIO) break;
+    if (end < 0 || end > status.st_size) end = status.st_size;
+    if (end - start >= min_size)
+      holes.push_back({.offset = static_cast<uint64_t>(start), .size = static_cast<uint64_t>(end - start)});
+  }
+  if (lseek(file.descriptor(), position, SEEK_SET) < 0) file.fail("seek");
+  return holes;
 }
 
 }  // namespace
@@ -168,7 +195,10 @@ FileSource::FileSource(File file)
     return;
   }
   start_ = static_cast<uint64_t>(position);
-  size_ = saturating_subtract(size(), start_);
+  // A file that grows may have had another size at each of the two looks.
+  size_ =
+      saturating_subtract(S_ISREG(opened_.st_mode) ? static_cast<uint64_t>(opened_.st_size) : size(), start_);
+  holes_ = find_holes(file_, opened_, position);
 }
 
 void FileSource::expect_unchanged() const {
@@ -181,12 +211,57 @@ void FileSource::expect_unchanged() const {
 size_t FileSource::read(MutableBytes out) {
   // Do not read again after the end: a terminal would wait for more input.
   if (ended_) return 0;
+  if (position_ >= size_.value_or(unlimited)) return read_past_size(out);
+  if (seekable()) out = out.first(std::min(out.size(), size() - position_));
+  if (!holes_.empty()) {
+    read_at(claim(out.size()).offset, out);
+    return out.size();
+  }
   const size_t got = file_.read(out);
   position_ += got;
   ended_ = got == 0;
-  // Check as soon as the original size is exceeded, or a fast-growing file might never reach its end.
-  if (ended_ || position_ > size_.value_or(unlimited)) expect_unchanged();
+  if (ended_) expect_unchanged();
   return got;
+}
+
+// Some file systems state too small a size. A file that has changed is noticed at once, or one that grows
+// fast might never reach its end.
+size_t FileSource::read_past_size(MutableBytes out) {
+  const size_t got = file_.read(out);
+  has_grown_ = may_grow_ && position_ == size() && file_.status().st_size > opened_.st_size;
+  ended_ = got == 0 || has_grown_;
+  if (has_grown_) {
+    // The next reader of a shared descriptor gets what was left out.
+    if (lseek(file_.descriptor(), -static_cast<off_t>(got), SEEK_CUR) < 0) file_.fail("seek");
+    return 0;
+  }
+  expect_unchanged();
+  position_ += got;
+  return got;
+}
+
+void FileSource::expect_hash(uint64_t hash) {
+  Slice content(*this);
+  Hasher hasher;
+  copy_all(content, hasher);
+  if (hasher.digest64() != hash) throw_changed("the file");
+}
+
+void FileSource::read_at(uint64_t offset, MutableBytes out) {
+  offset += start_;
+  const auto take = [&](uint64_t end) {
+    const MutableBytes part = out.first(std::min(out.size(), saturating_subtract(end, offset)));
+    out = out.subspan(part.size());
+    offset += part.size();
+    return part;
+  };
+  for (auto hole = std::ranges::upper_bound(holes_, offset, {}, &Extent::end);
+       hole != holes_.end() && !out.empty(); ++hole) {
+    const uint64_t start = offset;
+    file_.read_at(start, take(hole->offset));
+    std::ranges::fill(take(hole->end()), uint8_t{0});
+  }
+  file_.read_at(offset, out);
 }
 
 // The end of the file is left to read(), which checks there that it has not changed.

@@ -6,9 +6,11 @@
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "io/bytes.hpp"
 #include "io/concurrent.hpp"
+#include "io/remains.hpp"
 
 namespace refrain {
 
@@ -60,7 +62,7 @@ class File {
 
 [[noreturn]] void throw_changed(const std::string& what);
 
-/// The rest of a file, from its current position.
+/// The rest of a file, from its current position. Its holes are not read.
 class FileSource final : public ClaimableSource, public ConcurrentSource {
  public:
   explicit FileSource(File file);
@@ -70,20 +72,33 @@ class FileSource final : public ClaimableSource, public ConcurrentSource {
   /// Throws if a regular file was modified since it was opened. Reaching the end calls it.
   void expect_unchanged() const;
 
+  /// Makes a file that grows, such as a log, end at the size that it had. Its time of modification then
+  /// proves nothing, so the reader must call expect_hash() if has_grown().
+  void allow_growth() { may_grow_ = seekable(); }
+  /// Whether the end was reached in that way.
+  [[nodiscard]] bool has_grown() const { return has_grown_; }
+  /// Reads it again, and throws unless it has this hash64().
+  void expect_hash(uint64_t hash);
+
   size_t read(MutableBytes out) override;
   Claim claim(size_t count) override;
   [[nodiscard]] std::optional<uint64_t> size_hint() const override { return size_; }
   RandomSource* replay() override { return seekable() ? this : nullptr; }
   [[nodiscard]] uint64_t size() const override { return size_.value_or(0); }
-  void read_at(uint64_t offset, MutableBytes out) override { file_.read_at(start_ + offset, out); }
+  void read_at(uint64_t offset, MutableBytes out) override;
 
  private:
+  size_t read_past_size(MutableBytes out);
+
   File file_;
   struct stat opened_;
   uint64_t start_ = 0;
   std::optional<uint64_t> size_;
   uint64_t position_ = 0;
+  std::vector<Extent> holes_;
   bool ended_ = false;
+  bool may_grow_ = false;
+  bool has_grown_ = false;
 };
 
 }  // namespace refrain

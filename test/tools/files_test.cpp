@@ -17,7 +17,7 @@ TEST_CASE_METHOD(Sample, "any file name works", "[cli]") {
                                     "++", "caf\xE9\xFF", "a\nb", "$(x);*", "x.rfn", std::string(251, 'n'));
   CAPTURE(name);
   write(name, plain);
-  CHECK(run({"--rm", "--", name}));
+  CHECK(run({"-q", "--rm", "--", name}));
   CHECK(holds(name + ".rfn", archive));
   CHECK(run({"-d", "--rm", "--", name + ".rfn"}));
   CHECK(holds(name, plain));
@@ -138,7 +138,8 @@ TEST_CASE_METHOD(Sample, "--rm keeps a source that no file replaces", "[cli]") {
 }
 
 TEST_CASE_METHOD(Scratch, "an input that changes while it is read is an error", "[cli]") {
-  const std::string change = GENERATE("echo more >>big", "truncate -s 100 big", "echo other 1<>big");
+  const std::string change =
+      GENERATE("echo other 1<>big; echo more >>big", "truncate -s 100 big", "echo other 1<>big");
   write("big", random_text(8 * MiB, 1));
   // The first byte proves that reading has begun, and the full pipe keeps it from ending.
   CHECK_FAILS(

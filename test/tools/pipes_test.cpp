@@ -32,13 +32,14 @@ TEST_CASE_METHOD(Sample, "tar -I works both ways", "[cli]") {
 
 TEST_CASE_METHOD(Sample, "a reader that closes early ends the command in silence", "[cli]") {
   const bool ignored = GENERATE(false, true);
-  write("big.rfn", compress(random_text(3 * MiB, 1), {.spec = "noop"}));
-  for (const std::string words : {"-a noop -c big.rfn big.rfn", "-dc big.rfn", "extract big.rfn"}) {
+  write("big", random_text(3 * MiB, 1));
+  write("big.rfn", compress(read("big"), {.spec = "noop"}));
+  for (const std::string words : {"-a noop -c big big", "-dc big.rfn", "extract big.rfn"}) {
     const Outcome outcome = shell(std::string(ignored ? "trap '' PIPE; " : "") + "refrain " + words +
                                   " --stats s.json | head -c1");
     CHECK(outcome.status == (ignored ? 1 : 128 + SIGPIPE));
     CHECK(outcome.err.empty());
-    CHECK(is_intact({"big.rfn"}));
+    CHECK(is_intact({"big", "big.rfn"}));
   }
 }
 

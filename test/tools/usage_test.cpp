@@ -9,9 +9,16 @@ TEST_CASE_METHOD(Sample, "wrong usage exits with 2, says why and touches no file
       {{"-force", "data"}, "did you mean '--force'"},
       {{"-rm", "data"}, "did you mean '--rm'"},
       {{"-k-", "data"}, "unknown option '--'"},
-      {{"-dz", "data"}, "unknown option '-z'"},
-      {{"-19", "data"}, "levels go from -1 to -9"},
-      {{"-0", "data"}, "levels go from -1 to -9"},
+      {{"-dy", "data"}, "unknown option '-y'"},
+      {{"-c23", "data"}, "-23: levels go from -1 to -9"},
+      {{"-100000000000", "data"}, "levels go from -1 to -9"},
+      {{"compare", "-19", "data"}, "levels go from -1 to -9"},
+      {{"--long=big", "data"}, "not a whole number"},
+      {{"--rsyncable", "data"}, "--rsyncable: not supported"},
+      {{"--format=gzip", "data"}, "--format: not supported"},
+      {{"-B4096", "data"}, "-B: not supported"},
+      {{"--check=sha256", "data"}, "'sha256' is not supported"},
+      {{"-S", "/x", "data"}, "has a slash"},
       {{"data", "-o"}, "-o needs a value"},
       {{"--output=", "out", "data"}, "the value is empty"},
       {{"-a", "", "data"}, "the value is empty"},
@@ -76,14 +83,14 @@ TEST_CASE_METHOD(Scratch, "every command has help, and the manual names each opt
       help=$(refrain "$command" --help)
       grep -q "^Usage: refrain $command" <<<"$help"
     done
-    for option in $(for command in compress extract info modules; do refrain $command -h; done | grep -oE -e '--[a-z-]+'); do
+    for option in $(for command in compress extract info modules; do refrain $command -H; done | grep -oE -e '--[a-z-]+'); do
       grep -q -e "$option" "$1" || echo "$option is missing" >&2
     done)sh",
               {source_path("docs/command-line.md")}));
 }
 
-TEST_CASE_METHOD(Sample, "-v logs to standard error only, whatever glog's variables say", "[cli]") {
-  const Outcome outcome = shell("GLOG_logtostdout=1 GLOG_log_dir=. refrain -vc data");
+TEST_CASE_METHOD(Sample, "-vv logs to standard error only, whatever glog's variables say", "[cli]") {
+  const Outcome outcome = shell("GLOG_logtostdout=1 GLOG_log_dir=. refrain -vvc data");
   CHECK(text(outcome.out) == archive);
   CHECK(contains(outcome.err, "read " + std::to_string(plain.size()) + " bytes"));
   CHECK(contains(outcome.err, " messages.cpp:"));

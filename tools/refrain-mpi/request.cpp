@@ -2,33 +2,40 @@
 
 #include <cmath>
 
+#include "arguments/habits.hpp"
 #include "arguments/help.hpp"
 #include "arguments/parse.hpp"
+#include "files/conversion_request.hpp"
 #include "files/inflate_option.hpp"
 #include "reports/text.hpp"
 
 namespace refrain::cluster {
 namespace {
 
+using cli::archive_suffix;
 using cli::Option;
 using cli::throw_usage;
 
-constexpr std::string_view archive_suffix = ".rfn";
-
 // The options of refrain that are refused by name. They have no help, and so are not listed in it.
 void add_refusals(std::vector<Option>& options) {
-  const auto refuse = [&](std::string names, std::string value_name, const std::string& reason) {
-    options.push_back({std::move(names), std::move(value_name), "",
-                       [reason](const std::string& /*value*/) { throw_usage("not supported; " + reason); }});
+  const auto refuse = [&](std::string names, const std::string& reason) {
+    options.push_back(cli::refused_option(std::move(names), reason));
   };
   const std::string use_refrain = "use refrain";
-  refuse("-c,--stdout", "", "all ranks write to one file");
-  refuse("--inflate", "", "deflate streams stay closed at every level");
-  refuse("--verify", "", "run 'refrain -t' on the archive");
-  refuse("--rm", "", "remove the source once the job has succeeded");
-  for (const char* const flag : {"-t,--test", "--repair", "--salvage"}) refuse(flag, "", use_refrain);
-  for (const char* const name : {"--ref", "--append", "--max-output", "--plugin"})
-    refuse(name, "VALUE", use_refrain);
+  refuse("-c,--stdout,--to-stdout", "all ranks write to one file");
+  refuse("--inflate", "deflate streams stay closed at every level");
+  refuse("--verify", "run 'refrain -t' on the archive");
+  refuse("--rm", "remove the source once the job has succeeded");
+  refuse("-S,--suffix", "name the output with -o");
+  refuse("-M,--memlimit", "use --memory");
+  for (const char* const names :
+       {"-t,--test", "-l,--list", "-r,--recursive", "--repair", "--salvage", "--ref", "-D,--patch-from",
+        "--append", "--max-output", "--plugin", "--sparse", "--progress", "--pass-through", "--synchronous"})
+    refuse(names, use_refrain);
+  for (Option& option : cli::foreign_options()) {
+    option.help.clear();
+    options.push_back(std::move(option));
+  }
 }
 
 std::string help_text(const std::vector<Option>& options) {
@@ -61,15 +68,9 @@ Request parse_request(const std::vector<std::string>& words) {
   std::string spec;
   bool help = false;
   bool show_version = false;
-  std::vector<Option> options{cli::flag_option("-d,--decompress", "decompress", request.decompresses)};
-  for (int number = min_level; number <= max_level; ++number) {
-    options.push_back(cli::action_option(
-        "-" + std::to_string(number),
-        number == min_level ? "the fastest level; each up to -9 is slower and smaller (default: -" +
-                                  std::to_string(default_level) + ")"
-                            : "",
-        [&level, number] { level = number; }));
-  }
+  std::vector<Option> options{cli::flag_option("-d,--decompress", "decompress", request.decompresses),
+                              cli::flag_option("--uncompress", "", request.decompresses)};
+  std::ranges::move(cli::level_options(level), std::back_inserter(options));
   options.insert(
       options.end(),
       {cli::text_option("-a,--algorithm", "SPEC", "compress with this spec of longrange", spec),
@@ -90,10 +91,12 @@ Request parse_request(const std::vector<std::string>& words) {
        cli::flag_option("-q,--quiet", "print errors only", request.quiet),
        cli::flag_option("-v,--verbose", "print the largest of those figures", request.verbose),
        cli::flag_option("-h,--help", "show this help", help),
+       cli::flag_option("-H,--long-help", "", help),
        cli::flag_option("-V,--version", "show the version", show_version),
-       // Both ask for what is done anyway.
-       cli::action_option("-k,--keep", "", [] {}),
-       cli::action_option("--no-inflate", "", [] {})});
+       cli::action_option("-z,--compress", "", [&] { request.decompresses = false; }),
+       cli::action_option("--single-thread", "", [&] { request.threads = 1; }),
+       // These ask for what is done anyway.
+       cli::action_option("-k,--keep,--no-inflate,--no-sparse,--no-progress,--no-pass-through", "", [] {})});
   add_refusals(options);
 
   const std::vector<std::string> operands = cli::parse_options(options, words).operands;

@@ -37,6 +37,8 @@ target_link_options(refrain_command PRIVATE LINKER:--as-needed LINKER:--gc-secti
 # A plugin that uses refrain/text.hpp finds it in the command. Only what is marked REFRAIN_API is visible.
 target_link_options(refrain_command PRIVATE
   "LINKER:--export-dynamic-symbol=_ZN7refrain*" "LINKER:--export-dynamic-symbol=_ZNK7refrain*")
+# Under this name it is `refrain -dcf`.
+file(CREATE_LINK refrain "${PROJECT_BINARY_DIR}/refraincat" SYMBOLIC)
 
 # commands/index/sa.cpp is `index sa`, and commands/check_module.cpp is `check-module`.
 file(GLOB_RECURSE command_files CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}/commands" commands/*.cpp)
@@ -63,4 +65,5 @@ foreach(template refrain.1 completions/refrain.bash completions/refrain.zsh comp
     DEPENDS refrain_manual_writer "${PROJECT_SOURCE_DIR}/etc/${template}.in")
   list(APPEND manual_pages ${page})
 endforeach()
+file(CREATE_LINK refrain.1 "${CMAKE_CURRENT_BINARY_DIR}/refraincat.1" SYMBOLIC)
 add_custom_target(refrain_manual ALL DEPENDS ${manual_pages})

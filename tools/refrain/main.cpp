@@ -24,5 +24,9 @@ int main(int count, char** arguments) {
   if (count < 1 || !occupy_standard_streams()) return refrain::cli::exit_failure;
   // Passing `ulimit -f` is then a write error like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
-  return refrain::cli::dispatch({arguments + 1, arguments + count});
+  std::vector<std::string> words(arguments + 1, arguments + count);
+  const std::string_view program = arguments[0];
+  if (program.substr(program.rfind('/') + 1) == "refraincat")
+    words.insert(words.begin(), {"decompress", "-cf"});
+  return refrain::cli::dispatch(std::move(words));
 }

@@ -7,6 +7,7 @@
 #include <new>
 
 #include "core/capabilities.hpp"
+#include "core/work_meter.hpp"
 #include "io/buffer.hpp"
 #include "refrain/plugin.hpp"
 
@@ -41,7 +42,7 @@ class LzmaStream {
     out = out.first(out.size() - stream_.avail_out);
     return result;
   }
-  [[nodiscard]] bool input_left() const { return stream_.avail_in > 0; }
+  [[nodiscard]] size_t input_left() const { return stream_.avail_in; }
 
  private:
   lzma_stream stream_{};
@@ -69,9 +70,10 @@ class Lzma final : public BlockCompressor {
     LzmaStream stream(Direction::encode, options_for(plain.size()), plain);
     Buffer piece(64 * KiB);
     for (lzma_ret result = LZMA_OK; result != LZMA_STREAM_END;) {
-      context.poll();
+      const size_t left = stream.input_left();
       MutableBytes filled = piece.bytes();
       result = stream.run(filled);
+      report_work(context, left - stream.input_left());
       if (result != LZMA_OK && result != LZMA_STREAM_END)
         throw Error(ErrorCode::misuse, "liblzma failed to encode");
       out.write(filled);
@@ -87,7 +89,7 @@ class Lzma final : public BlockCompressor {
     MutableBytes overflow(&extra, result == LZMA_OK ? 1 : 0);
     if (result == LZMA_OK) result = stream.run(overflow);
     if (result != LZMA_STREAM_END || filled.size() != plain.size() || !overflow.empty() ||
-        stream.input_left()) {
+        stream.input_left() > 0) {
       throw_corrupt("lzma: the stream is invalid or has the wrong length");
     }
   }

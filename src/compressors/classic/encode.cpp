@@ -1,5 +1,6 @@
 // Hands bytes to a coder. Each block gets a coder of its own, so blocks run on all cores.
 #include "core/capabilities.hpp"
+#include "core/work_meter.hpp"
 #include "io/bytes.hpp"
 #include "refrain/plugin.hpp"
 
@@ -20,7 +21,7 @@ class Encode final : public BlockCompressor {
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     const std::unique_ptr<Encoder> encoder = coder_->encoder(out);
     for (size_t start = 0; start < plain.size(); start += batch_size) {
-      context.poll();
+      report_work(context, start > 0 ? batch_size : 0);
       encoder->write_bytes(0, plain.subspan(start, std::min(batch_size, plain.size() - start)));
     }
     encoder->finish();
@@ -29,7 +30,7 @@ class Encode final : public BlockCompressor {
     MemorySource in(encoded);
     const std::unique_ptr<Decoder> decoder = coder_->decoder(in);
     for (size_t start = 0; start < plain.size(); start += batch_size) {
-      context.poll();
+      report_work(context, start > 0 ? batch_size : 0);
       decoder->read_bytes(0, plain.subspan(start, std::min(batch_size, plain.size() - start)));
     }
   }

@@ -20,6 +20,8 @@ class BlockBuilder {
         block_{.position = position} {}
 
   [[nodiscard]] uint64_t position() const { return block_.position + block_.span; }
+  /// In all blocks so far.
+  [[nodiscard]] uint64_t literal_count() const { return literal_count_; }
 
   /// Changes how many literals end a block. It must be within the codec's limit.
   void set_max_literals(uint64_t count) {
@@ -31,6 +33,7 @@ class BlockBuilder {
   void expect_filter(ChunkFilter filter) { filters_.push_back(std::move(filter)); }
 
   void add_literals(Bytes bytes) {
+    literal_count_ += bytes.size();
     while (!bytes.empty()) {
       const uint64_t span = room();
       const size_t count = std::min({bytes.size(), max_literals_ - block_.literals.size(), span});
@@ -79,6 +82,7 @@ class BlockBuilder {
   uint64_t max_span_;
   std::function<void(Block)> emit_;
   Block block_;
+  uint64_t literal_count_ = 0;
   // Literals since the last copy.
   uint64_t run_ = 0;
   std::deque<ChunkFilter> filters_;

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/resources.hpp"
+#include "core/work_meter.hpp"
 
 namespace refrain::longrange {
 namespace {
@@ -19,7 +20,9 @@ Block decode_block(const BlockCodec& codec, Bytes body, const FrameHeader& frame
   Block block{.position = start + offset, .span = frame.plain_size};
   parallel_for(context, 2, [&](size_t part) {
     if (part == 0) {
-      block.literals = codec.decode_literals(body.subspan(layout.literals_offset), layout, context);
+      const WorkPart literals(context, layout.literal_count);
+      block.literals =
+          codec.decode_literals(body.subspan(layout.literals_offset), layout, literals.context());
     } else {
       codec.decode_copies(body.first(layout.filters_offset).subspan(layout.copies_offset), layout, block,
                           context);
@@ -49,6 +52,7 @@ std::optional<BlockReader::Encoded> BlockReader::read() {
   const BlockLayout layout = codec_.layout(body.bytes(), *frame, placement_);
   const uint64_t memory = codec_.decoding_memory(layout, *frame);
   require_memory(context_, memory, "decoding a block");
+  announce_work(context_, frame->plain_size, layout.literal_count);
   return Encoded{.frame = *frame,
                  .body = std::move(body),
                  .memory = memory,

@@ -11,6 +11,7 @@
 #include "compressors/longrange/reference_views.hpp"
 #include "compressors/longrange/round_reader.hpp"
 #include "core/resources.hpp"
+#include "core/work_meter.hpp"
 
 namespace refrain::longrange {
 namespace {
@@ -164,13 +165,23 @@ class Encoding {
       for (const uint64_t end = position + chunk.size(); position < end;) {
         position = std::min(position + slice_size, end);
         joiner_.add(*matches++, position);
+        announce();
       }
     }
   }
 
-  // A thread that waits takes up the task that it started last. If that were a block, no round would begin until
-  // the block was coded, and large blocks would be coded one at a time. So the last block waits for its round's end.
+  void announce() {
+    announce_work(context_, builder_.position() - announced_position_,
+                  builder_.literal_count() - announced_literals_);
+    announced_position_ = builder_.position();
+    announced_literals_ = builder_.literal_count();
+  }
+
+  // A thread that waits takes up the task that it started last. If that were a block, no round would begin
+  // until the block was coded, and large blocks would be coded one at a time. So the last block waits for its
+  // round's end.
   void hold(Block block) {
+    announce();
     submit_held();
     held_ = std::move(block);
   }
@@ -207,6 +218,8 @@ class Encoding {
   Matcher matcher_;
   Block held_;
   OrderedJobs<EncodedBlock> jobs_;
+  uint64_t announced_position_ = placement_.start;
+  uint64_t announced_literals_ = 0;
 };
 
 }  // namespace

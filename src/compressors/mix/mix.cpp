@@ -1,5 +1,6 @@
 #include "compressors/mix/order_model.hpp"
 #include "core/capabilities.hpp"
+#include "core/work_meter.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain::mixing {
@@ -22,7 +23,7 @@ class Mix final : public BlockCompressor {
     cm::ArithmeticEncoder coder(out);
     OrderModel model(plain.size());
     for (size_t i = 0; i < plain.size(); ++i) {
-      if (i % bytes_between_polls == 0) context.poll();
+      if (i % bytes_between_polls == 0) report_work(context, i > 0 ? bytes_between_polls : 0);
       model.code(coder, plain.first(i), plain[i]);
     }
     coder.finish();
@@ -39,7 +40,7 @@ class Mix final : public BlockCompressor {
     cm::ArithmeticDecoder coder(in);
     OrderModel model(plain.size());
     for (size_t i = 0; i < wanted; ++i) {
-      if (i % bytes_between_polls == 0) context.poll();
+      if (i % bytes_between_polls == 0) report_work(context, i > 0 ? bytes_between_polls : 0);
       plain[i] = model.code(coder, plain.first(i), 0);
     }
   }

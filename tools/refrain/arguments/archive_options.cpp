@@ -7,6 +7,10 @@ Option ArchiveOptions::reference_option() {
                      reference_path_);
 }
 
+Option ArchiveOptions::reference_aliases() {
+  return rare(text_option("-D,--patch-from", "FILE", "the same as --ref", reference_path_));
+}
+
 Option ArchiveOptions::max_output_option() {
   return size_option("--max-output", "SIZE", "fail rather than decode more than this from one archive",
                      max_output_);

@@ -12,6 +12,8 @@ namespace refrain::cli {
 class ArchiveOptions {
  public:
   Option reference_option();
+  /// What zstd calls a reference.
+  Option reference_aliases();
   Option max_output_option();
 
   /// Opens the reference, if one was named. `paths` are the command's other inputs.

@@ -11,6 +11,12 @@ Usage full_usage(Command& command, Settings& settings) {
     options.push_back(size_option("--memory", "SIZE",
                                   "use at most this much memory (default: 3/4 of the machine or cgroup)",
                                   settings.memory, 1));
+    options.push_back(rare(
+        size_option("-M,--memlimit", "SIZE", "the same as --memory; 0 is its default", settings.memory)));
+    options.push_back(
+        rare(action_option("--single-thread", "the same as -T1", [&settings] { settings.threads = 1; })));
+    add_switch(options, "progress", "show progress at once, even with -q or without a terminal",
+               "show no progress bar", settings.progress);
   }
   if (usage.shared == Shared::statistics) {
     options.push_back(text_option("--stats", "FILE.json", "write the time and memory of each phase",
@@ -20,9 +26,13 @@ Usage full_usage(Command& command, Settings& settings) {
                                 settings.plugins));
   options.push_back(action_option("-q,--quiet", "print errors only",
                                   [&settings] { settings.verbosity = Verbosity::quiet; }));
-  options.push_back(action_option("-v,--verbose", "log what is done to standard error",
-                                  [&settings] { settings.verbosity = Verbosity::verbose; }));
+  options.push_back(
+      action_option("-v,--verbose", "say what is done; -vv logs more, with time stamps", [&settings] {
+        settings.verbosity = settings.verbosity < Verbosity::verbose ? Verbosity::verbose : Verbosity::debug;
+      }));
   options.push_back(flag_option("-h,--help", "show this help", settings.help));
+  options.push_back(
+      flag_option("-H,--long-help", "show the help with the rarer options too", settings.long_help));
   options.push_back(flag_option("-V,--version", "show the version", settings.version));
   return usage;
 }

@@ -64,9 +64,10 @@ int run_command(const std::string& name, const std::vector<std::string>& words) 
   const CommandEntry& entry = *find_command(name.empty() ? default_command : name);
   const std::unique_ptr<Command> command = entry.make();
   Settings settings;
-  const Usage usage = full_usage(*command, settings);
+  Usage usage = full_usage(*command, settings);
   const Parsed parsed = parse_options(usage.options, words);
-  if (settings.help) {
+  if (settings.help || settings.long_help) {
+    if (!settings.long_help) std::erase_if(usage.options, std::mem_fn(&Option::is_rare));
     print(name.empty() ? general_help(usage) : command_help(name, usage));
     return exit_success;
   }

@@ -26,7 +26,7 @@ void Invocation::for_each_file(const std::vector<std::string>& paths,
   }
 }
 
-bool Invocation::wants_statistics() const { return statistics_ || settings_.verbosity == Verbosity::verbose; }
+bool Invocation::wants_statistics() const { return statistics_ || is_logging(); }
 
 void Invocation::record(const std::string& path, const std::string& action, const Statistics& statistics) {
   const std::string& named = action.empty() ? command_ : action;

@@ -20,7 +20,9 @@ struct Settings {
   std::string statistics_path;
   std::vector<std::string> plugins;
   Verbosity verbosity = Verbosity::normal;
+  std::optional<bool> progress;
   bool help = false;
+  bool long_help = false;
   bool version = false;
 };
 
@@ -39,6 +41,8 @@ class Invocation {
   /// Sets the exit status for a failure that the command has reported in its own way.
   void fail() { status_ = std::max(status_, exit_failure); }
 
+  /// What --progress or --no-progress said.
+  [[nodiscard]] std::optional<bool> wants_progress() const { return settings_.progress; }
   [[nodiscard]] bool wants_statistics() const;
   void record(const std::string& path, const std::string& action, const Statistics& statistics);
 

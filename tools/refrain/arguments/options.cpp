@@ -43,11 +43,34 @@ Option required(Option option) {
   return option;
 }
 
+Option rare(Option option) {
+  option.is_rare = true;
+  return option;
+}
+
+Option refused_option(std::string names, const std::string& advice) {
+  Option option = action_option(std::move(names), "", [advice] { throw_usage("not supported; " + advice); });
+  option.takes_attached = true;
+  option.is_refused = true;
+  return option;
+}
+
 Option output_option(std::string& path) {
   return text_option("-o,--output", "OUT", "write to OUT; - is standard output", path);
 }
 
 Option force_option(bool& force) { return flag_option("-f,--force", "replace an existing output", force); }
+
+void add_switch(std::vector<Option>& options, const std::string& name, std::string help_on,
+                std::string help_off, std::optional<bool>& target) {
+  options.push_back(rare(action_option("--" + name, std::move(help_on), [&target] { target = true; })));
+  options.push_back(rare(action_option("--no-" + name, std::move(help_off), [&target] { target = false; })));
+}
+
+void add_sparse_switch(std::vector<Option>& options, std::optional<bool>& sparse) {
+  add_switch(options, "sparse", "leave long runs of zeros as holes even in a file opened with >>",
+             "write all zeros, and leave no holes", sparse);
+}
 
 uint64_t number_value(const std::string& text, uint64_t min, uint64_t max) {
   const std::string_view digits = text;

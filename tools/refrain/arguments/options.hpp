@@ -24,6 +24,12 @@ struct Option {
   /// If there are any, no other value is accepted.
   std::vector<std::string> choices{};
   bool required = false;
+  /// For a flag: it gets the N of --long=N, or for a digit the whole number, as in -19. Others get nothing.
+  bool takes_attached = false;
+  /// Listed only by -H, the man page and the completions.
+  bool is_rare = false;
+  /// It exists only to say that it is not supported.
+  bool is_refused = false;
 
   [[nodiscard]] bool is_flag() const { return value_name.empty(); }
   [[nodiscard]] std::vector<std::string> spellings() const;
@@ -41,10 +47,18 @@ Option list_option(std::string names, std::string value_name, std::string help,
 Option choice_option(std::string names, std::string help, std::vector<std::string> choices,
                      std::string& target);
 Option required(Option option);
+Option rare(Option option);
+/// Any use of it is wrong usage. `advice` says why, or what to do instead.
+Option refused_option(std::string names, const std::string& advice);
 
 /// -o and -f, as Output takes them.
 Option output_option(std::string& path);
 Option force_option(bool& force);
+/// --NAME and --no-NAME, which are rare.
+void add_switch(std::vector<Option>& options, const std::string& name, std::string help_on,
+                std::string help_off, std::optional<bool>& target);
+/// --sparse and --no-sparse, as Output takes them.
+void add_sparse_switch(std::vector<Option>& options, std::optional<bool>& sparse);
 
 uint64_t number_value(const std::string& text, uint64_t min, uint64_t max);
 uint64_t size_value(const std::string& text, uint64_t min);

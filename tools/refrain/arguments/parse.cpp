@@ -14,8 +14,9 @@ namespace {
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 bool is_known(const std::vector<Option>& options, const std::string& spelling) {
-  return std::ranges::any_of(
-      options, [&](const Option& option) { return std::ranges::count(option.spellings(), spelling) > 0; });
+  return std::ranges::any_of(options, [&](const Option& option) {
+    return !option.is_refused && std::ranges::count(option.spellings(), spelling) > 0;
+  });
 }
 
 [[noreturn]] void throw_bad_level(const std::string& word) {
@@ -31,7 +32,7 @@ bool is_known(const std::vector<Option>& options, const std::string& spelling) {
   std::vector<std::string> long_names;
   for (const Option& option : options) {
     for (const std::string& spelling : option.spellings()) {
-      if (spelling.starts_with("--")) long_names.push_back(spelling.substr(2));
+      if (spelling.starts_with("--") && !option.is_refused) long_names.push_back(spelling.substr(2));
     }
   }
   std::string hint = suggest(name.substr(2), long_names);
@@ -45,16 +46,17 @@ void refuse_slips(const std::vector<Option>& options, const Option& option, cons
                   size_t place) {
   if (word.starts_with("--")) {
     const std::string name = word.substr(0, word.find('='));
-    if (option.is_flag() && word != name) throw_usage(name + " takes no value");
+    if (option.is_flag() && !option.takes_attached && word != name) throw_usage(name + " takes no value");
     if (word == name + "=") throw_usage(name + ": the value is empty");
     return;
   }
   if (is_known(options, "-" + word)) throw_unknown_option(options, word);
   if (option.is_flag() && word[place + 1] == '-') throw_unknown_option(options, "--");
-  if (is_digit(word[place]) && is_digit(word[place + 1])) throw_bad_level(word);
+  if (!option.takes_attached && is_digit(word[place]) && is_digit(word[place + 1])) throw_bad_level(word);
 }
 
-void give_value(const Option& option, const std::string& value) {
+// `name` stands for the option in a message.
+void give_value(const Option& option, const std::string& name, const std::string& value) {
   try {
     if (!option.is_flag() && value.empty()) throw_usage("the value is empty");
     if (!option.choices.empty() && std::ranges::find(option.choices, value) == option.choices.end()) {
@@ -63,7 +65,21 @@ void give_value(const Option& option, const std::string& value) {
     }
     option.take(value);
   } catch (const Error& error) {
-    throw Error(error.code(), option.spellings().back() + ": " + error.what());
+    throw Error(error.code(), name + ": " + error.what());
+  }
+}
+
+// The option is all of `word`, or the letter word[place] in a group of short options.
+void take_option(const Option& option, const std::string& word, size_t place, const std::string& value) {
+  if (word.starts_with("--")) {
+    const size_t equals = word.find('=');
+    const std::string attached = equals == std::string::npos ? "" : word.substr(equals + 1);
+    give_value(option, word.substr(0, equals), option.is_flag() ? attached : value);
+  } else if (!is_digit(word[place])) {
+    give_value(option, {'-', word[place]}, option.is_flag() ? "" : value);
+  } else if (!is_digit(word[place - 1])) {
+    const std::string number = word.substr(place, word.find_first_not_of("0123456789", place) - place);
+    give_value(option, "-" + number, number);
   }
 }
 
@@ -83,7 +99,7 @@ Parsed parse_options(const std::vector<Option>& options, const std::vector<std::
       size_t index = words.size() - unread.size() - 1;
       if (!option.is_flag() && words[index] == value) --index;
       refuse_slips(options, option, words[index], ++options_read[index]);
-      give_value(option, value);
+      take_option(option, words[index], options_read[index], value);
     });
   }
   try {

@@ -10,7 +10,7 @@ namespace {
 class Extract final : public Command {
  public:
   Usage usage() override {
-    return {
+    Usage usage{
         .summary = "Write a range of an archive's content, decoding as little as possible",
         .operands = {.synopsis = "[FILE.rfn]", .max = 1},
         .options = {size_option("--offset", "N", "start at this byte, counted from 0 (default: 0)", offset_),
@@ -21,6 +21,8 @@ class Extract final : public Command {
         .details =
             "The bytes go to standard output. A range that passes the end gives the bytes that exist. N "
             "takes K, M, G or T."};
+    add_sparse_switch(usage.options, sparse_);
+    return usage;
   }
 
   void run(Invocation& invocation, const std::vector<std::string>& paths) override {
@@ -33,10 +35,10 @@ class Extract final : public Command {
  private:
   void extract(Invocation& invocation, Input& input) const {
     if (!force_) refuse_terminal_archive(input);
-    Output output(output_, {.force = force_, .inputs = {&input, archive_.reference()}});
+    Output output(output_, {.force = force_, .inputs = {&input, archive_.reference()}, .sparse = sparse_});
     RandomSource& archive = input.random_source();
     const uint64_t expected =
-        std::min(length_, saturating_subtract(stated_content_size(input).value_or(0), offset_));
+        std::min(length_, saturating_subtract(stated_content_size(invocation, input).value_or(0), offset_));
     Task task(invocation, input, {.output = &output, .total_written = expected});
     archive_.apply_to(task.options());
     Reader(archive, task.options(), warnings_about(input.name())).extract(offset_, length_, output);
@@ -48,6 +50,7 @@ class Extract final : public Command {
   uint64_t length_ = unlimited;
   std::string output_;
   bool force_ = false;
+  std::optional<bool> sparse_;
   ArchiveOptions archive_;
 };
 

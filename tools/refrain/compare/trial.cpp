@@ -63,7 +63,7 @@ Trial TrialRunner::run(const Contender& contender) {
 
 Statistics TrialRunner::compress_to(const File& archive, const Contender& contender) {
   Statistics statistics;
-  Task task(invocation_, input_, {.action = printable(contender.label())});
+  Task task(invocation_, input_, {.action = printable(contender.label()), .direction = Direction::encode});
   task.options().level = contender.level.value_or(default_level);
   task.options().spec = contender.spec;
   task.options().statistics = &statistics;
@@ -76,7 +76,10 @@ Statistics TrialRunner::compress_to(const File& archive, const Contender& conten
 Statistics TrialRunner::check(const File& archive, const Contender& contender) {
   Statistics statistics;
   Task task(invocation_, input_,
-            {.action = "check " + printable(contender.label()), .total_written = size()});
+            {.action = "check " + printable(contender.label()),
+             .total_written = size(),
+             .direction = Direction::decode,
+             .total_read = archive.status().st_size});
   task.options().statistics = &statistics;
   ArchiveFile stored(archive);
   FromStart in(stored);

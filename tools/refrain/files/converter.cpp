@@ -6,7 +6,9 @@
 
 #include "core/units.hpp"
 #include "files/inflate_option.hpp"
+#include "files/other_formats.hpp"
 #include "files/task.hpp"
+#include "files/tree_walk.hpp"
 #include "files/verify.hpp"
 #include "io/streams.hpp"
 #include "reports/text.hpp"
@@ -14,7 +16,10 @@
 namespace refrain::cli {
 namespace {
 
-constexpr std::string_view archive_suffix = ".rfn";
+bool is_directory(const std::string& path) {
+  struct stat status{};
+  return path != standard_stream && stat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode);
+}
 
 template <typename Work>
 auto with_salvage_hint(Work work) {
@@ -39,6 +44,10 @@ void remove_source(Input& input, bool is_kept) {
     warn(input.name() + ": kept, since --rm needs a regular file as both input and output");
     return;
   }
+  if (input.source().file().status().st_size > input.status().st_size) {
+    warn(input.name() + ": kept, since it has grown");
+    return;
+  }
   input.source().expect_unchanged();
   if (!exists || !is_same_file(now, input.status())) {
     throw Error(ErrorCode::io, "not removed, since it was moved or replaced while it was being read");
@@ -50,8 +59,16 @@ void remove_source(Input& input, bool is_kept) {
   log_verbose(input.name() + ": removed");
 }
 
+void warn_if_grown(Input& input) {
+  if (!input.source().has_grown()) return;
+  warn(input.name() + ": grew while it was being read; the archive holds its first " +
+       std::to_string(input.source().size()) + " bytes");
+}
+
+bool shows_outcomes() { return is_watched() || verbosity() >= Verbosity::verbose; }
+
 void show_outcome(Input& input, const Output& output, bool compressed) {
-  if (!is_watched() || !output.is_new_file()) return;
+  if (!shows_outcomes() || (!output.is_new_file() && verbosity() < Verbosity::verbose)) return;
   std::string line = input.name() + " -> " + output.name() + ": ";
   const std::optional<uint64_t> read = input.source().size_hint();
   line += (read ? readable_size(*read) + " -> " : "") + readable_size(output.size());
@@ -65,159 +82,138 @@ Usage Converter::usage() {
   Usage usage{
       .summary = "Compress each FILE to FILE.rfn",
       .operands = {.synopsis = "[FILE...]", .max = unlimited},
-      .options = options(),
+      .options = request_.options(),
       .shared = Shared::statistics,
       .details =
           "With no FILE, or with -, standard input is read and standard output is written. Sizes take K, "
           "M, G or T. The exit status is 0 on success, 1 on failure and 2 on wrong usage."};
-  if (mode_ == Mode::decompress) usage.summary = "Restore each FILE from FILE.rfn";
-  if (mode_ == Mode::test) {
+  if (request_.mode == Mode::decompress) usage.summary = "Restore each FILE from FILE.rfn";
+  if (request_.mode == Mode::test) {
     usage.summary = "Decode archives and check them, without writing anything";
     usage.details = "With no FILE, or with -, standard input is read.";
   }
   return usage;
 }
 
-std::vector<Option> Converter::options() {
-  std::vector<Option> options;
-  // Every mode takes every option, since `tar -I 'refrain -9'` adds -d to the same words. Help
-  // lists only those that matter.
-  const auto add = [&](Option option, bool matters) {
-    if (!matters) option.help.clear();
-    options.push_back(std::move(option));
-  };
-  const bool compresses = mode_ == Mode::compress;
-  const bool writes = mode_ != Mode::test;
-  add(action_option("-d,--decompress", "decompress",
-                    [this] { mode_ = mode_ == Mode::compress ? Mode::decompress : mode_; }),
-      compresses);
-  add(action_option("-t,--test", "check archives without writing anything", [this] { mode_ = Mode::test; }),
-      compresses);
-  for (int level = min_level; level <= max_level; ++level) {
-    add(action_option("-" + std::to_string(level),
-                      level == min_level
-                          ? "the fastest level; each up to -9 is slower and smaller (default: -" +
-                                std::to_string(default_level) + ")"
-                          : "the level with the smallest archives",
-                      [this, level] { level_ = level; }),
-        compresses && (level == min_level || level == max_level));
-  }
-  add(text_option("-a,--algorithm", "SPEC", "compress with this pipeline; see 'refrain modules'", spec_),
-      compresses);
-  add(action_option("--inflate", "open gzip, zip and other deflate streams (default from -6)",
-                    [this] { inflate_ = true; }),
-      compresses);
-  add(action_option("--no-inflate", "leave deflate streams closed", [this] { inflate_ = false; }),
-      compresses);
-  add(output_option(output_), writes);
-  add(flag_option("-c,--stdout", "write to standard output", to_standard_output_), writes);
-  add(flag_option("-f,--force", "replace existing files, and allow archives on a terminal", force_), writes);
-  add(action_option("-k,--keep", "keep the source (default)", [this] { remove_ = false; }), writes);
-  add(flag_option("--rm", "remove the source once the output file is on the disk", remove_), writes);
-  add(flag_option("--verify", "decode and compare before the output is put in place", verify_), compresses);
-  add({"--recovery", "N%", "add this much recovery data, from which damage is corrected",
-       [this](const std::string& text) { recovery_ = share_value(text); }},
-      compresses);
-  add(text_option("--append", "ARCHIVE", "add each FILE to this archive, and create it if there is none",
-                  append_path_),
-      compresses);
-  add(action_option("--repair", "write a damaged archive as it was, from its recovery data",
-                    [this] { mode_ = Mode::repair; }),
-      compresses);
-  add(flag_option("--salvage", "with -d or -t: go on past damage, and list the lost ranges", salvage_), true);
-  add(archive_.reference_option(), true);
-  add(archive_.max_output_option(), true);
-  return options;
-}
-
-void Converter::check_options(const std::vector<std::string>& paths) const {
-  if (level_ && !spec_.empty()) throw_usage("give either a level or -a, not both");
-  if (mode_ == Mode::test && !output_.empty()) throw_usage("a test writes nothing, so it takes no -o");
-  if (salvage_ && mode_ != Mode::decompress && mode_ != Mode::test) throw_usage("--salvage needs -d or -t");
-  if (mode_ == Mode::repair && output_.empty() && !to_standard_output_ && !paths.empty()) {
-    throw_usage("--repair writes a new archive; name it with -o, or use -c");
-  }
-  if (!append_path_.empty() &&
-      (mode_ != Mode::compress || !output_.empty() || to_standard_output_ || verify_)) {
-    throw_usage("--append does not go with -d, -t, -o, -c, --verify or --repair");
-  }
-  if (append_path_ == standard_stream) throw_usage("--append needs an archive that is a file");
-  if (!output_.empty() && output_ != standard_stream) {
-    if (to_standard_output_) throw_usage("give either -o or -c, not both");
-    if (paths.size() > 1) throw_usage("-o takes one input; to join several, use -c and redirect the output");
-  }
-  if (mode_ == Mode::compress && !spec_.empty()) log_verbose("the spec resolves to " + resolve_spec(spec_));
-}
-
 void Converter::run(Invocation& invocation, const std::vector<std::string>& paths) {
-  check_options(paths);
-  archive_.open(paths);
-  invocation.for_each_file(paths, [&](Input& input) {
-    if (mode_ != Mode::compress && !force_) refuse_terminal_archive(input);
-    if (remove_ && mode_ != Mode::test && archive_.reference() != nullptr &&
-        is_same_file(archive_.reference()->status(), input.status())) {
-      throw Error(ErrorCode::io, "--rm would remove the reference file, which decoding needs");
-    }
-    if (!append_path_.empty()) {
-      append_to_archive(invocation, input);
-    } else if (mode_ != Mode::test) {
-      convert(invocation, input);
+  log_only_when_debugging();
+  request_.check(paths);
+  if (!request_.output.empty() && request_.output != standard_stream && request_.recursive &&
+      std::ranges::any_of(paths, is_directory))
+    throw_usage("-o takes one input; to join the files of a directory, use -c and redirect the output");
+  request_.archive.open(paths);
+  const auto process_file = [&](const std::string& path) {
+    invocation.for_each_file({path}, [&](Input& input) { process(invocation, input); });
+  };
+  if (paths.empty()) process_file(standard_stream);
+  for (const std::string& path : paths) {
+    if (!is_directory(path)) {
+      process_file(path);
+    } else if (request_.recursive) {
+      walk_tree(path, invocation, [&](const std::string& found) {
+        if ((request_.suffix_length(found) == 0) == (request_.mode == Mode::compress)) process_file(found);
+      });
     } else {
-      if (!decode(invocation, input, nullptr)) throw_salvaged();
-      if (is_watched()) write_message(input.name() + ": ok\n");
+      report_failure(input_name(path),
+                     Error(ErrorCode::io, "cannot read: Is a directory; use -r for the files in it, or tar"));
+      invocation.fail();
     }
-  });
+  }
+  listing_.print_totals();
 }
 
-std::string Converter::output_path(const Input& input) const {
-  if (!output_.empty()) return output_;
+void Converter::process(Invocation& invocation, Input& input) {
+  if (request_.mode != Mode::compress && !request_.force) refuse_terminal_archive(input);
+  if (request_.remove && request_.writes() && request_.archive.reference() != nullptr &&
+      is_same_file(request_.archive.reference()->status(), input.status())) {
+    throw Error(ErrorCode::io, "--rm would remove the reference file, which decoding needs");
+  }
+  if (request_.mode == Mode::compress) {
+    input.source().allow_growth();
+    if (const size_t length = request_.suffix_length(input.path()); length > 0) {
+      warn(input.name() + ": already ends in " +
+           printable(input.path().substr(input.path().size() - length)) +
+           ", and is compressed again; -d decompresses");
+    }
+  }
+  if (request_.mode == Mode::list) {
+    list(input);
+  } else if (request_.mode == Mode::test) {
+    if (!decode(invocation, input, nullptr)) throw_salvaged();
+    if (shows_outcomes()) write_message(input.name() + ": ok\n");
+  } else if (request_.append_path.empty()) {
+    convert(invocation, input);
+  } else {
+    append_to_archive(invocation, input);
+  }
+}
+
+void Converter::list(Input& input) {
+  const ArchiveInfo info = read_info(input);
+  verbosity() >= Verbosity::verbose ? listing_.print_details(input, info) : listing_.print_row(input, info);
+  if (!info.damage.empty()) throw Error(ErrorCode::corrupt, info.damage);
+}
+
+std::string Converter::output_path(Input& input) const {
+  if (!request_.output.empty()) return request_.output;
   const std::string& path = input.path();
-  if (to_standard_output_ || path == standard_stream) return standard_stream;
-  if (mode_ == Mode::compress) {
-    if (input.is_regular_file()) return path + std::string(archive_suffix);
+  if (request_.to_standard_output || path == standard_stream) return standard_stream;
+  if (request_.mode == Mode::compress) {
+    if (input.is_regular_file()) return path + request_.suffix;
     throw Error(ErrorCode::io, "not a regular file; name the output with -o, or use -c");
   }
-  std::string stem = path.substr(0, saturating_subtract(path.size(), archive_suffix.size()));
-  if (!path.ends_with(archive_suffix) || stem.empty() || stem.ends_with('/')) {
-    throw Error(ErrorCode::io, "the name is not of the form NAME.rfn; name the output with -o, or use -c");
+  const size_t suffix_length = request_.suffix_length(path);
+  if (suffix_length == 0) {
+    refuse_foreign_format(input);
+    throw Error(ErrorCode::io, "the name is not of the form NAME" + printable(request_.suffix) +
+                                   "; name the output with -o, or use -c");
   }
+  const std::string stem = path.substr(0, path.size() - suffix_length);
   return stem == standard_stream ? "./-" : stem;
 }
 
 void Converter::convert(Invocation& invocation, Input& input) const {
-  const Input* const reference = archive_.reference();
-  Output output(output_path(input), {.force = force_, .inputs = {&input, reference}, .durable = remove_});
-  if (mode_ != Mode::decompress && !force_ && output.is_terminal()) {
+  const Input* const reference = request_.archive.reference();
+  Output output(output_path(input), {.force = request_.force,
+                                     .inputs = {&input, reference},
+                                     .durable = request_.remove || request_.synchronous,
+                                     .sparse = request_.sparse});
+  if (request_.mode != Mode::decompress && !request_.force && output.is_terminal()) {
     throw Error(ErrorCode::io,
                 "an archive is not written to a terminal without -f; redirect it, or try 'refrain --help'");
   }
   bool sound = true;
-  if (mode_ == Mode::compress) {
+  if (request_.mode == Mode::compress) {
     encode(invocation, input, output);
-  } else if (mode_ == Mode::repair) {
+  } else if (request_.mode == Mode::repair) {
     repair_to(invocation, input, output);
   } else {
     sound = decode(invocation, input, &output);
   }
   output.commit(&input);
   if (!sound) throw_salvaged();
-  show_outcome(input, output, mode_ == Mode::compress);
-  if (remove_) remove_source(input, output.is_new_file());
+  warn_if_grown(input);
+  show_outcome(input, output, request_.mode == Mode::compress);
+  if (request_.remove) remove_source(input, output.is_new_file());
 }
 
 void Converter::encode(Invocation& invocation, Input& input, Output& output) const {
-  if (!verify_) {
+  if (!request_.verify) {
     encode_to(invocation, input, input.source(), output);
     return;
   }
   // An output that others can read at once, such as a pipe, gets the archive only after it is verified.
   Spool held(MiB);
-  Sink& archive = output.is_new_file() ? static_cast<Sink&>(output) : held;
+  Sink& archive = output.is_new_file() && output.replay() != nullptr ? static_cast<Sink&>(output) : held;
   VerifiedSource content(input.source());
   encode_to(invocation, input, content, archive);
 
-  Task task(invocation, input, {.action = "verify", .total_written = content.size()});
-  archive_.apply_to(task.options());
+  Task task(invocation, input,
+            {.action = "verify",
+             .total_written = content.size(),
+             .direction = Direction::decode,
+             .total_read = archive.replay()->size()});
+  request_.archive.apply_to(task.options());
   content.verify(*archive.replay(), task.options());
   task.finish();
   Slice verified(held);
@@ -225,11 +221,11 @@ void Converter::encode(Invocation& invocation, Input& input, Output& output) con
 }
 
 void Converter::encode_to(Invocation& invocation, Input& input, Source& in, Sink& out) const {
-  Task task(invocation, input, {.action = "compress"});
-  const bool may_hint =
-      is_watched() && !inflate_ && spec_.empty() && !level_inflates(level_.value_or(default_level));
+  Task task(invocation, input, {.action = "compress", .direction = Direction::encode});
+  const bool may_hint = is_watched() && !request_.inflate && request_.spec.empty() &&
+                        !level_inflates(request_.level.value_or(default_level));
   PeekedSource content(in, may_hint ? deflate_sample_size : 0);
-  compress(content, out, with_choices(task.options()), recovery_.value_or(0));
+  compress(content, out, with_choices(task.options()), request_.recovery.value_or(0));
   task.finish();
   if (may_hint && is_mostly_deflate(content.head())) {
     warn(input.name() +
@@ -238,28 +234,35 @@ void Converter::encode_to(Invocation& invocation, Input& input, Source& in, Sink
 }
 
 const Options& Converter::with_choices(Options& options) const {
-  archive_.apply_to(options);
-  options.level = level_.value_or(default_level);
-  options.spec = inflate_ ? with_inflate(options.level, spec_, *inflate_) : spec_;
+  request_.archive.apply_to(options);
+  options.level = request_.level.value_or(default_level);
+  options.spec =
+      request_.inflate ? with_inflate(options.level, request_.spec, *request_.inflate) : request_.spec;
   return options;
 }
 
 void Converter::append_to_archive(Invocation& invocation, Input& input) const {
   struct stat archive{};
-  const Input* const reference = archive_.reference();
-  if (stat(append_path_.c_str(), &archive) == 0 &&
+  const Input* const reference = request_.archive.reference();
+  if (stat(request_.append_path.c_str(), &archive) == 0 &&
       (is_same_file(archive, input.status()) ||
        (reference != nullptr && is_same_file(archive, reference->status())))) {
-    throw Error(ErrorCode::io, "cannot append to " + printable(append_path_) + ": it is also an input");
+    throw Error(ErrorCode::io,
+                "cannot append to " + printable(request_.append_path) + ": it is also an input");
   }
   // A new archive is no more open to others than its first file.
   const unsigned mode = input.is_regular_file() ? (input.status().st_mode & 0666) | 0600 : 0666;
-  Task task(invocation, input, {.action = "append"});
-  append(append_path_, input.source(), with_choices(task.options()),
-         {.same_spec = !level_ && spec_.empty() && !inflate_, .recovery = recovery_, .mode = mode},
-         warnings_about(printable(append_path_)));
+  Task task(invocation, input, {.action = "append", .direction = Direction::encode});
+  append(request_.append_path, input.source(), with_choices(task.options()),
+         {.same_spec = !request_.level && request_.spec.empty() && !request_.inflate,
+          .recovery = request_.recovery,
+          .mode = mode},
+         warnings_about(printable(request_.append_path)));
   task.finish();
-  if (remove_) remove_source(input, true);
+  warn_if_grown(input);
+  if (verbosity() >= Verbosity::verbose)
+    write_message(input.name() + ": added to " + printable(request_.append_path) + "\n");
+  if (request_.remove) remove_source(input, true);
 }
 
 void Converter::repair_to(Invocation& invocation, Input& input, Output& output) const {
@@ -270,22 +273,32 @@ void Converter::repair_to(Invocation& invocation, Input& input, Output& output) 
   warn(input.name() + (was_damaged ? ": repaired" : ": no damage was found"));
 }
 
+bool Converter::passes_through(const Input& input) const {
+  const bool is_filter =
+      request_.output.empty() && (request_.to_standard_output || input.path() == standard_stream);
+  return request_.mode == Mode::decompress && request_.pass_through.value_or(request_.force && is_filter);
+}
+
 bool Converter::decode(Invocation& invocation, Input& input, Output* output) const {
   Task task(invocation, input,
             {.action = output != nullptr ? "decompress" : "test",
              .output = output,
-             .total_written = stated_content_size(input)});
-  archive_.apply_to(task.options());
+             .total_written = stated_content_size(invocation, input),
+             .direction = request_.salvage ? std::nullopt : std::optional(Direction::decode)});
+  request_.archive.apply_to(task.options());
   NullSink nowhere;
   Sink& out = output != nullptr ? static_cast<Sink&>(*output) : nowhere;
   bool sound = true;
-  if (salvage_) {
+  if (request_.salvage) {
     sound = salvage(input.random_source(), out, task.options(), warnings_about(input.name()),
                     [](uint64_t offset, uint64_t length) {
                       write_message("lost " + std::to_string(offset) + " " + std::to_string(length) + "\n");
                     });
   } else {
-    with_salvage_hint([&] { decompress(input.source(), out, task.options(), warnings_about(input.name())); });
+    const auto decode_from = [&](Source& in) {
+      with_salvage_hint([&] { decompress(in, out, task.options(), warnings_about(input.name())); });
+    };
+    passes_through(input) ? decode_or_pass(input, out, decode_from) : decode_from(input.source());
   }
   task.finish();
   return sound;

@@ -1,27 +1,29 @@
 #pragma once
 
-#include "arguments/archive_options.hpp"
 #include "arguments/command.hpp"
+#include "files/conversion_request.hpp"
 #include "files/output.hpp"
+#include "reports/archive_info.hpp"
 
 namespace refrain::cli {
 
 /// `compress`, `decompress` and `test`, which -d and -t turn into one another.
 class Converter final : public Command {
  public:
-  enum class Mode { compress, decompress, test, repair };
+  using Mode = ConversionRequest::Mode;
 
-  explicit Converter(Mode mode) : mode_(mode) {}
+  explicit Converter(Mode mode) : request_(mode) {}
 
   Usage usage() override;
   void run(Invocation& invocation, const std::vector<std::string>& paths) override;
 
  private:
-  std::vector<Option> options();
-  void check_options(const std::vector<std::string>& paths) const;
-  [[nodiscard]] std::string output_path(const Input& input) const;
+  [[nodiscard]] std::string output_path(Input& input) const;
+  [[nodiscard]] bool passes_through(const Input& input) const;
   const Options& with_choices(Options& options) const;
 
+  void process(Invocation& invocation, Input& input);
+  void list(Input& input);
   void convert(Invocation& invocation, Input& input) const;
   void encode(Invocation& invocation, Input& input, Output& output) const;
   void encode_to(Invocation& invocation, Input& input, Source& in, Sink& out) const;
@@ -30,19 +32,8 @@ class Converter final : public Command {
   /// Returns false if the content had to be salvaged.
   bool decode(Invocation& invocation, Input& input, Output* output) const;
 
-  Mode mode_;
-  std::optional<int> level_;
-  std::string spec_;
-  std::optional<bool> inflate_;
-  std::string output_;
-  std::string append_path_;
-  std::optional<double> recovery_;
-  bool salvage_ = false;
-  bool to_standard_output_ = false;
-  bool force_ = false;
-  bool remove_ = false;
-  bool verify_ = false;
-  ArchiveOptions archive_;
+  ConversionRequest request_;
+  ArchiveListing listing_;
 };
 
 }  // namespace refrain::cli

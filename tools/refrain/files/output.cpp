@@ -59,6 +59,7 @@ void Output::open_path(const std::string& path) {
     throw SystemError("cannot create " + name_, number);
   }
   pending_.emplace(path);
+  if (rules_.sparse.value_or(true)) sparse_.emplace(0);
 }
 
 void Output::write_directly(File file) {
@@ -71,6 +72,11 @@ void Output::write_directly(File file) {
     if (const int reading = open(link.c_str(), O_RDONLY | O_CLOEXEC); reading >= 0) {
       reader_.emplace(reading, name_);
     }
+    // A hole cannot replace old bytes, and making one could cut off what another process has just appended.
+    const bool appends = (fcntl(file.descriptor(), F_GETFL) & O_APPEND) != 0;
+    if (rules_.sparse.value_or(!appends) &&
+        (appends || lseek(file.descriptor(), 0, SEEK_CUR) == target.st_size))
+      sparse_.emplace(target.st_size);
   }
   direct_.emplace(std::move(file));
 }
@@ -94,7 +100,7 @@ bool Output::is_terminal() const { return isatty(file().descriptor()) != 0; }
 
 void Output::write(Bytes bytes) {
   if (bytes.empty()) return;
-  file().write(bytes);
+  sparse_ ? sparse_->write(file(), bytes) : file().write(bytes);
   if (reader_) {
     // With O_APPEND, only the position after a write tells where the bytes went.
     const uint64_t start =
@@ -105,7 +111,7 @@ void Output::write(Bytes bytes) {
   size_ += bytes.size();
 }
 
-RandomSource* Output::replay() { return pending_ || reader_ ? this : nullptr; }
+RandomSource* Output::replay() { return (pending_ && pending_->is_readable()) || reader_ ? this : nullptr; }
 
 void Output::read_at(uint64_t offset, MutableBytes out) {
   if (!contiguous_) throw Error(ErrorCode::io, "another process is writing to " + name_ + " too");
@@ -120,7 +126,7 @@ void Output::commit(const Input* original) {
   } else {
     pending_->take_default_mode();
   }
-  pending_->put_in_place(rules_.force, rules_.durable);
+  pending_->put_in_place({.replace = rules_.force, .durable = rules_.durable, .sparse = sparse_.has_value()});
 }
 
 void print(std::string_view text) {

@@ -7,6 +7,7 @@
 
 #include "files/input.hpp"
 #include "files/pending_file.hpp"
+#include "files/sparse_writer.hpp"
 
 namespace refrain::cli {
 
@@ -17,6 +18,8 @@ struct OutputRules {
   std::vector<const Input*> inputs{};
   /// Whether commit() waits until the file is on the disk.
   bool durable = false;
+  /// Whether long runs of zeros become holes. By default they do, except in a file opened for appending.
+  std::optional<bool> sparse{};
 };
 
 /// Where a command writes, unbuffered. A file appears whole at commit() or not at all. Standard
@@ -28,7 +31,7 @@ class Output final : public Sink, public ConcurrentSource {
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] bool is_terminal() const;
-  /// Whether the output is a temporary file, which stays hidden until commit().
+  /// Whether the output is a file of its own, which is removed unless commit() is called.
   [[nodiscard]] bool is_new_file() const { return pending_.has_value(); }
   /// Where that file is, for other processes that write to it.
   [[nodiscard]] std::string temporary_path() const { return pending_ ? pending_->path() : ""; }
@@ -53,6 +56,7 @@ class Output final : public Sink, public ConcurrentSource {
   std::optional<File> direct_;
   /// The regular file behind `direct_`, opened again for reading.
   std::optional<File> reader_;
+  std::optional<SparseWriter> sparse_;
   std::atomic<uint64_t> size_ = 0;
   /// Where the first byte went in `direct_`, and whether all others followed it.
   std::atomic<uint64_t> start_ = 0;

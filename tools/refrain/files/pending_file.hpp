@@ -7,8 +7,11 @@
 namespace refrain::cli {
 
 [[noreturn]] void throw_exists(const std::string& path);
+/// Whether a file name is that of a PendingFile.
+bool is_pending_name(std::string_view name);
 
 /// A private temporary file beside its target. Unless it is put in place, it is removed, also by a signal.
+/// Where files are known not to be renamable, a target that does not exist yet is itself that file.
 class PendingFile {
  public:
   explicit PendingFile(std::string target);
@@ -16,8 +19,9 @@ class PendingFile {
   PendingFile& operator=(const PendingFile&) = delete;
   ~PendingFile();
 
-  /// Open for reading and writing.
   [[nodiscard]] const File& file() const { return file_; }
+  /// Whether file() can be read while it is written, which object stores do not allow.
+  [[nodiscard]] bool is_readable() const { return can_rename_; }
   /// By which other processes can open it, until it is put in place.
   [[nodiscard]] const std::string& path() const { return path_; }
 
@@ -26,15 +30,28 @@ class PendingFile {
   /// Gives it the owner, permissions and times of `original`, as far as the file system allows.
   void take_attributes(const struct stat& original) const;
 
-  /// Closes and renames it. With `durable`, the content and the new name are then on the disk.
-  void put_in_place(bool replace, bool durable);
+  struct Placing {
+    bool replace = false;
+    /// Whether to wait until the content and the new name are on the disk.
+    bool durable = false;
+    /// Whether a copy may have holes.
+    bool sparse = false;
+  };
+  /// Closes and renames it, or copies it if the file system cannot rename.
+  void put_in_place(Placing how);
 
  private:
+  /// Creates the target itself.
+  PendingFile(std::string target, bool replace);
+
   File create();
-  void rename_to_target(bool replace) const;
+  File create_target(bool replace);
+  [[nodiscard]] bool rename_to_target(bool replace) const;
+  void copy_to_target(const struct stat& attributes, Placing how) const;
 
   std::string target_;
   std::string directory_;
+  bool can_rename_ = false;
   /// Empty once it is in place.
   std::string path_;
   File file_;

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "arguments/invocation.hpp"
+#include "core/work_meter.hpp"
 
 namespace refrain::cli {
 
@@ -16,11 +17,15 @@ struct TaskDisplay {
   const Output* output = nullptr;
   /// If given, the bar follows the bytes written and not those of the input.
   std::optional<uint64_t> total_written{};
+  /// Given for a whole compression or decompression, whose bar also counts the work inside blocks.
+  std::optional<Direction> direction{};
+  /// The size of what is read, if that is not the input.
+  std::optional<uint64_t> total_read{};
 };
 
 /// The content size that an archive declares, if a progress bar needs it. It measures progress far better
 /// than the archive's own size.
-std::optional<uint64_t> stated_content_size(Input& input);
+std::optional<uint64_t> stated_content_size(const Invocation& invocation, Input& input);
 
 /// One call of the library on one input, with its progress bar and statistics.
 class Task {
@@ -40,7 +45,9 @@ class Task {
   std::string path_;
   std::string action_;
   Statistics statistics_;
+  WorkMeter meter_;
   Options options_;
+  std::optional<uint64_t> total_;
   std::unique_ptr<ProgressBar> bar_;
 };
 

@@ -13,6 +13,7 @@ namespace refrain::cli {
 namespace {
 
 constinit Verbosity chosen_verbosity = Verbosity::normal;
+constinit Verbosity least_for_log = Verbosity::verbose;
 
 }  // namespace
 
@@ -32,8 +33,16 @@ std::function<void(const std::string&)> warnings_about(std::string name) {
   return [name = std::move(name)](const std::string& text) { warn(name + ": " + printable(text)); };
 }
 
+void log_only_when_debugging() { least_for_log = Verbosity::debug; }
+
+bool is_logging() { return chosen_verbosity >= least_for_log; }
+
 void log_verbose(const std::string& text) {
-  if (chosen_verbosity != Verbosity::verbose) return;
+  if (!is_logging()) return;
+  if (chosen_verbosity != Verbosity::debug) {
+    write_message(text + "\n");
+    return;
+  }
   if (!google::IsGoogleLoggingInitialized()) {
     // These override glog's environment variables, so that it writes to standard error and nowhere else.
     FLAGS_logtostderr = true;

@@ -12,7 +12,7 @@ inline constexpr int exit_success = 0;
 inline constexpr int exit_failure = 1;
 inline constexpr int exit_usage = 2;
 
-enum class Verbosity { quiet, normal, verbose };
+enum class Verbosity { quiet, normal, verbose, debug };
 
 void set_verbosity(Verbosity verbosity);
 Verbosity verbosity();
@@ -25,7 +25,10 @@ void write_message(std::string_view text);
 void warn(const std::string& text);
 /// Passes the library's warnings about a file to warn().
 std::function<void(const std::string&)> warnings_about(std::string name);
-/// Silent without -v.
+/// For a command that has lines of its own for -v: the log then needs -vv.
+void log_only_when_debugging();
+bool is_logging();
+/// A plain line with -v, and one with a time stamp with -vv.
 void log_verbose(const std::string& text);
 
 /// Whether the reader of a pipe has gone, which ends the command without a message.

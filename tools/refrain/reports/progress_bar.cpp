@@ -9,6 +9,7 @@
 #include "core/units.hpp"
 #include "process/signals.hpp"
 #include "reports/messages.hpp"
+#include "reports/text.hpp"
 
 namespace refrain::cli {
 namespace {
@@ -35,10 +36,6 @@ std::string clock_text(double seconds) {
   return std::to_string(whole / 3600) + two_digits(whole / 60 % 60) + two_digits(whole % 60);
 }
 
-std::string right_aligned(const std::string& text, size_t width) {
-  return std::string(width - std::min(width, text.size()), ' ') + text;
-}
-
 // A character never takes more columns than it has bytes, so a label cut by bytes always fits.
 std::string shortened(const std::string& label, size_t width) {
   if (label.size() <= width) return label;
@@ -50,27 +47,40 @@ std::string shortened(const std::string& label, size_t width) {
 
 }  // namespace
 
-ProgressBar::ProgressBar(std::string label, std::optional<uint64_t> total)
+ProgressBar::ProgressBar(std::string label, std::optional<uint64_t> total, bool asked_for)
     : label_(std::move(label)),
       total_(total),
+      asked_for_(asked_for),
       drawer_([this](const std::stop_token& stop) { draw_until(stop); }) {}
+
+double ProgressBar::seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
 
 void ProgressBar::draw_until(const std::stop_token& stop) const {
   std::mutex mutex;
   std::unique_lock lock(mutex);
   std::condition_variable_any stopping;
+  const bool on_terminal = isatty(STDERR_FILENO) != 0;
+  // The last column is left free, since some terminals wrap as soon as it is filled.
+  const auto draw = [&] {
+    write_message("\r" + line(terminal_columns() - 1) + (on_terminal ? "\033[K" : ""));
+  };
   bool drawn = false;
-  for (auto pause = first_drawing;
+  for (auto pause = asked_for_ ? between_drawings : first_drawing;
        !stopping.wait_for(lock, stop, pause, [&] { return stop.stop_requested(); });
        pause = between_drawings) {
     drawn = !in_background();
-    erase_line_on_signal(drawn);
-    // The last column is left free, since some terminals wrap as soon as it is filled.
-    if (drawn) write_message("\r" + line(terminal_columns() - 1) + "\033[K");
+    erase_line_on_signal(drawn && on_terminal);
+    if (drawn) draw();
   }
-  if (!drawn) return;
-  write_message("\r\033[K");
-  erase_line_on_signal(false);
+  if (asked_for_ && !in_background()) {
+    draw();
+    write_message("\n");
+  } else if (drawn) {
+    write_message("\r\033[K");
+  }
+  if (drawn) erase_line_on_signal(false);
 }
 
 std::string ProgressBar::line(size_t columns) const {
@@ -78,7 +88,7 @@ std::string ProgressBar::line(size_t columns) const {
   constexpr size_t widest_bar = 40;
   constexpr size_t narrowest_bar = 10;
   const uint64_t done = done_.load(std::memory_order_relaxed);
-  const double elapsed = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  const double elapsed = seconds();
   const uint64_t total = total_.value_or(0);
   const double share = total > 0 ? std::min(static_cast<double>(done) / static_cast<double>(total), 1.0) : 0;
 

@@ -81,6 +81,10 @@ std::string join(const std::vector<std::string>& parts, std::string_view separat
   return text;
 }
 
+std::string right_aligned(const std::string& text, size_t width) {
+  return std::string(width - std::min(width, text.size()), ' ') + text;
+}
+
 std::string decimal(double value, int decimals) {
   std::array<char, 400> digits{};
   return {digits.begin(),

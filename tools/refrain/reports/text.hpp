@@ -19,6 +19,7 @@ std::string hexadecimal(std::string_view bytes);
 std::vector<std::string> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
 
+std::string right_aligned(const std::string& text, size_t width);
 std::string decimal(double value, int decimals);
 /// Content over archive, such as "3.52".
 std::string ratio_text(uint64_t content, uint64_t archive);
