@@ -13,7 +13,6 @@
 #include "core/registry.hpp"
 #include "core/resources.hpp"
 #include "io/file.hpp"
-#include "io/hash.hpp"
 #include "io/streams.hpp"
 
 namespace refrain {
@@ -27,13 +26,6 @@ constexpr size_t spec_matters_up_to = 256 * KiB;
 // What the zstd command does, in a form that the implied spec decodes. It bounds the cost against zstd.
 constexpr std::string_view like_zstd = "longrange(zstd(3),sample=4096,min_copy=65536)";
 
-// A file that grew is accepted only if the part that was read is still the same. The member's own hash
-// serves for that, so other files pay nothing.
-void check_grown_file(Source& in, const std::function<uint64_t()>& content_hash) {
-  auto* const file = dynamic_cast<FileSource*>(in.replay());
-  if (file != nullptr && file->has_grown()) file->expect_hash(content_hash());
-}
-
 class HashedSource final : public Source {
  public:
   HashedSource(Source& in, const Context& context) : in_(in), hasher_(container::HashKind::whole, context) {}
@@ -42,8 +34,10 @@ class HashedSource final : public Source {
   [[nodiscard]] std::optional<uint64_t> size_hint() const override { return in_.size_hint(); }
   RandomSource* replay() override { return in_.replay(); }
 
-  void finish(container::MemberWriter& member) const {
-    check_grown_file(in_, [&] { return hasher_.digest(); });
+  // A file that grew is accepted only if the part that was read is still the same. The member's own hash
+  // serves for that, so other files pay nothing.
+  void finish(container::MemberWriter& member, FileSource* file) const {
+    if (file != nullptr && file->has_grown()) file->expect_hash(hasher_.digest());
     member.finish(hasher_.size(), hasher_.digest());
   }
 
@@ -84,6 +78,8 @@ struct Compression {
   container::Header header;
   std::span<const container::Member> earlier;
   Correction existing;
+  // The input, if it is a file.
+  FileSource* file;
 
   void write(const Spec& spec, Source& in, Sink& out, Omitted omitted = {}) {
     Context context = job.context_for(in.size_hint());
@@ -102,7 +98,7 @@ struct Compression {
     container::MemberWriter member(out, header, {.framed = pipeline.writes_frames()});
     HashedSource content(in, context);
     pipeline.run(content, member);
-    content.finish(member);
+    content.finish(member, file);
   }
 
   [[nodiscard]] uint64_t parity_memory() const {
@@ -239,7 +235,8 @@ void write_addition(const Existing& existing, Source& in, Sink& out, const Optio
                           .reference = ReferenceFile(job),
                           .header = addition_header(existing, how),
                           .earlier = existing.members,
-                          .existing = Correction(existing.archive, job, warn)};
+                          .existing = Correction(existing.archive, job, warn),
+                          .file = dynamic_cast<FileSource*>(in.replay())};
   RemainingSource remaining_in(in);
   WatchedSource watched_in(remaining_in, job);
   WatchedSink watched_out(out, job);
@@ -259,7 +256,6 @@ void write_addition(const Existing& existing, Source& in, Sink& out, const Optio
                                 spec.back().name == resolve(implied_spec).front().name;
   // Each attempt at an addition would decode the archive again.
   if (by_level && input.head_is_all() && existing.members.empty()) {
-    check_grown_file(input, [&] { return hash64(input.head()); });
     spec = compression.write_small(std::move(spec), input.head(), watched_out);
   } else if (is_tiny_addition) {
     spec = compression.fitted(resolve(implied_spec), ChosenBy::level, input.size_hint());

@@ -10,6 +10,9 @@
 namespace refrain {
 namespace {
 
+// For the progress bar: the last stage is the one that codes, and takes longer than a transform before it.
+constexpr uint64_t last_stage_weight = 3;
+
 uint64_t stage_memory(const PipelineStage& stage, Direction direction, uint64_t size) {
   const BlockCompressor* const block = stage.as_block(size);
   return block != nullptr ? block->memory(direction, size) : stage.stream().memory(direction, size);
@@ -59,19 +62,18 @@ uint64_t NestedPipeline::memory(Direction direction, uint64_t size) const {
 }
 
 void NestedPipeline::encode_block(Bytes plain, Sink& out, const Context& context) const {
-  const WorkPart whole(context, stages_.size() * plain.size(), plain.size());
-  const auto part_for = [&, worth = plain.size()](size_t size) {
-    return WorkPart(whole.context(), size, worth);
-  };
+  const uint64_t size = plain.size();
+  const WorkPart whole(context, (stages_.size() - 1 + last_stage_weight) * size, size);
   Buffer held;
   for (const PipelineStage& stage : std::span(stages_).first(stages_.size() - 1)) {
     Buffer next;
-    encode_stage(stage, plain, next, part_for(plain.size()).context());
+    encode_stage(stage, plain, next, WorkPart(whole.context(), plain.size(), size).context());
     write_varint(out, next.size());
     held = std::move(next);
     plain = held.bytes();
   }
-  encode_stage(stages_.back(), plain, out, part_for(plain.size()).context());
+  encode_stage(stages_.back(), plain, out,
+               WorkPart(whole.context(), plain.size(), last_stage_weight * size).context());
 }
 
 void NestedPipeline::decode_block(Bytes encoded, MutableBytes plain, const Context& context) const {
@@ -84,9 +86,10 @@ void NestedPipeline::decode_prefix(Bytes encoded, MutableBytes plain, uint64_t w
   std::vector<uint64_t> sizes{plain.size()};
   while (sizes.size() < stages_.size()) sizes.push_back(header.varint(max_content_size));
   encoded = header.rest();
-  const WorkPart whole(context, stages_.size() * plain.size(), plain.size());
-  const auto part_for = [&](size_t size, uint64_t held) {
-    return WorkPart(whole.context().with_memory(context.memory - held), size, plain.size());
+  const WorkPart whole(context, (stages_.size() - 1 + last_stage_weight) * plain.size(), plain.size());
+  const auto part_for = [&](size_t stage, uint64_t held) {
+    return WorkPart(whole.context().with_memory(context.memory - held), sizes[stage],
+                    (stage + 1 == stages_.size() ? last_stage_weight : 1) * plain.size());
   };
   Buffer held;
   for (size_t i = stages_.size() - 1; i > 0; --i) {
@@ -95,11 +98,11 @@ void NestedPipeline::decode_prefix(Bytes encoded, MutableBytes plain, uint64_t w
     if (guard_ != nullptr) guard_->add_intermediate(sizes[i]);
     Buffer next(sizes[i]);
     decode_stage(stages_[i], encoded, next.bytes(), next.size(),
-                 part_for(sizes[i], held.size() + sizes[i]).context());
+                 part_for(i, held.size() + sizes[i]).context());
     held = std::move(next);
     encoded = held.bytes();
   }
-  decode_stage(stages_.front(), encoded, plain, wanted, part_for(plain.size(), held.size()).context());
+  decode_stage(stages_.front(), encoded, plain, wanted, part_for(0, held.size()).context());
 }
 
 }  // namespace refrain

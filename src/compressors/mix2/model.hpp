@@ -10,7 +10,7 @@
 #include "compressors/mix2/match.hpp"
 #include "compressors/mix2/network.hpp"
 #include "compressors/mix2/slot_table.hpp"
-#include "refrain/context.hpp"
+#include "core/work_meter.hpp"
 
 namespace refrain::mix2 {
 
@@ -46,10 +46,12 @@ class Model {
     const auto finished = [&](const Lane& lane) {
       return lane.position >= std::clamp(wanted, lane.start, lane.end);
     };
+    size_t reported = 0;
     for (size_t turn = 0; !finished(lanes_[0]) || !finished(lanes_[1]); ++turn) {
       if (turn % turns_between_polls == 0) {
-        context.poll();
-        network_.set_pace(lanes_[0].position + lanes_[1].position - lanes_[1].start);
+        const size_t coded = lanes_[0].position + lanes_[1].position - lanes_[1].start;
+        report_work(context, coded - std::exchange(reported, coded));
+        network_.set_pace(coded);
       }
       Lane& lane = lanes_[turn % 2];
       if (lane.position < lane.end) take_turn(coder, lane, lanes_[1 - (turn % 2)].position);
