@@ -1,4 +1,5 @@
 #include <catch2/catch.hpp>
+#include <random>
 
 #include "cluster/compress.hpp"
 #include "cluster/decompress.hpp"
@@ -117,6 +118,21 @@ TEST_CASE("ranks write an ordinary archive, about as small as that of one run", 
   CHECK((extracted(archive, plain.size() - 5000) == part_of(plain, plain.size() - 5000)));
   CHECK((decoded_on(ranks + 1, archive, max_part) == plain));
   CHECK((decoded_on(ranks, alone, max_part) == plain));
+}
+
+TEST_CASE("a part finds small pieces that are scattered over all parts before it", "[cluster]") {
+  constexpr size_t first_size = 12 * MiB;
+  constexpr size_t piece_size = 4000;
+  Text plain = random_text(first_size, 1);
+  std::mt19937_64 random(1);
+  while (plain.size() + piece_size < first_size + (2 * MiB)) {
+    const size_t begin = random() % (first_size - piece_size);
+    const Text piece = part_of(plain, begin, begin + piece_size);
+    plain.insert(plain.end(), piece.begin(), piece.end());
+  }
+  const Text archive = compressed_on(7, plain, {.spec = level_spec(1)});
+  CHECK(archive.size() < first_size + (50 * KiB));
+  CHECK((decoded_on(7, archive) == plain));
 }
 
 TEST_CASE("inputs with fewer chunks than ranks round-trip", "[cluster]") {

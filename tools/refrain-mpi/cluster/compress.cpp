@@ -14,12 +14,12 @@
 namespace refrain::cluster {
 namespace {
 
-// How much earlier data is indexed for a part. Its latest version is about as large as the part, and a
-// quarter more holds what it shares only with older ones: on 32 parts of a series of releases, that saves 3%.
+// The most earlier data that is indexed for a part. Its latest version is usually about as large as the part.
+// But files of a few KiB that come in a new order lie scattered over cells of three times their size.
 uint64_t indexed_for(uint64_t part_size) {
   // A small part of a genome still has two or three relatives, each of which lies in several chunks.
   constexpr uint64_t least = 6 * chunk_size;
-  return std::max(part_size + (part_size / 4), least);
+  return std::max(3 * part_size, least);
 }
 
 // The spec that fits the memory, and the parts of longrange that it describes.
@@ -52,18 +52,19 @@ void check_spec(const std::string& spec) {
 void compress(RandomSource& in, SharedFile& out, const Choices& choices, Team& team, const Context& context) {
   check_spec(choices.spec);
   // The part, its blocks and the indexed data take up to a third of the memory, and the table a tenth.
-  const uint64_t tenth = context.memory / 10;
-  const Parts parts(in.size(), team.size(), std::min(tenth, choices.max_part));
+  const uint64_t max_table = context.memory / 10;
+  const Parts parts(in.size(), team.size(), std::min(context.memory / 15, choices.max_part));
   const uint64_t max_indexed = indexed_for(parts.largest());
   const uint64_t held = (2 * parts.largest()) + max_indexed + EarlierInput::cache_memory +
-                        SharedSamples::memory(parts, tenth) + FilteredInput::memory(parts.largest_share());
+                        SharedSamples::memory(parts, max_table) +
+                        FilteredInput::memory(parts.largest_share());
   const Context inner = context.with_memory(saturating_subtract(context.memory, held));
   const Encoder encoder(choices, parts.largest(), inner);
   require_memory(context, held + least_encoding_memory(encoder.settings, encoder.codec, parts.largest()),
                  "each rank", "use a lower level");
 
   FilteredInput filtered(in, encoder.codec.filters(), parts, team);
-  SharedSamples samples(encoder.settings, parts, team, tenth);
+  SharedSamples samples(encoder.settings, parts, team, max_table);
   SharedMember member(out,
                       {.spec = format_spec(encoder.spec, Versions::shown),
                        .recovery = choices.recovery,

@@ -60,14 +60,19 @@ void EarlierInput::for_each_stretch(const UseStretch& use) {
   for (const Piece& piece : indexed_) piece.for_each_stretch(use);
 }
 
-const Piece& EarlierInput::cached_at(uint64_t position) {
+// The piece holds the start of `wanted`, and if it is new, as much of the rest as lies in the same chunk.
+const Piece& EarlierInput::cached_at(Range wanted) {
+  // The matcher has a cache of its own, so this one is mainly for chunks that it reads page by page.
+  constexpr size_t max_pieces = 64;
   const auto found =
-      std::ranges::find_if(cached_, [&](const Piece& piece) { return holds(piece, position); });
+      std::ranges::find_if(cached_, [&](const Piece& piece) { return holds(piece, wanted.begin); });
   if (found != cached_.end()) return *found;
-  const Range unit = input_.unit_at(position);
-  for (cached_size_ += unit.size(); cached_size_ > cache_memory; cached_.pop_back())
+  const uint64_t last = std::min(wanted.end - 1, wanted.begin | (chunk_size - 1));
+  const Range units{.begin = input_.unit_at(wanted.begin).begin, .end = input_.unit_at(last).end};
+  for (cached_size_ += units.size(); cached_size_ > cache_memory || cached_.size() == max_pieces;
+       cached_.pop_back())
     cached_size_ -= cached_.back().bytes.size();
-  return cached_.emplace_front(read(unit));
+  return cached_.emplace_front(read(units));
 }
 
 void EarlierInput::read_at(uint64_t offset, MutableBytes out) {
@@ -76,7 +81,10 @@ void EarlierInput::read_at(uint64_t offset, MutableBytes out) {
     const bool is_indexed = next != indexed_.begin() && holds(*std::prev(next), offset);
     std::unique_lock lock(mutex_, std::defer_lock);
     if (!is_indexed) lock.lock();
-    const Piece& piece = is_indexed ? *std::prev(next) : cached_at(offset);
+    const uint64_t gap_end = next != indexed_.end() ? next->position : size_;
+    const Piece& piece = is_indexed
+                             ? *std::prev(next)
+                             : cached_at({.begin = offset, .end = std::min(offset + out.size(), gap_end)});
     const Bytes rest = piece.bytes.bytes().subspan(offset - piece.position);
     const size_t count = std::min(rest.size(), out.size());
     copy_bytes(rest.first(count), out);

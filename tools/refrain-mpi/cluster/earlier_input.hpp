@@ -28,7 +28,7 @@ class EarlierInput final : public longrange::Prelude {
 
  private:
   Piece read(Range units);
-  const Piece& cached_at(uint64_t position);
+  const Piece& cached_at(Range wanted);
 
   const FilteredInput& input_;
   uint64_t size_;

@@ -7,8 +7,9 @@
 
 namespace refrain::cluster {
 
-/// The unit in which ranks tell each other where data lies, and the least that they read.
-inline constexpr uint64_t cell_size = 32 * KiB;
+/// The unit in which ranks tell each other where data lies, and the least that they read. With larger
+/// cells, a part whose files come in another order than before would read mostly their neighbours.
+inline constexpr uint64_t cell_size = 8 * KiB;
 
 /// Filtered bytes of the input.
 struct Piece {

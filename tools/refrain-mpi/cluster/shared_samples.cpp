@@ -8,8 +8,9 @@ namespace {
 
 using longrange::Sampler;
 
-// A sample and its answer take about 10 bytes, so that the traffic is at most 2% of the input.
-constexpr uint64_t sample_spacing = 512;
+// A sample and its answer take about 11 bytes, so they come to at most 3.5% of the input. A repeat of 1 KiB
+// then holds a sample 24 times out of 25.
+constexpr uint64_t sample_spacing = 320;
 // In periodic data nearly every position can be a sample.
 constexpr size_t max_samples_per_scan = 4 * Sampler::max_starts / sample_spacing;
 
