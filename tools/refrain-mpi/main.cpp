@@ -60,12 +60,13 @@ class SharedOutput {
         throw Error(ErrorCode::io, "cannot write " + request.output + ": only a regular file is supported");
     }
     path_ = text_of(team.broadcast(0, bytes_of(output_ ? output_->temporary_path() : "")).bytes());
+    cli::SignalGuard guard;
     try {
       file_.emplace(path_, request.output, SharedFile::Access::write);
     } catch (const SystemError& error) {
       throw Error(ErrorCode::io, error.what() + std::string("; all ranks must share its folder"));
     }
-    cli::SignalGuard().remove_on_signal(path_);
+    guard.remove_on_signal(path_);
   }
   SharedOutput(const SharedOutput&) = delete;
   SharedOutput& operator=(const SharedOutput&) = delete;

@@ -61,7 +61,7 @@ void compress(RandomSource& in, SharedFile& out, const Choices& choices, Team& t
   const Context inner = context.with_memory(saturating_subtract(context.memory, held));
   const Encoder encoder(choices, parts.largest(), inner);
   require_memory(context, held + least_encoding_memory(encoder.settings, encoder.codec, parts.largest()),
-                 "each rank", "use a lower level");
+                 "each rank", "use a lower level or more ranks");
 
   FilteredInput filtered(in, encoder.codec.filters(), parts, team);
   SharedSamples samples(encoder.settings, parts, team, max_table);
