@@ -2,11 +2,11 @@
 
 #include <cmath>
 
+#include "api/choices.hpp"
 #include "arguments/habits.hpp"
 #include "arguments/help.hpp"
 #include "arguments/parse.hpp"
 #include "files/conversion_request.hpp"
-#include "files/inflate_option.hpp"
 #include "reports/text.hpp"
 
 namespace refrain::cluster {
@@ -116,7 +116,7 @@ Request parse_request(const std::vector<std::string>& words) {
   if (level && !spec.empty()) throw_usage("give either a level or -a, not both");
   request.choices.is_level = spec.empty();
   request.choices.spec = spec.empty() ? level_spec(level.value_or(default_level)) : spec;
-  if (spec.empty()) request.choices.spec = cli::with_inflate(0, request.choices.spec, false);
+  if (spec.empty()) request.choices.spec = with_inflate(0, request.choices.spec, false);
   if (!request.decompresses) check_spec(request.choices.spec);
   return request;
 }
