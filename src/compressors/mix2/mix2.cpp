@@ -135,7 +135,7 @@ REFRAIN_MODULE(compressor, mix2) {
                          {"block", Parameter::Size{KiB, GiB}, "64M", "bytes in a block"},
                          {"split", Parameter::Size{KiB, 2 * GiB}, "16M",
                           "a block of this size or more is coded in two halves, which two threads can share; "
-                          "that costs about 3%"}},
+                          "that costs about 4%"}},
           .examples = {"mix2(text,split=1K)", "mix2(binary,split=1K)"},
           .create = built_in_stage<mix2::Mix2>()};
 }
