@@ -6,6 +6,7 @@
 // together, so no input can make the lookups slow or the names wrong.
 #pragma once
 
+#include <compare>
 #include <memory>
 #include <optional>
 
@@ -170,13 +171,14 @@ class LmsDictionary {
 
   [[nodiscard]] bool precedes(const Entry& a, const Entry& b) const {
     const size_t common = std::min(a.length, b.length);
-    for (size_t i = 0; i < common; ++i) {
-      if (b.position + i == text_.size()) return false;
-      if (a.position + i == text_.size()) return true;
-      if (text_[a.position + i] != text_[b.position + i])
-        return text_[a.position + i] < text_[b.position + i];
-    }
-    return a.length > b.length;
+    const size_t within_text = std::min<size_t>(common, text_.size() - std::max(a.position, b.position));
+    const Symbol* const left = &text_[a.position];
+    const Symbol* const right = &text_[b.position];
+    // On bytes this is memcmp(), which the long substrings of padded data need.
+    const auto order =
+        std::lexicographical_compare_three_way(left, left + within_text, right, right + within_text);
+    if (std::is_neq(order)) return std::is_lt(order);
+    return within_text < common ? a.position > b.position : a.length > b.length;
   }
 
   size_t name_entries() {

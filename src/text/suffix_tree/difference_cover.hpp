@@ -77,9 +77,8 @@ class SuffixComparator {
   [[nodiscard]] bool less(size_t a, size_t b) const {
     const size_t shift = Cover::shift(a, b);
     const size_t room = text_.size() - std::max(a, b);
-    const size_t most = std::min(shift, room);
-    const size_t length = common_extension(text_.first(std::max(a, b) + most), a, b);
-    if (length < most) return text_[a + length] < text_[b + length];
+    const int order = std::memcmp(&text_[a], &text_[b], std::min(shift, room));
+    if (order != 0) return order < 0;
     return room <= shift ? a > b : rank(a + shift) < rank(b + shift);
   }
 
