@@ -60,7 +60,14 @@ TEST_CASE("the succinct trie spells the LZ78 phrases of the text", "[factorize]"
     }
     CHECK((phrases_in_tries(bytes_of(outcome.out)) == expected));
   }
+}
+
+TEST_CASE("the succinct trie needs lz78, and with a limit little memory", "[factorize]") {
+  const Scratch scratch;
   CHECK_FAILS(scratch.run({"factorize", "-a", "lzw", "--format", "trie"}), 2, "needs -a lz78");
+  const Outcome outcome = scratch.run(
+      {"factorize", "-a", "lz78(limit=1K)", "--format", "trie", "--memory", "20M"}, random_text(9000, 1));
+  CHECK_THAT(outcome.out, Catch::StartsWith("RFT1lz78"));
 }
 
 TEST_CASE("factorize prints the phrases of every scheme", "[factorize]") {

@@ -175,8 +175,10 @@ class Factorize final : public Command {
     if (format_ == "binary") return std::make_unique<PhraseRecords>(out);
     if (format_ == "trie") {
       // The trie lies outside the factorizer, and the two share the memory.
-      options.memory = divide_up(options.memory != 0 ? options.memory : default_memory(), 2);
-      return std::make_unique<PhraseTries>(out, limit_, options.memory);
+      const uint64_t total = options.memory != 0 ? options.memory : default_memory();
+      const uint64_t share = std::min(total / 2, limit_ != 0 ? SuccinctTrie::memory(limit_) : unlimited);
+      options.memory = total - share;
+      return std::make_unique<PhraseTries>(out, limit_, share);
     }
     if (format_ == "jsonl") return std::make_unique<PhraseLines<json_lines>>(out);
     return std::make_unique<PhraseLines<tab_separated>>(out);

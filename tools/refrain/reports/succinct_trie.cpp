@@ -4,6 +4,16 @@
 #include "io/bit_writer.hpp"
 
 namespace refrain::cli {
+namespace {
+
+uint64_t grown_capacity(uint64_t phrases) { return phrases + (phrases / 8) + 1024; }
+
+}  // namespace
+
+// A node, its label, and its place in preorder.
+uint64_t SuccinctTrie::memory(uint64_t phrases) {
+  return grown_capacity(phrases) * (sizeof(Node) + 1 + sizeof(uint32_t));
+}
 
 void SuccinctTrie::add(const Phrase& phrase) {
   constexpr std::string_view way_out = "limit the dictionary, as in lz78(limit=1M)";
@@ -14,12 +24,10 @@ void SuccinctTrie::add(const Phrase& phrase) {
     throw Error(ErrorCode::misuse, "the trie module gave a phrase that extends no earlier one");
   }
   if (++phrases_ >= nodes_.size()) {
-    const uint64_t size = nodes_.size() + (nodes_.size() / 8) + 1024;
-    // A node, its label, and its place in preorder.
-    require_memory({.memory = memory_}, size * (sizeof(Node) + 1 + sizeof(uint32_t)),
-                   "the trie, which gets half of the memory,", way_out);
-    nodes_.resize(size);
-    labels_.resize(size);
+    require_memory({.memory = memory_}, memory(phrases_), "the trie, which gets half of the memory,",
+                   way_out);
+    nodes_.resize(grown_capacity(phrases_));
+    labels_.resize(nodes_.size());
   }
   const auto label = labels_[phrases_] = static_cast<uint8_t>(phrase.symbol);
   nodes_[phrases_] = {.parent = static_cast<uint32_t>(phrase.source),

@@ -15,6 +15,8 @@ class SuccinctTrie {
  public:
   explicit SuccinctTrie(uint64_t memory) : memory_(memory) {}
 
+  static uint64_t memory(uint64_t phrases);
+
   [[nodiscard]] uint64_t phrases() const { return phrases_; }
   void add(const Phrase& phrase);
   /// Leaves it empty.
