@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "support/brute_indexes.hpp"
+#include "text/synchronizing_set.hpp"
 #include "tools/sample.hpp"
 
 namespace refrain::test {
@@ -118,6 +119,14 @@ TEST_CASE("a saved index answers a list of patterns without the text", "[index]"
   CHECK(with_list({"-", "--index", "saved"}).failed(1, "line 2 of standard input: it is empty"));
 }
 
+TEST_CASE("locate warns if it is given an index as its text", "[index]") {
+  const Scratch scratch;
+  scratch.write("data.rfi", text("banana"));
+  const Outcome outcome = scratch.run({"index", "locate", "--pattern", "nan", "data.rfi"});
+  CHECK(outcome.out == "2\n");
+  CHECK_THAT(outcome.err, Catch::Contains("use --index"));
+}
+
 TEST_CASE("a list of patterns is read however it was saved", "[index]") {
   const Scratch scratch;
   scratch.write("data", text("ab ab \U0001F600 a\rb") + Text{0, 0, 'a'});
@@ -192,6 +201,18 @@ TEST_CASE("index sync-set prints a set that is consistent and dense", "[index]")
   CHECK(faults == 0);
   CHECK(output_of(scratch, {"index", "sync-set", "--tau", "18446744073709551615"}, plain).empty());
   CHECK(scratch.run({"index", "sync-set", "--tau", "0"}).failed(2, "the least is 1"));
+}
+
+TEST_CASE("index sync-set prints the library's set without holding it", "[index]") {
+  const Scratch scratch;
+  const Text plain = random_text(600'000, 1);
+  for (const size_t tau : {1U, 700U}) {
+    const SynchronizingSet set(plain, {.tau = tau}, {});
+    const std::string printed = output_of(
+        scratch, {"index", "sync-set", "--tau", std::to_string(tau), "--format", "binary", "--memory", "14M"},
+        plain);
+    CHECK((printed == little_endian_words(Numbers(set.positions().begin(), set.positions().end()))));
+  }
 }
 
 TEST_CASE("index grammar prints a rule a line", "[index]") {

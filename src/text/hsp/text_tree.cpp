@@ -17,7 +17,10 @@ size_t search_trees_for(uint64_t text_size, unsigned leaf_height) {
 }
 
 Context beside_builder(uint64_t text_size, unsigned leaf_height, const Context& context) {
-  const uint64_t working = TreeBuilder::memory(text_size, leaf_height, text_piece_size) +
+  // The builder lists the leaves of a piece several times over, which matters only if they are short.
+  constexpr uint64_t listed_per_leaf = 64;
+  const uint64_t lists = listed_per_leaf * (std::min(text_size, text_piece_size) >> leaf_height);
+  const uint64_t working = lists + TreeBuilder::memory(text_size, leaf_height, text_piece_size) +
                            (search_trees_for(text_size, leaf_height) * sizeof(Node*));
   require_memory(context, working, "parsing the text");
   return context.with_memory(context.memory - working);

@@ -91,7 +91,8 @@ def saved_index(bench: Bench) -> None:
 
     def search(patterns: list[bytes], flags: str) -> Measurement:
         listed.write_bytes(b"".join(pattern + b"\n" for pattern in patterns))
-        return bench.measure(f"{bench.refrain} index locate -T2 --index {quote(index)} --patterns {quote(listed)} {flags}")
+        inputs = f"--index {quote(index)} --patterns {quote(listed)}"
+        return bench.measure(f"{bench.refrain} index locate -T2 {inputs} {flags}")
 
     report(f"Save, in {against(index.stat().st_size / runs, 20, 1)} bytes a run", saving, None)
     report("Open", search([], "--count"), 0.1)

@@ -1,6 +1,7 @@
 #include "analysis/index_command.hpp"
 #include "analysis/pattern_search.hpp"
 #include "core/resources.hpp"
+#include "reports/messages.hpp"
 
 namespace refrain::cli {
 namespace {
@@ -27,6 +28,9 @@ class IndexLocate final : public IndexCommand {
 
   void run(Invocation& invocation, const std::vector<std::string>& paths) override {
     if (!index_path_.empty() && !paths.empty()) throw_usage("give either --index or a file, not both");
+    if (!paths.empty() && paths.front().ends_with(".rfi")) {
+      warn(paths.front() + " is searched as a text; to search the text that it indexes, use --index");
+    }
     TextCommand::run(invocation, index_path_.empty() ? paths : std::vector{index_path_});
   }
 

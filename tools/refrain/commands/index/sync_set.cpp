@@ -1,5 +1,6 @@
 #include "analysis/index_command.hpp"
-#include "text/synchronizing_set.hpp"
+#include "core/resources.hpp"
+#include "text/sample_scanner.hpp"
 
 namespace refrain::cli {
 namespace {
@@ -18,8 +19,18 @@ class IndexSyncSet final : public IndexCommand {
 
   void write(MutableBytes text, Sink& out, const Context& context) override {
     if (tau_ > text.size() / 2) return;
+    const Phase phase(context, "synchronizing set");
+    const uint64_t candidates = text.size() + 1 - (2 * tau_);
+    const uint64_t tile = std::min(SampleScanner::tile_size(tau_), candidates);
+    // The scanner keeps a hash and a minimum for each byte of a tile.
+    require_memory(context, 2 * sizeof(uint32_t) * (tile + (2 * tau_)), "this tau");
+    SampleScanner scanner(text, {.tau = tau_});
     NumberRows rows(out, is_binary());
-    rows.column()(SynchronizingSet(text, {.tau = tau_}, context).positions());
+    for (uint64_t begin = 0; begin < candidates; begin += tile) {
+      context.poll();
+      scanner.scan(begin, std::min(candidates, begin + tile));
+      rows.column()(scanner.positions());
+    }
     rows.flush();
   }
 
