@@ -19,7 +19,7 @@ void RemainingSource::read_head() {
   size_t filled = 0;
   try {
     while (filled < head_.size() && !ended_) {
-      const size_t got = in_.read(head_.bytes().subspan(filled));
+      const size_t got = in_.read(head_.span().subspan(filled));
       filled += got;
       ended_ = got == 0;
     }
@@ -27,16 +27,20 @@ void RemainingSource::read_head() {
     // It is thrown at its place in the input, where recovery data may make up for a bad sector.
     failure_ = std::current_exception();
   }
-  unread_head_ = head_.bytes().first(filled);
+  unread_head_ = head_.span().first(filled);
 }
 
 bool RemainingSource::replay_starts_here() {
   read_head();
   const size_t size = unread_head_.size();
   if (size > replay_->size() || (ended_ && size < replay_->size())) return false;
-  Buffer replayed(size);
-  if (size > 0) replay_->read_at(0, replayed.bytes());
-  return std::ranges::equal(replayed.bytes(), unread_head_);
+  Buffer piece(std::min<size_t>(size, 64 * KiB));
+  for (size_t offset = 0; offset < size; offset += piece.size()) {
+    const MutableBytes replayed = piece.bytes().first(std::min(piece.size(), size - offset));
+    replay_->read_at(offset, replayed);
+    if (!std::ranges::equal(replayed, unread_head_.subspan(offset, replayed.size()))) return false;
+  }
+  return true;
 }
 
 size_t RemainingSource::read(MutableBytes out) {
@@ -47,7 +51,7 @@ size_t RemainingSource::read(MutableBytes out) {
   const size_t count = std::min(out.size(), unread_head_.size());
   copy_bytes(unread_head_.first(count), out);
   unread_head_ = unread_head_.subspan(count);
-  if (unread_head_.empty()) head_ = Buffer();
+  if (unread_head_.empty()) head_ = {};
   return count;
 }
 

@@ -26,8 +26,9 @@ class RemainingSource final : public ClaimableSource {
   Source& in_;
   std::optional<uint64_t> size_;
   RandomSource* replay_;
-  // What was read to check the replay, and is yet to be passed on.
-  Buffer head_;
+  // What was read to check the replay, and is yet to be passed on. A Buffer of this size would keep a huge
+  // page for recycling until the job ends.
+  LargeArray<uint8_t> head_;
   Bytes unread_head_;
   std::exception_ptr failure_;
   bool ended_ = false;
