@@ -35,8 +35,9 @@ struct MeteredJob {
 }  // namespace
 
 TEST_CASE("the work inside blocks is counted once, as it is done", "[progress]") {
-  const std::string spec = GENERATE("mix", "zstd(1,16K)", "longrange(mix2)", "longrange(bwt(16K):mtf:zstd)",
-                                    "longrange(sift(bwt(16K):zstd,bwt(16K):zstd))");
+  const std::string spec =
+      GENERATE("mix", "lzma(0)", "zstd(1,16K)", "longrange(mix2)", "longrange(bwt(16K):mtf:zstd)",
+               "longrange(sift(bwt(16K):zstd,bwt(16K):zstd))");
   const unsigned threads = GENERATE(1U, 2U);
   CAPTURE(spec, threads);
   const Text plain = wordy_text(80000, 1);

@@ -104,6 +104,7 @@ TEST_CASE_METHOD(Sample, "-cdf and refraincat pass other files through", "[cli][
 TEST_CASE_METHOD(Sample, "a damaged archive never passes for its content", "[cli][habits]") {
   std::vector<Text> damaged{Text(archive.begin(), archive.begin() + 2),
                             Text(archive.begin(), archive.end() - 1)};
+  damaged.push_back(text("\xF7\x61pp+") + Text(archive.begin() + 5, archive.end()));
   for (size_t i = 0; i < 4; ++i) damaged.emplace_back(archive)[i] ^= 0x10;
   for (const Text& bytes : damaged) {
     write("bad", bytes);

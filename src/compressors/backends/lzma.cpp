@@ -14,6 +14,10 @@
 namespace refrain {
 namespace {
 
+// How much plain data liblzma gets at once. It would copy a whole block into its window, and then could not
+// tell how far it has come. The output does not depend on it.
+constexpr size_t lzma_piece_size = 64 * KiB;
+
 class LzmaStream {
  public:
   LzmaStream(Direction direction, lzma_options_lzma options, Bytes in) {
@@ -33,11 +37,14 @@ class LzmaStream {
     return {{{.id = LZMA_FILTER_LZMA2, .options = &options}, {.id = LZMA_VLI_UNKNOWN, .options = nullptr}}};
   }
 
-  // Runs until `out` is full or the stream ends, and shrinks `out` to what was filled.
-  lzma_ret run(MutableBytes& out) {
+  // Runs until `out` is full, the stream ends or `most` bytes are read, and shrinks `out` to what was filled.
+  lzma_ret run(MutableBytes& out, size_t most = unlimited) {
+    const size_t held_back = saturating_subtract(stream_.avail_in, most);
+    stream_.avail_in -= held_back;
     stream_.next_out = out.data();
     stream_.avail_out = out.size();
-    const lzma_ret result = lzma_code(&stream_, LZMA_FINISH);
+    const lzma_ret result = lzma_code(&stream_, held_back > 0 ? LZMA_RUN : LZMA_FINISH);
+    stream_.avail_in += held_back;
     if (result == LZMA_MEM_ERROR) throw std::bad_alloc();
     out = out.first(out.size() - stream_.avail_out);
     return result;
@@ -72,7 +79,7 @@ class Lzma final : public BlockCompressor {
     for (lzma_ret result = LZMA_OK; result != LZMA_STREAM_END;) {
       const size_t left = stream.input_left();
       MutableBytes filled = piece.bytes();
-      result = stream.run(filled);
+      result = stream.run(filled, lzma_piece_size);
       report_work(context, left - stream.input_left());
       if (result != LZMA_OK && result != LZMA_STREAM_END)
         throw Error(ErrorCode::misuse, "liblzma failed to encode");
@@ -80,16 +87,20 @@ class Lzma final : public BlockCompressor {
     }
   }
 
-  void decode_block(Bytes encoded, MutableBytes plain, const Context& /*context*/) const override {
+  void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {
     LzmaStream stream(Direction::decode, options_for(plain.size()), encoded);
-    MutableBytes filled = plain;
-    lzma_ret result = stream.run(filled);
+    lzma_ret result = LZMA_OK;
+    while (result == LZMA_OK && !plain.empty()) {
+      MutableBytes filled = plain.first(std::min(plain.size(), lzma_piece_size));
+      result = stream.run(filled);
+      plain = plain.subspan(filled.size());
+      report_work(context, filled.size());
+    }
     // With the output full, liblzma may stop short of the end marker.
     uint8_t extra = 0;
     MutableBytes overflow(&extra, result == LZMA_OK ? 1 : 0);
     if (result == LZMA_OK) result = stream.run(overflow);
-    if (result != LZMA_STREAM_END || filled.size() != plain.size() || !overflow.empty() ||
-        stream.input_left() > 0) {
+    if (result != LZMA_STREAM_END || !plain.empty() || !overflow.empty() || stream.input_left() > 0) {
       throw_corrupt("lzma: the stream is invalid or has the wrong length");
     }
   }

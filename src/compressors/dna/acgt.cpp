@@ -3,6 +3,7 @@
 
 #include "compressors/dna/letters.hpp"
 #include "core/capabilities.hpp"
+#include "core/work_meter.hpp"
 #include "io/byte_reader.hpp"
 #include "io/streams.hpp"
 #include "refrain/plugin.hpp"
@@ -43,6 +44,9 @@ Buffer unpack_bases(Bytes packed) {
   return bases;
 }
 
+// Each byte that is coded stands for four bases.
+WorkPart packed_work(const Context& context, size_t bases) { return {context, bases / 4, bases}; }
+
 class Acgt final : public BlockCompressor {
  public:
   explicit Acgt(const Arguments& arguments)
@@ -73,14 +77,16 @@ class Acgt final : public BlockCompressor {
       plain = plain.subspan(other + run);
     }
     write_part(*rest_, rest.bytes(), out, context);
-    write_part(*packed_, pack_bases(std::move(bases)).bytes(), out, context);
+    const WorkPart work = packed_work(context, bases.size());
+    write_part(*packed_, pack_bases(std::move(bases)).bytes(), out, work.context());
   }
 
   void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {
     Cursor in(encoded);
     const Buffer rest = read_part(*rest_, in, plain.size() + (2 * max_varint_size), context);
-    const Buffer unpacked =
-        unpack_bases(read_part(*packed_, in, divide_up(plain.size(), 4), context).bytes());
+    const Buffer unpacked = unpack_bases(
+        read_part(*packed_, in, divide_up(plain.size(), 4), packed_work(context, plain.size()).context())
+            .bytes());
     in.expect_end();
     FixedSink out(plain);
     Cursor bases(unpacked.bytes());

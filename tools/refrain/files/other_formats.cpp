@@ -9,10 +9,13 @@ namespace refrain::cli {
 namespace {
 
 constexpr std::array<uint8_t, 4> archive_magic{0x89, 'R', 'F', 'N'};
+// What an archive starts with if the append that created it did not finish.
+constexpr std::string_view unfinished_start = "\xF7\x61pp+";
 
 // An archive that is cut short, or has a damaged byte in its magic, must not pass for its own content.
 // In text such as " RFN", a control code does not follow as the format version does.
 bool resembles_archive(Bytes start) {
+  if (text_of(start).starts_with(unfinished_start)) return true;
   size_t equal = 0;
   for (size_t i = 0; i < std::min(start.size(), archive_magic.size()); ++i)
     equal += start[i] == archive_magic.at(i) ? 1U : 0U;
