@@ -10,7 +10,8 @@ class Manual(Case):
         page = Path(__file__).resolve().parents[2] / "docs" / "python.md"
         # A fence would be taken for expected output.
         text = page.read_text(encoding="utf-8").replace("```", "")
+        examples = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
         with contextlib.chdir(self.folder):
-            result = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0))
+            result = doctest.DocTestRunner(verbose=False).run(examples)
         self.assertEqual(result.failed, 0)
         self.assertGreater(result.attempted, 10)

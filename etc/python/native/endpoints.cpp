@@ -1,9 +1,9 @@
 #include "endpoints.hpp"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "io/file.hpp"
-#include "io/pages.hpp"
 
 namespace refrain::python {
 namespace {
@@ -92,11 +92,12 @@ class FunctionSink final : public Sink {
 
 }  // namespace
 
-void prefer_huge_pages(MutableBytes bytes) {
+void prefault(MutableBytes bytes) {
+  const auto page_size = static_cast<size_t>(sysconf(_SC_PAGESIZE));
   void* start = bytes.data();
   size_t size = bytes.size();
-  if (std::align(Pages::huge_size, Pages::huge_size, start, size) == nullptr) return;
-  madvise(start, size - (size % Pages::huge_size), MADV_HUGEPAGE);
+  // A kernel before 5.14 refuses, and the pages then come one by one.
+  if (std::align(page_size, page_size, start, size) != nullptr) madvise(start, size, MADV_POPULATE_WRITE);
 }
 
 std::unique_ptr<RandomSource> make_source(PyObject* object, Relay& relay) {
@@ -137,12 +138,11 @@ Claim FromStart::claim(size_t count) {
 // The size may be an archive's mere claim, but pages that are never written cost nothing.
 BytesSink::BytesSink(uint64_t size)
     : object_(owned(PyBytes_FromStringAndSize(nullptr, static_cast<Py_ssize_t>(size)))),
-      bytes_(reinterpret_cast<uint8_t*>(PyBytes_AsString(object_.get())), size) {
-  prefer_huge_pages(bytes_);
-}
+      bytes_(reinterpret_cast<uint8_t*>(PyBytes_AsString(object_.get())), size) {}
 
 void BytesSink::write(Bytes bytes) {
   if (bytes.size() > bytes_.size() - written_) throw_corrupt("the content is longer than recorded");
+  prefault(bytes_.subspan(written_, bytes.size()));
   copy_bytes(bytes, bytes_.subspan(written_));
   written_ += bytes.size();
 }

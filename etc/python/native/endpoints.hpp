@@ -15,8 +15,10 @@ std::unique_ptr<RandomSource> make_source(PyObject* object, Relay& relay);
 /// Takes a descriptor, or a function write(bytes).
 std::unique_ptr<Sink> make_sink(PyObject* object, Relay& relay);
 
-/// For a new bytes object. Faulting in a large one page by page takes longer than decoding it.
-void prefer_huge_pages(MutableBytes bytes);
+/// Maps the pages of a new bytes object in one call. Faulting them in one by one takes longer than decoding.
+/// Huge pages would be faster still, but five times slower where a virtual machine must get them from its
+/// host.
+void prefault(MutableBytes bytes);
 
 /// Reads all of a source in order, and lets the library read it again or on several threads.
 class FromStart final : public ClaimableSource {

@@ -27,7 +27,7 @@ Object from_spool(Spool& spool) {
   Object result = owned(PyBytes_FromStringAndSize(nullptr, static_cast<Py_ssize_t>(spool.size())));
   const MutableBytes room(reinterpret_cast<uint8_t*>(PyBytes_AsString(result.get())), spool.size());
   const Unlocked unlocked;
-  prefer_huge_pages(room);
+  prefault(room);
   spool.read_at(0, room);
   return result;
 }

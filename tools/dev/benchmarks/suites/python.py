@@ -9,15 +9,18 @@ from pathlib import Path
 from ..harness import ROOT, Bench, against, print_header, print_row, quote
 
 TARGET = 1.1
-# Label: untimed setup, the timed statement, and the command that does the same.
+# Label: untimed setup, the timed statement, and the command that does the same. A Python file cannot give the library
+# its old data back, so it is also compared with the command on a pipe, which has the same handicap.
+WRITE = "with refrain.open(out, 'wb', threads=2) as file: copy(plain.open('rb'), file)"
+READ = "with refrain.open(archive, threads=2) as file: copy(file, out.open('wb'))"
 WAYS = {
-    "compress": ("data = plain.read_bytes()", "refrain.compress(data, threads=2)", "{plain} -o {out}"),
+    "compress": ("data = plain.read_bytes()", "refrain.compress(data, threads=2)", "{refrain} {plain} -o {out}"),
     "decompress": ("data = archive.read_bytes()", "result = refrain.decompress(data, threads=2)",
-                   "-d {archive} -o {out}"),
-    "write a file": ("", "with refrain.open(out, 'wb', threads=2) as file: copy(plain.open('rb'), file)",
-                     "{plain} -o {out}"),
-    "read a file": ("", "with refrain.open(archive, threads=2) as file: copy(file, out.open('wb'))",
-                    "-d {archive} -o {out}"),
+                   "{refrain} -d {archive} -o {out}"),
+    "write a file": ("", WRITE, "{refrain} {plain} -o {out}"),
+    "read a file": ("", READ, "{refrain} -d {archive} -o {out}"),
+    "write, against a pipe": ("", WRITE, "cat {plain} | {refrain} -o {out}"),
+    "read, against a pipe": ("", READ, "{refrain} -dc {archive} | cat >{out}"),
 }
 SCRIPT = """
 import functools, pathlib, shutil, sys, tarfile, time
@@ -50,10 +53,11 @@ def compare_speed(bench: Bench, name: str) -> None:
     plain, out = bench.file(name), bench.scratch / "out"
     make_archive(bench, plain)
     for label, (setup, statement, words) in ways.items():
-        words = words.format(plain=quote(plain), archive=quote(bench.scratch / "archive"), out=quote(out))
+        words = words.format(refrain=f"{bench.refrain} -q -T2", plain=quote(plain),
+                             archive=quote(bench.scratch / "archive"), out=quote(out))
         # In turns, so that a change in the machine's speed affects both.
         pairs = [(python_seconds(bench, plain, setup, statement),
-                  bench.measure(f"{bench.refrain} -q -T2 {words}", creates=out, runs=1).seconds)
+                  bench.measure(words, creates=out, runs=1).seconds)
                  for _ in range(bench.options.runs)]
         package, command = (statistics.median(pair[side] for pair in pairs) for side in (0, 1))
         print_row(f"{name}, {label}", f"{package:.2f}", f"{command:.2f}", against(package / command, TARGET))
