@@ -23,6 +23,10 @@ class LockedArchive {
       lock(warn);
     } while (file().status().st_nlink == 0);
   }
+  LockedArchive(const LockedArchive&) = delete;
+  LockedArchive& operator=(const LockedArchive&) = delete;
+  // Closing is not enough if the process has forked meanwhile, since the child shares the lock.
+  ~LockedArchive() { flock(file().descriptor(), LOCK_UN); }
 
   [[nodiscard]] const File& file() const { return *file_; }
   [[nodiscard]] bool was_created() const { return created_; }

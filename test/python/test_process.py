@@ -1,5 +1,6 @@
 """Threads, signals, forks and the end of the interpreter."""
 
+import fcntl
 import io
 import multiprocessing
 import os
@@ -63,6 +64,17 @@ class Process(Case):
             child.join(60)
             self.assertEqual(child.exitcode, 0)
             self.assertSame(file.read(), content[10:])
+
+    def test_a_forked_child_does_not_keep_an_archive_locked(self):
+        context = multiprocessing.get_context("fork")
+        done = context.Event()
+        with refrain.open(self.path, "a"):
+            child = context.Process(target=done.wait)
+            child.start()
+        self.addCleanup(child.join)
+        self.addCleanup(done.set)
+        with self.path.open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
     def test_the_interpreter_exits_with_open_files_and_a_busy_daemon(self):
         script = """
