@@ -1,6 +1,7 @@
 import array
 import gzip
 import pickle
+import typing
 from pathlib import Path
 
 import refrain
@@ -19,6 +20,11 @@ class OneCall(Case):
                 self.assertSame(archive, command(*flags, data=data))
                 self.assertSame(refrain.decompress(archive), data)
         self.assertIn(refrain.__version__.encode(), command("--version"))
+
+    def test_the_package_has_type_hints(self):
+        self.assertTrue(Path(refrain.__file__).with_name("py.typed").exists())
+        for function in refrain.compress, refrain.open, refrain.factorize, refrain.RefrainFile.write:
+            self.assertIn("return", typing.get_type_hints(function))
 
     def test_any_buffer_is_taken(self):
         numbers = array.array("I", range(1000))

@@ -67,7 +67,7 @@ std::string to_path(PyObject* path) {
 }
 
 Object from_text(std::string_view text) {
-  return owned(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));
+  return owned(PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "replace"));
 }
 
 Object from_bytes(Bytes bytes) {

@@ -1,18 +1,13 @@
 """Compression and decompression in memory, at once or piece by piece."""
 
-from __future__ import annotations
-
 import io
 import sys
 import threading
-from typing import TYPE_CHECKING
+from typing import Unpack
 
+from ._hints import ReadableBuffer
 from ._native import Task
 from ._settings import NOTHING, PIECE_SIZE, Options, Settings, State
-
-if TYPE_CHECKING:
-    from _typeshed import ReadableBuffer
-    from typing_extensions import Unpack
 
 
 def compress(data: ReadableBuffer, **options: Unpack[Options]) -> bytes:

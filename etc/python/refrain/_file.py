@@ -1,22 +1,17 @@
 """Archives as file objects."""
 
-from __future__ import annotations
-
 import builtins
 import fcntl
 import io
 import os
 import stat
 import threading
-from typing import IO, TYPE_CHECKING, Literal, overload
+from typing import IO, Literal, Unpack, overload
 
+from ._hints import ReadableBuffer, StrOrBytesPath, WriteableBuffer
 from ._native import Task
 from ._reading import PipedContent, SeekableContent
 from ._settings import NOTHING, PIECE_SIZE, Options, Settings
-
-if TYPE_CHECKING:
-    from _typeshed import ReadableBuffer, StrOrBytesPath, WriteableBuffer
-    from typing_extensions import Unpack
 
 BinaryMode = Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"]
 TextMode = Literal["rt", "wt", "xt", "at"]

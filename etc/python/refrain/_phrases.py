@@ -1,14 +1,8 @@
 """Lempel-Ziv factorizations."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from ._hints import ReadableBuffer
 from ._native import Task
 from ._settings import Settings
-
-if TYPE_CHECKING:
-    from _typeshed import ReadableBuffer
 
 NO_SYMBOL = 256
 SCHEMES = "lz77", "lz78", "lzw"

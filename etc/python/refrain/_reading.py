@@ -6,12 +6,11 @@ import io
 import os
 from typing import IO, TYPE_CHECKING
 
+from ._hints import WriteableBuffer
 from ._native import Task
 from ._settings import NOTHING, PIECE_SIZE, Settings, State
 
 if TYPE_CHECKING:
-    from _typeshed import WriteableBuffer
-
     from ._native import Source
 
 # The first range that is read after a seek. It holds a tar header and a small member.

@@ -1,14 +1,11 @@
 """Checks the options that users give, and puts them in the form that the extension module reads."""
 
-from __future__ import annotations
-
 import enum
 import operator
 import os
-from typing import TYPE_CHECKING, TypedDict
+from typing import TypedDict
 
-if TYPE_CHECKING:
-    from _typeshed import ReadableBuffer
+from ._hints import ReadableBuffer
 
 # For the direction of Task.exchange() that a stream does not use.
 NOTHING = memoryview(bytearray())
