@@ -1,6 +1,7 @@
 // Decoding without temporary space. An archive that is a file holds all old data, so the history need not
 // keep any. The copies from missing chunks are gathered for as many chunks as the ring holds, and one sweep
-// backwards through the archive then puts their bytes in place.
+// backwards through the archive then puts their bytes in place. Sources that are only now leaving the ring
+// are copied from there instead, which spares the sweep the longest chains.
 #pragma once
 
 #include <exception>
@@ -23,8 +24,23 @@ class FarCopies {
   }
 
  private:
-  bool gather(uint64_t begin, uint64_t end, std::vector<Request>& requests, const Context& context);
-  void gather_copy(Diagonal diagonal, uint64_t begin, uint64_t end, std::vector<Request>& requests) const;
+  struct InRing {
+    Request request;
+    // That of its target.
+    uint64_t chunk;
+  };
+  struct Batch {
+    uint64_t begin;
+    uint64_t end;
+    // From this position on, the ring still has the bytes that the batch will replace.
+    uint64_t intact_from;
+    std::vector<InRing> in_ring{};
+    std::vector<Request> in_archive{};
+  };
+
+  bool gather(Batch& batch, const Context& context);
+  void gather_copy(Diagonal diagonal, uint64_t begin, uint64_t end, Batch& batch) const;
+  void copy_from_ring(std::span<const InRing> copies, const Context& context) const;
 
   BlockStore& store_;
   History& history_;

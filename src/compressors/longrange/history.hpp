@@ -73,6 +73,7 @@ class History {
   [[nodiscard]] bool has(uint64_t position) const {
     return is_near(position) || position < start_ || past_.has(number_of(position));
   }
+  [[nodiscard]] uint64_t near_begin() const { return near_; }
   [[nodiscard]] bool is_near(uint64_t position) const { return position >= near_; }
 
  private:

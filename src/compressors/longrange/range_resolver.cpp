@@ -18,14 +18,6 @@
 namespace refrain::longrange {
 namespace {
 
-void deliver(MutableBytes target, Bytes bytes, bool reverse) {
-  if (reverse) {
-    simd::reverse_complement(bytes, target);
-  } else {
-    copy_bytes(bytes, target);
-  }
-}
-
 // A request or an echo, with the spare room of the vector that it is in.
 constexpr uint64_t request_memory = 48;
 
@@ -252,6 +244,14 @@ class RangeResolver {
 };
 
 }  // namespace
+
+void deliver(MutableBytes target, Bytes bytes, bool reverse) {
+  if (reverse) {
+    simd::reverse_complement(bytes, target);
+  } else {
+    copy_bytes(bytes, target);
+  }
+}
 
 uint64_t max_requests(const BlockStore& store, uint64_t memory) {
   const BlockCodec& codec = *store.streams().back().codec;

@@ -26,6 +26,9 @@ struct Request {
   }
 };
 
+/// Copies `bytes` to `target`, perhaps as their reverse complement.
+void deliver(MutableBytes target, Bytes bytes, bool reverse);
+
 /// How many requests can wait at once in this memory, beside the blocks that are being decoded.
 uint64_t max_requests(const BlockStore& store, uint64_t memory);
 
