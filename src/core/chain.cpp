@@ -4,13 +4,15 @@
 #include <condition_variable>
 #include <deque>
 #include <exception>
+#include <future>
 #include <mutex>
-#include <thread>
-#include <vector>
 
+#include "core/thread.hpp"
 #include "core/trace.hpp"
 #include "core/turns.hpp"
 #include "io/buffer.hpp"
+#include "io/spool.hpp"
+#include "io/streams.hpp"
 
 namespace refrain {
 namespace {
@@ -124,13 +126,24 @@ class ChainLink final : public Source, public Sink {
   trace::Counter traced_read_;
 };
 
-}  // namespace
+// Reads what a filter has written. If that filter failed, the end must not look like the end of the input.
+class SpooledLink final : public Source {
+ public:
+  SpooledLink(Spool& spool, bool failed) : written_(spool), failed_(failed) {}
 
-void run_chain(std::span<const Filter> filters, Source& in, Sink& out, unsigned threads) {
-  if (filters.size() == 1) {
-    filters.front()(in, out);
-    return;
+  size_t read(MutableBytes out) override {
+    const size_t got = written_.read(out);
+    if (got == 0 && failed_) throw ChainBroken();
+    return got;
   }
+
+ private:
+  Slice written_;
+  bool failed_;
+};
+
+// Returns false, and has run nothing, if the system refuses a thread.
+bool run_side_by_side(std::span<const Filter> filters, Source& in, Sink& out, unsigned threads) {
   ChainState state(threads);
   std::deque<ChainLink> links;
   while (links.size() + 1 < filters.size()) links.emplace_back(state);
@@ -150,16 +163,53 @@ void run_chain(std::span<const Filter> filters, Source& in, Sink& out, unsigned 
   };
   fork.open(typeid(run));
   const trace::Join join(fork);
-  std::vector<std::jthread> others;
+  std::promise<bool> verdict;
+  const std::shared_future<bool> may_run = verdict.get_future();
+  std::deque<Thread> others;
+  bool all_started = true;
   try {
-    for (size_t i = 1; i < filters.size(); ++i) others.emplace_back(run, i);
-    run(0);
-  } catch (...) {
-    // A thread could not be started: release those that were.
-    state.leave(std::current_exception(), true, [] {});
+    for (size_t i = 1; i < filters.size() && all_started; ++i) {
+      const auto run_if_allowed = [&run, may_run, i](const std::stop_token& /*stop*/) {
+        if (may_run.get()) run(i);
+      };
+      all_started = others.emplace_back(run_if_allowed).has_started();
+    }
+  } catch (const std::bad_alloc&) {
+    all_started = false;
   }
+  verdict.set_value(all_started);
+  if (all_started) run(0);
   others.clear();
   state.rethrow();
+  return all_started;
+}
+
+// As side by side, what a filter wrote before it failed is still passed on.
+void run_in_sequence(std::span<const Filter> filters, Source& in, Sink& out, unsigned threads) {
+  Spool between(chain_link_memory);
+  std::exception_ptr failure;
+  try {
+    filters.front()(in, between);
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  try {
+    SpooledLink written(between, failure != nullptr);
+    run_chain(filters.subspan(1), written, out, threads);
+  } catch (...) {
+    if (!failure) throw;
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace
+
+void run_chain(std::span<const Filter> filters, Source& in, Sink& out, unsigned threads) {
+  if (filters.size() == 1) {
+    filters.front()(in, out);
+  } else if (!run_side_by_side(filters, in, out, threads)) {
+    run_in_sequence(filters, in, out, threads);
+  }
 }
 
 }  // namespace refrain

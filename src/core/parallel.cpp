@@ -7,9 +7,11 @@
 #include <algorithm>
 #include <atomic>
 #include <exception>
+#include <mutex>
 #include <optional>
 
 #include "core/resources.hpp"
+#include "core/thread.hpp"
 #include "core/trace.hpp"
 #include "core/turns.hpp"
 
@@ -40,6 +42,81 @@ struct AtExit {
   ~AtExit() { (event.*call)(); }
 };
 
+class Crew;
+thread_local Crew* current_crew = nullptr;
+
+// The threads of one with_threads(). TBB ends the process if the system refuses it a thread. So all places in
+// the arena are reserved for threads that are started here, when there is work for them, and as far as the
+// system allows. None outlives the call, which also keeps fork() safe.
+class Crew {
+ public:
+  explicit Crew(unsigned size) : arena_(static_cast<int>(size), size), vacancies_(size - 1) {
+    arena_.initialize();
+    current_crew = this;
+  }
+  Crew(const Crew&) = delete;
+  Crew& operator=(const Crew&) = delete;
+  ~Crew() {
+    open_ = {};
+    help();
+    current_crew = outer_;
+    hired_in_process -= threads_.size();
+  }
+
+  void run(const std::function<void()>& work) { arena_.execute(work); }
+
+  // Counts as unfinished work while it exists.
+  tbb::task_handle hold() {
+    return unfinished_.defer([] {});
+  }
+
+  void hire(size_t count) {
+    if (vacancies_ == 0) return;
+    const std::scoped_lock lock(mutex_);
+    for (; count > 0 && vacancies_ > 0; --count) {
+      --vacancies_;
+      if (!start_thread()) vacancies_ = 0;
+    }
+  }
+
+ private:
+  static inline std::atomic<uint64_t> hired_in_process = 0;
+
+  bool start_thread() {
+    // Half of the quarter that default_memory() leaves free.
+    if ((hired_in_process + 1) * Thread::stack_size > mapping_limit() / 8) return false;
+    const auto work = [this](const std::stop_token& /*stop*/) {
+      current_crew = this;
+      help();
+    };
+    if (!threads_.emplace_back(work).has_started()) {
+      threads_.pop_back();
+      return false;
+    }
+    ++hired_in_process;
+    return true;
+  }
+
+  // Runs tasks until all work is finished.
+  void help() noexcept {
+    try {
+      arena_.execute([this] { unfinished_.wait(); });
+    } catch (const std::bad_alloc&) {
+      // TBB had no memory for one more thread, so the others do the work.
+      return;
+    }
+  }
+
+  Crew* outer_ = current_crew;
+  tbb::task_arena arena_;
+  tbb::task_group_context scope_{tbb::task_group_context::isolated, tbb::task_group_context::concurrent_wait};
+  tbb::task_group unfinished_{scope_};
+  tbb::task_handle open_ = hold();
+  std::mutex mutex_;
+  std::atomic<unsigned> vacancies_;
+  std::deque<Thread> threads_;
+};
+
 }  // namespace
 
 void with_threads(const Context& context, const std::function<void()>& work) {
@@ -47,9 +124,7 @@ void with_threads(const Context& context, const std::function<void()>& work) {
     work();
     return;
   }
-  // TBB prints a warning when asked for more threads than there are cores.
-  tbb::task_arena arena(static_cast<int>(std::min(context.threads, available_cores())));
-  arena.execute(work);
+  Crew(std::min(context.threads, available_cores())).run(work);
 }
 
 void parallel_for(const Context& context, size_t count, const std::function<void(size_t)>& body) {
@@ -57,6 +132,11 @@ void parallel_for(const Context& context, size_t count, const std::function<void
     for (size_t i = 0; i < count; ++i) body(i);
     return;
   }
+  if (current_crew == nullptr) {
+    with_threads(context, [&] { parallel_for(context, count, body); });
+    return;
+  }
+  current_crew->hire(count - 1);
   Event submitted;
   Event ended;
   trace::Fork fork;
@@ -100,16 +180,17 @@ Background::~Background() {
 }
 
 void Background::start(std::function<void()> task) {
-  if (!state_) {
+  wait();
+  if (!state_ || current_crew == nullptr) {
     task();
     return;
   }
-  wait();
+  current_crew->hire(1);
   state_->task = std::move(task);
   state_->finished = false;
   state_->fork.open(state_->task.target_type());
   state_->submitted.announce();
-  state_->group.run([&state = *state_, turns = Turns::held()] {
+  state_->group.run([&state = *state_, turns = Turns::held(), unfinished = current_crew->hold()] {
     state.submitted.observe();
     const AtExit end{state.ended, &Event::announce};
     const Turn turn(turns);

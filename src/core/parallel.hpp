@@ -12,13 +12,14 @@
 
 namespace refrain {
 
-/// Runs `work` so that the tasks it starts share context.threads threads, the caller's included.
+/// Runs `work` so that the tasks it starts share context.threads threads, the caller's included. If the
+/// system refuses some, the others do their work. It returns once all tasks have ended.
 void with_threads(const Context& context, const std::function<void()>& work);
 
 /// Calls body(0) to body(count - 1), in any order and in parallel. Each should be a large piece.
 void parallel_for(const Context& context, size_t count, const std::function<void(size_t)>& body);
 
-/// One task at a time beside the caller. Declare it after what its task uses.
+/// One task at a time beside the caller, within with_threads(). Declare it after what its task uses.
 class Background {
  public:
   explicit Background(const Context& context);

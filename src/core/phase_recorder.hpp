@@ -4,9 +4,9 @@
 #include <condition_variable>
 #include <mutex>
 #include <string_view>
-#include <thread>
 #include <vector>
 
+#include "core/thread.hpp"
 #include "refrain/refrain.hpp"
 
 namespace refrain {
@@ -40,7 +40,8 @@ class PhaseRecorder {
   Clock::time_point sampled_;
   uint64_t resident_ = 0;
   uint64_t peak_ = 0;
-  std::jthread sampler_;
+  // Without it, only the ends of phases are sampled.
+  Thread sampler_;
 };
 
 }  // namespace refrain

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <fstream>
 
 #include "core/cgroup.hpp"
@@ -16,6 +17,27 @@ namespace {
 
 uint64_t page_bytes() { return static_cast<uint64_t>(sysconf(_SC_PAGESIZE)); }
 
+uint64_t limit_of(decltype(RLIMIT_AS) resource) {
+  rlimit limit{};
+  return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? limit.rlim_cur : unlimited;
+}
+
+struct ProcessMemory {
+  uint64_t mapped;
+  uint64_t resident;
+  uint64_t data;
+};
+
+// All zero where /proc is missing.
+ProcessMemory process_memory_now() {
+  std::array<uint64_t, 6> pages{};
+  std::ifstream file("/proc/self/statm");
+  for (uint64_t& count : pages) file >> count;
+  return {.mapped = pages[0] * page_bytes(),
+          .resident = pages[1] * page_bytes(),
+          .data = pages[5] * page_bytes()};
+}
+
 }  // namespace
 
 unsigned available_cores() {
@@ -25,20 +47,19 @@ unsigned available_cores() {
   return static_cast<unsigned>(std::max(cores, 1L));
 }
 
+uint64_t mapping_limit() { return std::min(limit_of(RLIMIT_AS), limit_of(RLIMIT_DATA)); }
+
 uint64_t available_memory() {
   static const uint64_t machine =
       std::min(static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * page_bytes(), cgroup_memory());
-  rlimit address_space{};
-  return getrlimit(RLIMIT_AS, &address_space) == 0 ? std::min<uint64_t>(machine, address_space.rlim_cur)
-                                                   : machine;
+  if (mapping_limit() == unlimited) return machine;
+  // These limits count what is mapped, and a program maps much that it never touches.
+  const ProcessMemory taken = process_memory_now();
+  return std::min({machine, saturating_subtract(limit_of(RLIMIT_AS), taken.mapped),
+                   saturating_subtract(limit_of(RLIMIT_DATA), taken.data)});
 }
 
-uint64_t resident_memory() {
-  uint64_t total_pages = 0;
-  uint64_t resident_pages = 0;
-  std::ifstream("/proc/self/statm") >> total_pages >> resident_pages;
-  return resident_pages * page_bytes();
-}
+uint64_t resident_memory() { return process_memory_now().resident; }
 
 void require_memory(const Context& context, uint64_t needed, std::string_view what,
                     std::string_view way_out) {

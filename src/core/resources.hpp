@@ -12,7 +12,9 @@ namespace refrain {
 
 /// The cores that this process may run on.
 unsigned available_cores();
-/// Physical memory, or the limit of the cgroup or of `ulimit -v` if that is less.
+/// The lower of `ulimit -d` and `ulimit -v`, or `unlimited`.
+uint64_t mapping_limit();
+/// Physical memory, or less if the cgroup has a limit or mapping_limit() leaves less.
 uint64_t available_memory();
 uint64_t resident_memory();
 

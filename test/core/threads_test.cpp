@@ -132,7 +132,9 @@ TEST_CASE_METHOD(Scratch, "the tightest limits of the cgroups count, in both ver
     put("sys/fs/cgroup/a/b:c/cpu.max", "1000 50000");
     CHECK(cgroup_cores(root) == 1);
     put("sys/fs/cgroup/a/b:c/memory.max", "max");
-    put("sys/fs/cgroup/memory.max", "5000");
+    put("sys/fs/cgroup/memory.max", "6000");
+    CHECK(cgroup_memory(root) == 6000);
+    put("sys/fs/cgroup/a/memory.high", "5000");
   }
   SECTION("version 1") {
     put("proc/self/cgroup", "5:cpuset:/other\n4:cpuacct,cpu:/job\n3:memory:/hidden/job\n0::/");

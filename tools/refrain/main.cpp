@@ -1,4 +1,6 @@
 #include <fcntl.h>
+#include <malloc.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -18,12 +20,22 @@ bool occupy_standard_streams() {
   return true;
 }
 
+// glibc reserves 64 MiB for the heap of each thread, and `ulimit -v` counts that although it is never
+// touched.
+void save_address_space() {
+#ifdef M_ARENA_MAX
+  rlimit limit{};
+  if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) mallopt(M_ARENA_MAX, 1);
+#endif
+}
+
 }  // namespace
 
 int main(int count, char** arguments) {
   if (count < 1 || !occupy_standard_streams()) return refrain::cli::exit_failure;
   // Passing `ulimit -f` is then a write error like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
+  save_address_space();
   std::vector<std::string> words(arguments + 1, arguments + count);
   const std::string_view program = arguments[0];
   if (program.substr(program.rfind('/') + 1) == "refraincat")
