@@ -76,6 +76,8 @@ using Warn = std::function<void(const std::string&)>;
 REFRAIN_API void compress(Source& in, Sink& out, const Options& options = {});
 /// Adds recovery data, as a share of the archive's size from 0.01 to 1. A share of 0 adds none.
 REFRAIN_API void compress(Source& in, Sink& out, const Options& options, double recovery);
+/// `warn` is told if the memory limit has probably made the archive much larger.
+REFRAIN_API void compress(Source& in, Sink& out, const Options& options, double recovery, const Warn& warn);
 /// If `in` has a size and replays all of it, as a file does, damage is corrected from the recovery data.
 REFRAIN_API void decompress(Source& in, Sink& out, const Options& options = {});
 REFRAIN_API void decompress(Source& in, Sink& out, const Options& options, const Warn& warn);

@@ -250,7 +250,7 @@ void write_addition(const Existing& existing, Source& in, Sink& out, const Optio
   if (options.spec.empty() && !inherited &&
       !fits_memory(planned, compression.budget(), input.size_hint().value_or(GiB)))
     planned = compression.fitted({spec.back()}, chosen_by, input.size_hint());
-  spec = std::move(planned);
+  const Spec wanted = std::exchange(spec, std::move(planned));
   // No model saves as much on so few bytes as the two copies of its spec cost.
   const bool is_tiny_addition = (by_level || inherited) && input.head().size() <= 4 * KiB &&
                                 spec.back().name == resolve(implied_spec).front().name;
@@ -264,14 +264,24 @@ void write_addition(const Existing& existing, Source& in, Sink& out, const Optio
     compression.write(spec, input, watched_out);
   }
   job.finish(format_spec(spec, Versions::hidden));
+  if (!warn || existing.archive != nullptr || input.head_is_all()) return;
+  if (const auto better =
+          memory_worth_having(wanted, spec, input.size_hint().value_or(GiB), watched_out.size())) {
+    warn("the memory limit has probably made the archive much larger; with --memory " +
+         std::to_string(divide_up(*better, MiB)) + "M nothing would have been cut");
+  }
 }
 
 void append(RandomSource& archive, Source& in, Sink& out, const Options& options, const AppendOptions& how) {
   guard_allocation([&] { write_addition(list_existing(archive), in, out, options, how); });
 }
 
+void compress(Source& in, Sink& out, const Options& options, double recovery, const Warn& warn) {
+  guard_allocation([&] { write_addition({}, in, out, options, {.recovery = recovery}, warn); });
+}
+
 void compress(Source& in, Sink& out, const Options& options, double recovery) {
-  guard_allocation([&] { write_addition({}, in, out, options, {.recovery = recovery}); });
+  compress(in, out, options, recovery, {});
 }
 
 void compress(Source& in, Sink& out, const Options& options) { compress(in, out, options, 0); }

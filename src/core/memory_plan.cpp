@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <ranges>
 
 #include "core/chain.hpp"
 #include "core/instantiate.hpp"
@@ -44,8 +45,9 @@ struct Knob {
   std::string* value;
   uint64_t least;
 
+  [[nodiscard]] uint64_t size() const { return parse_size(*value).value_or(0); }
   [[nodiscard]] bool halve() const {
-    const uint64_t half = parse_size(*value).value_or(0) / 2;
+    const uint64_t half = size() / 2;
     if (half >= least) *value = exact_size(half);
     return half >= least;
   }
@@ -65,6 +67,9 @@ void find_knobs(Term& stage, ChosenBy chosen_by, std::vector<Knob>& knobs) {
     for (Term& nested : argument) find_knobs(nested, chosen_by, knobs);
   }
 }
+
+// A limit that leaves the modules at least so much.
+uint64_t limit_for(uint64_t modules) { return modules + max_recycling + process_memory; }
 
 }  // namespace
 
@@ -89,6 +94,7 @@ Spec fit_to_memory(Spec resolved, ChosenBy chosen_by, uint64_t memory, std::opti
 
   // Each round halves the knob that saves most. Of equals it takes the largest, since a block saves
   // nothing until it is smaller than the input.
+  std::vector<std::pair<const Knob*, std::string>> halvings;
   while (!knobs.empty() && need() > memory) {
     const Knob* best = nullptr;
     std::pair<uint64_t, uint64_t> best_rank{unlimited, unlimited};
@@ -99,9 +105,31 @@ Spec fit_to_memory(Spec resolved, ChosenBy chosen_by, uint64_t memory, std::opti
       *knob.value = before;
       if (rank < best_rank) std::tie(best, best_rank) = std::pair(&knob, rank);
     }
-    if (best == nullptr || !best->halve()) break;
+    if (best == nullptr) return resolved;
+    halvings.emplace_back(best, *best->value);
+    std::ignore = best->halve();
+  }
+
+  // The last halving may have saved more than was needed, so that earlier ones can be taken back.
+  for (auto& [knob, before] : halvings | std::views::reverse) {
+    std::swap(*knob->value, before);
+    if (need() > memory) *knob->value = before;
   }
   return resolved;
+}
+
+std::optional<uint64_t> memory_worth_having(Spec wanted, Spec fitted, uint64_t size, uint64_t archive_size) {
+  std::vector<Knob> whole;
+  std::vector<Knob> cut;
+  find_knobs(wanted.back(), ChosenBy::level, whole);
+  find_knobs(fitted.back(), ChosenBy::level, cut);
+  // Halving a table or a block twice costs a few percent at most. Further cuts cost nothing as long as it
+  // holds all new data, of which the archive's size is a measure.
+  for (size_t i = 0; i < std::min(whole.size(), cut.size()); ++i) {
+    if (cut[i].size() < std::min(whole[i].size() / 4, archive_size))
+      return limit_for(total_need(wanted, std::vector(wanted.size(), size)));
+  }
+  return std::nullopt;
 }
 
 bool fits_memory(const Spec& resolved, uint64_t memory, uint64_t size) {

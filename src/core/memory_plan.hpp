@@ -32,6 +32,9 @@ enum class ChosenBy { user, level };
 /// fit comes back as small as it gets, for share_memory() to refuse.
 Spec fit_to_memory(Spec resolved, ChosenBy chosen_by, uint64_t memory, std::optional<uint64_t> size);
 
+/// If fitting `wanted` has probably made the archive much larger, the limit under which it stays whole.
+std::optional<uint64_t> memory_worth_having(Spec wanted, Spec fitted, uint64_t size, uint64_t archive_size);
+
 /// Whether compressing with this spec is not refused at once.
 bool fits_memory(const Spec& resolved, uint64_t memory, uint64_t size);
 

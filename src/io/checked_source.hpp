@@ -13,10 +13,12 @@ namespace refrain {
 class CheckedSource final : public RandomSource {
  public:
   static constexpr size_t page_size = 8 * KiB;  // Cheap to read again; its digest adds only 0.1%.
-  /// Enough for the digests of 8 GiB. More go to a temporary file.
-  static constexpr uint64_t memory = 8 * MiB;
+  /// Enough for the digests of 8 GiB.
+  static constexpr uint64_t usual_memory = 8 * MiB;
 
-  CheckedSource(RandomSource& file, std::string name) : file_(file), name_(std::move(name)) {}
+  /// Digests beyond `memory` go to a temporary file.
+  CheckedSource(RandomSource& file, std::string name, uint64_t memory = usual_memory)
+      : file_(file), name_(std::move(name)), digests_(memory) {}
 
   /// Records the first pass, in whole pages except at the end. Other threads may read meanwhile.
   void record(Bytes bytes) { record(bytes.size(), page_digests(bytes).bytes()); }
@@ -32,7 +34,7 @@ class CheckedSource final : public RandomSource {
 
   RandomSource& file_;
   std::string name_;
-  Spool digests_{memory};
+  Spool digests_;
   std::atomic<uint64_t> size_ = 0;
 };
 

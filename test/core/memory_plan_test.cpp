@@ -3,6 +3,8 @@
 #include <catch2/catch.hpp>
 
 #include "core/resolve.hpp"
+#include "core/units.hpp"
+#include "io/streams.hpp"
 #include "support/harness.hpp"
 
 namespace refrain::test {
@@ -36,6 +38,38 @@ TEST_CASE("the planner halves any table, but only the blocks that a level chose"
   CHECK(mentions(fitted(large, ChosenBy::level, 128 * MiB, std::nullopt), "block=8M"));
 }
 
+TEST_CASE("the planner leaves no room for doubling what it has halved", "[pipeline]") {
+  const uint64_t memory = GENERATE(range<uint64_t>(32, 200, 7)) * MiB;
+  const std::string spec = fitted("longrange(block=16M)", ChosenBy::level, memory, GiB);
+  REQUIRE(fits_memory(resolve(spec), memory, GiB));
+  const Spec whole = resolve("longrange(block=16M)");
+  for (const size_t knob : {2U, 9U}) {
+    Spec doubled = resolve(spec);
+    std::string& value = doubled.front().arguments.at(knob).value.front().name;
+    if (value == whole.front().arguments.at(knob).value.front().name) continue;
+    value = exact_size(2 * parse_size(value).value_or(0));
+    CHECK_FALSE(fits_memory(resolve(format_spec(doubled, Versions::hidden)), memory, GiB));
+  }
+}
+
+TEST_CASE("a caller is told of a limit that costs much, and of one that would not", "[pipeline]") {
+  const Text plain = random_text(5 * MiB, 1);
+  const auto run = [&](uint64_t memory) {
+    MemorySource in(plain);
+    NullSink out;
+    std::string advice;
+    Statistics statistics;
+    compress(in, out, {.memory = memory, .statistics = &statistics}, 0,
+             [&](const std::string& sentence) { advice = sentence; });
+    return std::pair(advice, statistics.spec);
+  };
+  CHECK(run(128 * MiB).first.empty());
+  const std::string advice = run(39 * MiB).first;
+  REQUIRE(mentions(advice, "--memory "));
+  const uint64_t advised = std::stoull(advice.substr(advice.find("--memory ") + 9)) * MiB;
+  CHECK(run(advised) == run(4 * GiB));
+}
+
 TEST_CASE("a level adapts to a tight limit, where the same spec from a user is refused", "[pipeline]") {
   const Text plain = versioned_text(100000, 70, 1);
   const int level = GENERATE(range(min_level, max_level + 1));
@@ -65,7 +99,7 @@ TEST_CASE("under any memory limit, the threads leave no trace", "[pipeline]") {
     const size_t source = i * 7919 % 99000;
     for (size_t j = 0; j < 12; ++j) plain.push_back(uint8_t{plain[source + j]});
   }
-  for (const uint64_t memory : {40 * MiB, 44 * MiB, 50 * MiB, 200 * MiB}) {
+  for (const uint64_t memory : {36 * MiB, 40 * MiB, 44 * MiB, 200 * MiB}) {
     INFO(spec << " in " << memory);
     const Text archive = compress(plain, {.spec = spec, .threads = 1, .memory = memory});
     CHECK(mentions(spec_of(archive), "table=16M") == (memory == 200 * MiB));

@@ -21,12 +21,17 @@ uint64_t least_ring_size(const Settings& settings) {
   return std::max(History::min_ring_size, 4 * Matcher::round_chunks(settings) * chunk_size);
 }
 
+// Under a tight limit the table is worth more: digests that do not fit only cost a little temporary space.
+uint64_t digest_memory(const Settings& settings) {
+  return std::clamp<uint64_t>(settings.table / 8, MiB, CheckedSource::usual_memory);
+}
+
 // All but the blocks.
 uint64_t matching_memory(const Settings& settings, uint64_t ring_size, uint64_t size) {
   // The parts of a chunk of FASTA, for each chunk that is filtered at once.
   const uint64_t filtering = std::min(size, Matcher::round_chunks(settings) * chunk_size);
-  return CheckedSource::memory + Past::memory + filtering + settings.table + Matcher::memory(settings, size) +
-         History::memory(ring_size);
+  return digest_memory(settings) + Past::memory + filtering + settings.table +
+         Matcher::memory(settings, size) + History::memory(ring_size);
 }
 
 // The block being coded and the one being built.
@@ -77,7 +82,7 @@ class Encoding {
         earlier_(earlier),
         placement_{.start = earlier.next_start(), .addition = addition},
         context_(context),
-        reader_(in, passage, filterer, context_),
+        reader_(in, passage, filterer, digest_memory(settings), context_),
         past_(Past::Spooling::always, left_over / 4),
         history_(ring_size(settings, codec, left_over), reference, past_),
         block_context_(context.with_memory(saturating_subtract(

@@ -4,10 +4,11 @@
 
 namespace refrain::longrange {
 
-RoundReader::RoundReader(Source& in, Passage* passage, ChunkFilterer filterer, const Context& context)
+RoundReader::RoundReader(Source& in, Passage* passage, ChunkFilterer filterer, uint64_t digest_memory,
+                         const Context& context)
     : in_(in), passage_(passage), filterer_(filterer), context_(context) {
   if (RandomSource* const input = passage != nullptr ? passage : in.replay())
-    reread_ = std::make_unique<CheckedSource>(*input, "the input");
+    reread_ = std::make_unique<CheckedSource>(*input, "the input", digest_memory);
 }
 
 // In as few calls as the ring allows, since a file shares a large read among the threads.

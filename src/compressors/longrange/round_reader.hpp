@@ -12,8 +12,9 @@ namespace refrain::longrange {
 /// Reads the input into the history's ring, a round of chunks at a time, and filters them.
 class RoundReader {
  public:
-  /// `passage` may be null; see Surroundings.
-  RoundReader(Source& in, Passage* passage, ChunkFilterer filterer, const Context& context);
+  /// `passage` may be null; see Surroundings. `digest_memory` is that of a CheckedSource.
+  RoundReader(Source& in, Passage* passage, ChunkFilterer filterer, uint64_t digest_memory,
+              const Context& context);
 
   /// Fills the next `count` chunks of the history, which are open, from number `first` on. Returns fewer at
   /// the end of the input, of which the last may be short.

@@ -8,7 +8,12 @@
 namespace refrain::longrange {
 
 Settings settings_from(const Arguments& arguments) {
-  const Search plain{.sample = arguments.integer("sample"),
+  // Dense samples would push each other out of a small table, and those of one round would outgrow it.
+  const uint64_t least_spacing = std::clamp<uint64_t>(32 * MiB / arguments.integer("table"), 1, 16);
+  const auto spacing = [&](std::string_view name) {
+    return std::max(arguments.integer(name), least_spacing);
+  };
+  const Search plain{.sample = spacing("sample"),
                      .relax = arguments.integer("relax"),
                      .window = arguments.integer("window"),
                      .min_copy = arguments.integer("min_copy"),
@@ -20,7 +25,7 @@ Settings settings_from(const Arguments& arguments) {
   }
   // Repeats in code are short, since the addresses in them differ. So all lengths follow the window.
   const uint64_t code_window = arguments.integer("x86_window");
-  const Search code{.sample = arguments.integer("x86_sample"),
+  const Search code{.sample = spacing("x86_sample"),
                     .relax = plain.relax,
                     .window = code_window,
                     .min_copy = 2 * code_window,
@@ -29,7 +34,7 @@ Settings settings_from(const Arguments& arguments) {
   // A base costs two bits, so a new distance is worth about 24 of them, and a recent one about 8. Sampling
   // does not thin out, since a genome's relative often starts only after megabytes of its own.
   const uint64_t dna_window = arguments.integer("dna_window");
-  const Search bases{.sample = arguments.integer("dna_sample"),
+  const Search bases{.sample = spacing("dna_sample"),
                      .relax = 1,
                      .window = dna_window,
                      .min_copy = std::max<uint64_t>(dna_window, 24),
