@@ -89,6 +89,25 @@ TEST_CASE_METHOD(Scratch, "an archive that is a file decodes without temporary s
   CHECK(shell("cat a a a | TMPDIR=/nonexistent refrain -1 --memory 1G | refrain -d | cmp - <(cat a a a)"));
 }
 
+TEST_CASE("sources are read from the ring before a batch takes their place", "[longrange]") {
+  // Each piece of noise comes back once, from any distance up to twice the ring of 16 MiB.
+  constexpr size_t piece = 2 * KiB;
+  Text plain(50 * MiB);
+  std::mt19937_64 random(1);
+  for (size_t i = 0; i < 400; ++i) {
+    const Text noise = random_text(piece, i);
+    const size_t source = random() % (18 * MiB);
+    for (const size_t position : {source, source + (random() % (32 * MiB - piece))})
+      copy_bytes(noise, MutableBytes(plain).subspan(position));
+  }
+  const Text archive = compress(plain, {.spec = small_blocks});
+  MemorySource file(archive);
+  Text output;
+  VectorSink piped(output);
+  decompress(file, piped, {.threads = 2, .memory = 64 * MiB});
+  CHECK((output == plain));
+}
+
 TEST_CASE_METHOD(Scratch, "copies too scattered to fetch at once go through a spool instead", "[longrange]") {
   // Each 8 bytes of the second part come from another place in the first.
   const Text noise = random_text(2 * MiB, 1);
