@@ -225,7 +225,8 @@ void Converter::encode_to(Invocation& invocation, Input& input, Source& in, Sink
   const bool may_hint = is_watched() && !request_.inflate && request_.spec.empty() &&
                         !level_inflates(request_.level.value_or(default_level));
   PeekedSource content(in, may_hint ? deflate_sample_size : 0);
-  compress(content, out, with_choices(task.options()), request_.recovery.value_or(0));
+  compress(content, out, with_choices(task.options()), request_.recovery.value_or(0),
+           is_watched() ? warnings_about(input.name()) : Warn());
   task.finish();
   if (may_hint && is_mostly_deflate(content.head())) {
     warn(input.name() +

@@ -4,7 +4,8 @@
 #include <chrono>
 #include <optional>
 #include <string>
-#include <thread>
+
+#include "core/thread.hpp"
 
 namespace refrain::cli {
 
@@ -30,7 +31,8 @@ class ProgressBar {
   bool asked_for_;
   std::atomic<uint64_t> done_ = 0;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-  std::jthread drawer_;
+  // If the system refuses it, no bar is shown.
+  Thread drawer_;
 };
 
 }  // namespace refrain::cli
