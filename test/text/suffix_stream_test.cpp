@@ -2,7 +2,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "support/texts.hpp"
+#include "support/run_texts.hpp"
 #include "text/lcp.hpp"
 #include "text/suffix_tree/difference_cover.hpp"
 
@@ -26,6 +26,8 @@ TEMPLATE_TEST_CASE("the suffix stream is the suffix and LCP arrays", "[suffix_tr
   std::vector<NamedText> texts = edge_texts(5000);
   for (const size_t size : {511U, 512U, 513U, 1024U, 1295U}) texts.push_back({"zeros", Text(size, 0)});
   texts.push_back({"the cover's period", periodic_text(6000, 512)});
+  texts.push_back({"short runs", separated_runs(6000, 100, 1)});
+  texts.push_back({"a tandem repeat", tandem_repeat(6000, 4, 150, 2)});
   for (const auto& [name, plain] : texts) {
     const auto suffixes_in_order = suffix_array<uint32_t>(plain);
     const auto plcp = permuted_lcp(plain, suffixes_in_order.span());

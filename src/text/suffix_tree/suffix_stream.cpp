@@ -23,6 +23,7 @@ class BlockwiseSorter {
   BlockwiseSorter(Bytes text, const Context& context)
       : text_(text), context_(context), order_(text, context) {
     choose_splitters();
+    find_next_buckets();
   }
 
   void run(uint64_t round_size, const BatchUse<SortedSuffix>& use) {
@@ -48,6 +49,11 @@ class BlockwiseSorter {
   }
 
  private:
+  /// Both are included.
+  struct BucketRange {
+    size_t lowest = 0, highest = max_splitters;
+  };
+
   [[nodiscard]] uint64_t key_at(size_t position) const { return leading_key(text_.subspan(position)); }
 
   // The seed is a hash of the text, so nobody can construct a text on which the splitters are bad.
@@ -64,6 +70,21 @@ class BlockwiseSorter {
     }
   }
 
+  // Suffixes with the same first byte keep their order without it. In runs and tandem repeats, where keys
+  // tell few splitters apart, the bucket of one position therefore leaves only a few for the next.
+  void find_next_buckets() {
+    const auto bucket_after = [&](size_t splitter) {
+      const auto less = [&](size_t a, size_t b) { return order_.less(a, b); };
+      return static_cast<size_t>(std::ranges::upper_bound(splitters_, splitters_[splitter] + 1, less) -
+                                 splitters_.begin());
+    };
+    next_buckets_.resize(splitters_.size() + 1);
+    for (size_t bucket = 1; bucket < splitters_.size(); ++bucket) {
+      if (text_[splitters_[bucket - 1]] == text_[splitters_[bucket]])
+        next_buckets_[bucket] = {bucket_after(bucket - 1), bucket_after(bucket)};
+    }
+  }
+
   // Bucket b holds the suffixes from splitter b - 1 to before splitter b. Calls found(bucket, position)
   // for those in the buckets from `first` to before `last`.
   template <typename Found>
@@ -75,6 +96,8 @@ class BlockwiseSorter {
     const Bytes text = text_;
     std::array<KeyedSuffix, chunk> candidates{};
     std::array<size_t, chunk> buckets{};
+    size_t after_found = 0;
+    size_t found_in = 0;
     for (size_t begin = 0; begin < text_.size(); begin += chunk) {
       if (begin % quick_steps_per_poll == 0) context_.poll();
       size_t count = 0;
@@ -92,20 +115,31 @@ class BlockwiseSorter {
         }
       }
       for (size_t i = 0; i < count; ++i) {
-        const size_t bucket = settle_ties(candidates[i], buckets[i], first, last);
-        if (bucket != last) found(bucket, candidates[i].position);
+        const size_t position = candidates[i].position;
+        const size_t bucket =
+            settle_ties(candidates[i], buckets[i], position == after_found ? found_in : 0, first, last);
+        if (bucket == last) continue;
+        found(bucket, position);
+        after_found = position + 1;
+        found_in = bucket;
       }
     }
   }
 
-  // The true bucket, given the first that the key allows; `last` if it is outside the range.
-  [[nodiscard]] size_t settle_ties(const KeyedSuffix& suffix, size_t bucket, size_t first,
+  // The true bucket, given the first that the key allows; `last` if it is outside the range. `previous` is
+  // the bucket of the position before, or 0 if that is not known.
+  [[nodiscard]] size_t settle_ties(const KeyedSuffix& suffix, size_t bucket, size_t previous, size_t first,
                                    size_t last) const {
     const auto precedes = [&](size_t splitter) { return order_.less(suffix.position, splitters_[splitter]); };
-    if (first > 0 && suffix.key == keys_[first - 1] && precedes(first - 1)) return last;
-    if (last <= splitters_.size() && suffix.key == keys_[last - 1] && !precedes(last - 1)) return last;
+    const BucketRange& allowed = next_buckets_[previous];
+    if (first > 0 && suffix.key == keys_[first - 1] && allowed.lowest < first && precedes(first - 1))
+      return last;
+    if (last <= splitters_.size() && suffix.key == keys_[last - 1] && allowed.highest >= last &&
+        !precedes(last - 1))
+      return last;
     if (keys_[bucket] != suffix.key) return bucket;
-    for (size_t end = std::min(ends_of_equal_keys_[bucket], last - 1); bucket < end;) {
+    size_t end = std::min({ends_of_equal_keys_[bucket], last - 1, allowed.highest});
+    for (bucket = std::max(bucket, allowed.lowest); bucket < end;) {
       const size_t middle = (bucket + end) / 2;
       if (precedes(middle)) {
         end = middle;
@@ -175,6 +209,8 @@ class BlockwiseSorter {
   // The splitters' keys, and one more that no key exceeds.
   std::vector<uint64_t> keys_;
   std::vector<size_t> ends_of_equal_keys_;
+  // For each bucket, where the position after one of its own can lie.
+  std::vector<BucketRange> next_buckets_;
   std::vector<KeyedSuffix> keyed_;
   std::vector<SortedSuffix> batch_;
   size_t previous_ = text_.size();
