@@ -6,8 +6,12 @@
 namespace refrain {
 
 LceIndex::LceIndex(Bytes text, Sampling sampling, const Context& context)
+    : LceIndex(text, SynchronizingSet(text, sampling, context, SparseSuffixArray::peak_bytes_per_sample),
+               context) {}
+
+LceIndex::LceIndex(Bytes text, SynchronizingSet samples, const Context& context)
     : text_(text),
-      samples_(text, sampling, context, SparseSuffixArray::peak_bytes_per_sample),
+      samples_(std::move(samples)),
       sorted_(text, samples_, context),
       least_lcp_(sorted_.lcp.span()) {}
 

@@ -17,6 +17,8 @@ class LceIndex {
   /// `text` must outlive the index. Throws ErrorCode::memory_limit as soon as it turns out to have
   /// too many samples for context.memory, which does not count the text.
   LceIndex(Bytes text, Sampling sampling, const Context& context);
+  /// Takes over the samples of `text`, which still have their fingerprints.
+  LceIndex(Bytes text, SynchronizingSet samples, const Context& context);
 
   /// The peak while it is built, for the expected number of samples.
   static uint64_t memory(uint64_t text_size, uint64_t tau);

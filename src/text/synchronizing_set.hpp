@@ -45,7 +45,8 @@ class SynchronizingSet {
     return sample < size() ? positions_[sample] + (2 * tau_) : text_size_ + 1;
   }
 
-  /// A hash of the 2 tau bytes at each sample. Only the first call returns them.
+  /// A hash of the 2 tau bytes at each sample, until they are taken.
+  [[nodiscard]] std::span<const uint32_t> fingerprints() const { return fingerprints_.span(); }
   LargeArray<uint32_t> take_fingerprints() { return std::move(fingerprints_); }
 
  private:

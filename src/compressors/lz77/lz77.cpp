@@ -5,6 +5,7 @@
 #include "compressors/lz77/phrase_blocks.hpp"
 #include "core/capabilities.hpp"
 #include "refrain/plugin.hpp"
+#include "text/earlier_neighbours.hpp"
 
 namespace refrain {
 namespace {
@@ -19,7 +20,8 @@ class Lz77 final : public PhraseBlockCompressor {
       : PhraseBlockCompressor(arguments, "lz77"),
         factorizer_(arguments.module<Factorizer>("factorizer")),
         variant_(static_cast<Lz77Variant>(std::ranges::find(variant_names, arguments.text("variant")) -
-                                          variant_names.begin())) {
+                                          variant_names.begin())),
+        chooses_per_block_(arguments.text("factorizer") == "auto" && block_size() != whole_input) {
     if (factorizer_ && !factorizer_->supports(variant_)) {
       const std::string variant = arguments.text("variant");
       const bool sa_serves = variant_ == Lz77Variant::standard || variant_ == Lz77Variant::classic;
@@ -47,6 +49,8 @@ class Lz77 final : public PhraseBlockCompressor {
  private:
   [[nodiscard]] uint64_t phrase_memory(Direction direction, uint64_t size) const override {
     if (direction == Direction::decode || !factorizer_) return 0;
+    // Blocks share the memory among the threads, whose number must not decide what auto can choose.
+    if (chooses_per_block_) return earlier_neighbours_memory(size);
     // The reversed variants work on the text joined to its mirror image.
     return is_reversed(variant_) ? (2 * size) + factorizer_->memory(direction, 2 * size)
                                  : factorizer_->memory(direction, size);
@@ -57,6 +61,7 @@ class Lz77 final : public PhraseBlockCompressor {
 
   std::unique_ptr<Factorizer> factorizer_;
   Lz77Variant variant_;
+  bool chooses_per_block_;
 };
 
 }  // namespace

@@ -86,7 +86,11 @@ uint64_t exact_memory(uint64_t text_size, uint64_t tau) {
 
 void factorize_exactly(Bytes text, Lz77Variant variant, const ExactTuning& tuning, PhraseSink& out,
                        const Context& context) {
-  const LceIndex index(text, tuning.sampling, context);
+  factorize_exactly(LceIndex(text, tuning.sampling, context), variant, tuning, out, context);
+}
+
+void factorize_exactly(const LceIndex& index, Lz77Variant variant, const ExactTuning& tuning, PhraseSink& out,
+                       const Context& context) {
   const CoarseSamples coarse(index);
   KnownCopies copies = coarse_copies(coarse, context);
   const std::vector<Stretch> unsettled = unsettled_stretches(index, copies);
@@ -101,7 +105,7 @@ void factorize_exactly(Bytes text, Lz77Variant variant, const ExactTuning& tunin
                             without(context, held + short_factors.memory()));
 
   const Phase phase(context, "exact phrases");
-  PiecewiseParser parser(text, variant, factors, out, context);
+  PiecewiseParser parser(index.text(), variant, factors, out, context);
   // Nearly all phrases start in or near the unsettled stretches, so pieces are measured in their bytes.
   uint64_t skip = tuning.piece_size;
   for (const Stretch& stretch : unsettled) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "refrain/factorizer.hpp"
-#include "text/synchronizing_set.hpp"
+#include "text/lce_index.hpp"
 
 namespace refrain::sss {
 
@@ -10,8 +10,9 @@ namespace refrain::sss {
 struct ExactTuning {
   Sampling sampling{};
   /// Phrases shorter than this come from the index of short patterns. At least 2. A longer reach makes that
-  /// index slower to build, and a shorter one needs more samples for the long phrases.
-  uint64_t reach = 64;
+  /// index slower to build, and a shorter one needs more samples for the long phrases. From 80 on, the fine
+  /// samples take a period of 8 bytes, as in a table of numbers, for a run.
+  uint64_t reach = 80;
   /// See SplitSearch. Trying a sample mostly takes one byte comparison, and the cache misses of a group
   /// overlap, so groups up to this size are not worth sorting by their heads.
   uint32_t scan_limit = 64;
@@ -25,6 +26,9 @@ uint64_t exact_memory(uint64_t text_size, uint64_t tau);
 
 /// `variant` is standard or classic.
 void factorize_exactly(Bytes text, Lz77Variant variant, const ExactTuning& tuning, PhraseSink& out,
+                       const Context& context);
+/// The same with the index already built, by the sampling of `tuning`.
+void factorize_exactly(const LceIndex& index, Lz77Variant variant, const ExactTuning& tuning, PhraseSink& out,
                        const Context& context);
 
 }  // namespace refrain::sss

@@ -19,9 +19,6 @@ constexpr uint16_t endless = std::numeric_limits<uint16_t>::max();
 
 uint16_t saturated(uint64_t length) { return static_cast<uint16_t>(std::min<uint64_t>(length, endless)); }
 
-// By density, any 3 tau - 1 bytes hold the context of a sample or are periodic.
-uint64_t fine_tau(uint64_t reach) { return (reach + 2) / 3; }
-
 struct SuffixReader {
   struct Item {
     uint64_t position;
@@ -160,7 +157,7 @@ class FineSamples::Selector {
     if (run.end == 0 || run.begin <= owned.begin || run.source >= owned.end) return;
     run.end += index_.lce(run.end, run.end - (run.begin - run.source));
     cursor.move_to(run.source);
-    if (cursor.covers({run.source, run.end})) return;
+    if (run.end - run.source <= reach_ || cursor.covers({run.source, run.end})) return;
     selection_.runs.push_back(run);
     for (uint64_t position = run.source; position < run.begin; ++position) {
       if (owned.contains(position))

@@ -19,6 +19,10 @@ namespace refrain::sss {
 /// not hold the context of a coarse sample.
 std::vector<Stretch> unsettled_stretches(const LceIndex& index, const KnownCopies& copies);
 
+/// By density, any 3 tau - 1 bytes hold the context of a sample or are periodic, so tau may be a third of the
+/// reach. With a little less, a string has more samples to choose from, and fewer of them are anchors.
+constexpr uint64_t fine_tau(uint64_t reach) { return divide_up(3 * reach, 10); }
+
 struct FineSampling {
   /// Strings longer than this have an anchor. At least 2.
   uint64_t reach;

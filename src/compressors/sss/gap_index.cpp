@@ -1,6 +1,7 @@
 #include "compressors/sss/gap_index.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 
 #include "io/golden_ratio.hpp"
@@ -9,8 +10,8 @@ namespace refrain::sss {
 namespace {
 
 using PatternLengths = std::array<size_t, GapIndex::length_count>;
-// Three words, the most that find_slots() hashes.
-constexpr size_t longest_pattern = 24;
+// Eight words, the most that find_slots() hashes.
+constexpr size_t longest_pattern = 64;
 
 // How many different bytes make up nine tenths of the gaps, judged from a sample of them.
 size_t common_symbols(Bytes text, std::span<const Stretch> gaps, uint64_t gap_size) {
@@ -29,8 +30,10 @@ size_t common_symbols(Bytes text, std::span<const Stretch> gaps, uint64_t gap_si
   return symbols;
 }
 
-// With fewer symbols, a pattern must be longer to be rare. The cases are DNA, text and binary data.
+// With fewer symbols, a pattern must be longer to be rare. The cases are very short runs, DNA, text and
+// binary data.
 PatternLengths pattern_lengths(size_t symbols) {
+  if (symbols <= 2) return {6, 22, 36, 60};
   if (symbols <= 6) return {5, 9, 11, 20};
   if (symbols <= 64) return {3, 6, 11, 24};
   return {2, 3, 6, 12};
@@ -40,12 +43,11 @@ PatternLengths pattern_lengths(size_t symbols) {
 template <size_t words>
 void find_slots(Bytes text, size_t length, uint32_t mask, std::span<const uint32_t> table,
                 std::span<uint32_t> slots) {
-  constexpr std::array<uint64_t, 3> factors = {golden_multiplier, 0xC2B2AE3D27D4EB4F, 0xD6E8FEB86659FD93};
   const uint64_t last_bytes = ~uint64_t{0} >> (8 * ((8 * words) - length));
   for (size_t i = 0; i < slots.size(); ++i) {
-    uint64_t hash = (load<uint64_t>(text, i + (8 * (words - 1))) & last_bytes) * factors[words - 1];
+    uint64_t hash = (load<uint64_t>(text, i + (8 * (words - 1))) & last_bytes) * golden_multiplier;
     for (size_t word = 0; word + 1 < words; ++word)
-      hash += load<uint64_t>(text, i + (8 * word)) * factors[word];
+      hash = (std::rotl(hash, 32) + load<uint64_t>(text, i + (8 * word))) * golden_multiplier;
     slots[i] = static_cast<uint32_t>((((hash >> 32) & mask) * table.size()) >> 32);
     __builtin_prefetch(&table[slots[i]], 1);
   }
@@ -83,7 +85,8 @@ GapIndex::GapIndex(Bytes text, std::span<const Stretch> gaps, uint32_t hash_mask
 void GapIndex::advance(size_t length_number, std::span<const Stretch> pieces, std::span<uint32_t> distances) {
   const size_t length = tables_[length_number].length;
   const std::span<uint32_t> table = tables_[length_number].slots;
-  constexpr std::array finders = {find_slots<1>, find_slots<2>, find_slots<3>};
+  constexpr std::array finders = {find_slots<1>, find_slots<2>, find_slots<3>, find_slots<4>,
+                                  find_slots<5>, find_slots<6>, find_slots<7>, find_slots<8>};
   // Positions are handled in steps. A step's slot numbers are stored in the output, and are replaced with the
   // answers one step later, when the prefetched slots have arrived.
   constexpr uint64_t step = 64;

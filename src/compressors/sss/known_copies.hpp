@@ -26,6 +26,9 @@ struct Copy {
   [[nodiscard]] Factor from(uint64_t position) const {
     return position < end ? Factor{source + (position - begin), end - position} : Factor{};
   }
+  [[nodiscard]] bool is_smaller_part_of(const Copy& other) const {
+    return other.begin <= begin && end <= other.end && end - begin < other.end - other.begin;
+  }
 };
 
 struct Stretch {

@@ -34,8 +34,12 @@ std::vector<Copy> copies_in_range(const SampleSources& sources, uint64_t overlap
       const uint64_t left =
           simd::common_suffix(text.first(position).subspan(std::min(floor, position)), text.first(source));
       if (left + length < shortest_sample_copy) continue;
-      copies.push_back({position - left, position + length, source - left});
-      covered = std::max(covered, position + length);
+      const Copy copy = {position - left, position + length, source - left};
+      covered = std::max(covered, copy.end);
+      // KnownCopies would drop these too, but only after they have been stored and sorted.
+      if (!copies.empty() && copy.is_smaller_part_of(copies.back())) continue;
+      while (!copies.empty() && copies.back().is_smaller_part_of(copy)) copies.pop_back();
+      copies.push_back(copy);
     }
   }
   return copies;
@@ -59,7 +63,10 @@ std::vector<Copy> copies_at_samples(const SampleSources& sources, uint64_t overl
   parallel_ranges(context, size, range_size, [&](size_t begin, size_t end) {
     ranges[begin / range_size] = copies_in_range(sources, overlap, begin, end);
   });
+  size_t count = 0;
+  for (const std::vector<Copy>& range : ranges) count += range.size();
   std::vector<Copy> copies;
+  copies.reserve(count);
   for (std::vector<Copy>& range : ranges)
     std::ranges::copy(std::exchange(range, {}), std::back_inserter(copies));
   return copies;

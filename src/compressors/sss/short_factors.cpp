@@ -6,6 +6,7 @@
 
 #include "core/parallel.hpp"
 #include "core/resources.hpp"
+#include "io/golden_ratio.hpp"
 #include "text/poll_intervals.hpp"
 
 namespace refrain::sss {
@@ -42,6 +43,37 @@ class OffsetSet {
   LargeArray<uint64_t> words_;
 };
 
+// Numbers the distinct words that it is shown, so that each can be handled like a byte.
+class WordNumbers {
+ public:
+  /// None for a new word if all numbers are taken.
+  std::optional<uint8_t> number_of(uint64_t word) {
+    size_t slot = (word * golden_multiplier) >> (64 - slot_bits);
+    for (; slots_[slot] != 0; slot = (slot + 1) % slots_.size()) {
+      if (words_[slots_[slot] - 1U] == word) return static_cast<uint8_t>(slots_[slot] - 1);
+    }
+    if (size_ == words_.size()) return std::nullopt;
+    words_[size_] = word;
+    used_slots_[size_] = static_cast<uint16_t>(slot);
+    slots_[slot] = static_cast<uint16_t>(size_ + 1);
+    return static_cast<uint8_t>(size_++);
+  }
+  [[nodiscard]] uint64_t word(uint8_t number) const { return words_[number]; }
+  void clear() {
+    while (size_ > 0) slots_[used_slots_[--size_]] = 0;
+  }
+
+ private:
+  // The table is sparse, because each collision is a mispredicted branch.
+  static constexpr unsigned slot_bits = 12;
+
+  /// A number plus one, or 0.
+  std::array<uint16_t, 1U << slot_bits> slots_{};
+  std::array<uint64_t, 256> words_{};
+  std::array<uint16_t, 256> used_slots_{};
+  size_t size_ = 0;
+};
+
 // Finds the sources of all windows that start with one symbol.
 class WindowSplitter {
  public:
@@ -61,10 +93,13 @@ class WindowSplitter {
     while (!pending_.empty()) {
       const Group group = pending_.back();
       pending_.pop_back();
+      if (group.windows.size() > quick_steps_per_poll) context_.poll();
       if (group.depth >= reach_) {
         for (const uint32_t window : group.windows.subspan(1)) sources_[window] = group.windows[0] + 1;
       } else if (group.windows.size() <= small_group) {
         compare_all_pairs(group);
+      } else if (group.width > 1) {
+        split_by_words(group);
       } else {
         split(group);
       }
@@ -81,6 +116,14 @@ class WindowSplitter {
   struct Group {
     std::span<uint32_t> windows;
     size_t depth;
+    /// How many bytes to split them by, from 1 to 8. It follows how well the last split went.
+    size_t width = 1;
+  };
+
+  /// The first window of a part, and the word that the part shares.
+  struct First {
+    uint32_t window;
+    uint64_t word;
   };
 
   [[nodiscard]] uint64_t word(uint32_t window, size_t depth) const {
@@ -113,8 +156,8 @@ class WindowSplitter {
   }
 
   void split(const Group& group) {
-    const auto [windows, depth] = group;
-    if (windows.size() > quick_steps_per_poll) context_.poll();
+    const std::span<uint32_t> windows = group.windows;
+    const size_t depth = group.depth;
     const std::span<uint8_t> symbols = symbols_.span();
     const uint32_t first = windows[0];
     const uint32_t pivot = windows[windows.size() / 2];
@@ -134,12 +177,55 @@ class WindowSplitter {
     } else if (const auto shared = static_cast<size_t>(std::countr_zero(differences)) / 8; shared > 0) {
       pending_.push_back({windows, depth + shared});
     } else {
+      const Bytes distinct = count_symbols(windows.size());
+      // Four bases, with a rare other letter and line ends, give about as many words of 4 bytes as there are
+      // numbers. In a small group, few distinct bytes say nothing about the next ones.
+      const size_t width = distinct.size() <= 6 && windows.size() >= 256 ? 4 : 1;
       // The parts need no order.
-      scatter(windows, count_symbols(windows.size()), [&](std::span<uint32_t> part, uint8_t /*symbol*/) {
+      scatter(windows, distinct, [&](std::span<uint32_t> part, uint8_t /*symbol*/) {
         if (part[0] != first) sources_[part[0]] = first + 1;
-        if (part.size() > 1) pending_.push_back({part, depth + 1});
+        if (part.size() > 1) pending_.push_back({part, depth + 1, width});
       });
     }
+  }
+
+  // With few distinct bytes, as in DNA or in very short runs, one pass can split by several of them.
+  void split_by_words(const Group& group) {
+    const std::span<uint32_t> windows = group.windows;
+    const std::span<uint8_t> symbols = symbols_.span();
+    const uint64_t mask = ~uint64_t{0} >> (64 - (8 * group.width));
+    numbers_.clear();
+    for (size_t i = 0; i < windows.size(); ++i) {
+      if (i + lookahead < windows.size()) __builtin_prefetch(&joined_[windows[i + lookahead] + group.depth]);
+      const std::optional<uint8_t> number = numbers_.number_of(word(windows[i], group.depth) & mask);
+      if (!number) {
+        pending_.push_back({windows, group.depth, group.width * 3 / 4});
+        return;
+      }
+      symbols[i] = *number;
+    }
+    const std::span<uint8_t> distinct = count_symbols(windows.size());
+    std::ranges::sort(distinct, {}, [&](uint8_t number) { return __builtin_bswap64(numbers_.word(number)); });
+    // Twice the width squares the number of words.
+    const size_t width = distinct.size() <= 16 ? std::min<size_t>(2 * group.width, 8) : group.width;
+    // The best source of a part's first window is the nearest earlier one on either side in sorted order.
+    // Those that still lack one on their right form a stack.
+    firsts_.clear();
+    const auto shared = [](const First& a, const First& b) { return std::countr_zero(a.word ^ b.word); };
+    scatter(windows, distinct, [&](std::span<uint32_t> part, uint8_t number) {
+      const First next = {part[0], numbers_.word(number)};
+      while (!firsts_.empty() && firsts_.back().window > next.window) {
+        const First later = firsts_.back();
+        firsts_.pop_back();
+        if (firsts_.empty() || shared(later, next) > shared(later, firsts_.back()))
+          sources_[later.window] = next.window + 1;
+      }
+      if (!firsts_.empty()) sources_[next.window] = firsts_.back().window + 1;
+      firsts_.push_back(next);
+      // A part that hardly shrank may share many more bytes, which split() finds out.
+      const bool hardly_shrank = 4 * part.size() > 3 * windows.size();
+      if (part.size() > 1) pending_.push_back({part, group.depth + group.width, hardly_shrank ? 1 : width});
+    });
   }
 
   // Splits by how many bytes each window shares with the pivot. In runs and tandem repeats each byte splits
@@ -207,6 +293,8 @@ class WindowSplitter {
   const Context& context_;
   LargeArray<uint32_t> windows_, scattered_;
   LargeArray<uint8_t> symbols_;
+  WordNumbers numbers_;
+  std::vector<First> firsts_;
   std::vector<Group> pending_;
   std::array<uint32_t, 256> cursors_{};
   std::array<uint8_t, 257> seen_{};

@@ -5,7 +5,8 @@
 // Their positions are split by one byte after another, as in a radix sort that keeps text order and
 // stops at `reach` bytes. When a position becomes the first of its group, the first of the group that
 // it came from is its best source. Only that source is kept, not the order. A group that hardly
-// shrinks from one byte to the next is split along one of its windows instead, many bytes at a time.
+// shrinks from one byte to the next is split along one of its windows instead, many bytes at a time,
+// and one with few distinct bytes is split by up to eight at once.
 // For k open bytes: O(k reach) time at worst, and 5 k bytes, with 9 more for each occurrence of the
 // symbols being worked on.
 #pragma once

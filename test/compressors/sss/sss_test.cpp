@@ -5,10 +5,12 @@
 #include "compressors/sss/sample_copies.hpp"
 #include "compressors/sss/short_factors.hpp"
 #include "compressors/sss/weighted_grid.hpp"
+#include "core/instantiate.hpp"
 #include "support/harness.hpp"
 #include "support/lz77_phrases.hpp"
 #include "support/run_texts.hpp"
 #include "support/simd_levels.hpp"
+#include "text/earlier_neighbours.hpp"
 
 namespace refrain::test {
 namespace {
@@ -115,6 +117,27 @@ TEST_CASE("the short index is exact at every position, up to its reach", "[sss]"
   }
 }
 
+TEST_CASE("the short index is exact where it splits large groups by several bytes", "[sss]") {
+  constexpr size_t size = 12000;
+  // Six letters have more words of 4 bytes than can be numbered.
+  for (const Text& text :
+       {random_text(size, 1, 2), random_text(size, 2, 4), random_text(size, 3, 6),
+        separated_runs(size, 10, 4), separated_runs(size, 40, 5), tandem_repeat(size, 3, 9, 6)}) {
+    const LceIndex index(text, {}, {});
+    const sss::KnownCopies none({});
+    const sss::ShortFactors factors(index, none, 45, {});
+    const std::string_view letters = text_of(text);
+    size_t wrong = 0;
+    for (size_t position = 0; position < size; position += 3) {
+      const auto [source, length] = factors.at(position);
+      const bool is_longest = length >= factors.reach() || position + length == size ||
+                              letters.find(letters.substr(position, length + 1)) == position;
+      if (!is_longest || (length > 0 && source >= position)) ++wrong;
+    }
+    CHECK(wrong == 0);
+  }
+}
+
 TEST_CASE("the weighted grid finds the same point as a scan", "[sss]") {
   using Grid = sss::WeightedGrid;
   std::mt19937 random(1);
@@ -201,8 +224,8 @@ TEST_CASE("short runs and tandem repeats give few phrases in sss, and the greedy
           "[sss]") {
   constexpr size_t size = 300000;
   for (const Text& text :
-       {separated_runs(size, 100, 1), separated_runs(size, 3000, 2), tandem_repeat(size, 171, 100, 3),
-        tandem_repeat(size, 5, 60, 4), tandem_repeat(size, 19, 900, 5)}) {
+       {separated_runs(size, 100, 1), separated_runs(size / 4, 12, 6), separated_runs(size, 3000, 2),
+        tandem_repeat(size, 171, 100, 3), tandem_repeat(size, 5, 60, 4), tandem_repeat(size, 19, 900, 5)}) {
     const std::vector<uint64_t> greedy = phrase_lengths(phrases_of(text, "lz77(sa)"));
     const std::vector<Phrase> approximate = approximate_phrases(text, Form::lpf, {});
     CHECK(lz77_fault(text, approximate).empty());
@@ -214,6 +237,59 @@ TEST_CASE("short runs and tandem repeats give few phrases in sss, and the greedy
       CHECK((phrase_lengths(exact) == greedy));
     }
   }
+}
+
+TEST_CASE("auto agrees with brute force", "[sss]") {
+  for (const auto& [name, text] : sss_texts(1500)) {
+    for (const Lz77Variant variant : {Lz77Variant::standard, Lz77Variant::classic}) {
+      CAPTURE(name, variant);
+      const std::vector<Phrase> phrases =
+          phrases_of(text, variant == Lz77Variant::classic ? "lz77(auto,variant=classic)" : "lz77(auto)");
+      CHECK(lz77_fault(text, phrases, variant).empty());
+      CHECK(phrase_lengths(phrases) == phrase_lengths(brute_force_lz77(text, variant)));
+    }
+  }
+}
+
+TEST_CASE("auto takes sss_exact for long repeats and long runs, and sa for other text", "[sss]") {
+  constexpr size_t size = 200000;
+  // The two choose different sources, which shows the one that ran.
+  const auto check = [](const Text& text, const std::string& chosen, const std::string& other) {
+    const std::vector<Phrase> phrases = phrases_of(text, "lz77(auto)");
+    CHECK((phrases == phrases_of(text, chosen)));
+    CHECK((phrases != phrases_of(text, other)));
+    CHECK((phrases == phrases_of(text, "lz77(auto)", 2)));
+  };
+  for (const Text& text :
+       {versioned_text(size / 10, 10, 1), separated_runs(size, 1000, 2), tandem_repeat(size, 171, 1000, 3)}) {
+    check(text, "lz77(sss_exact)", "lz77(sa)");
+  }
+  for (const Text& text : {wordy_text(size, 1), random_text(size, 2), separated_runs(size, 60, 3)}) {
+    check(text, "lz77(sa)", "lz77(sss_exact)");
+  }
+}
+
+TEST_CASE("auto takes the slower factorizer if only that fits", "[sss]") {
+  const auto factorizer = make_module<Factorizer>("auto", Kind::factorizer);
+  const auto phrases_within = [&](const Text& text, uint64_t memory) {
+    PhraseList list;
+    factorizer->factorize(text, Lz77Variant::standard, list, {.memory = memory});
+    return list.phrases;
+  };
+  constexpr size_t size = 200000;
+  const uint64_t for_sa = earlier_neighbours_memory(size);
+  const Text half_new = wordy_text(size / 2, 1) + Text(size / 2, 'a');
+  CHECK((phrases_within(half_new, for_sa) == phrases_of(half_new, "lz77(sa)")));
+  CHECK((phrases_within(half_new, for_sa - 1) == phrases_of(half_new, "lz77(sss_exact)")));
+  CHECK(error_of([&] { phrases_within(half_new, size); }) == ErrorCode::memory_limit);
+}
+
+TEST_CASE("each block of auto has the memory of sa", "[sss]") {
+  const auto memory = [](const std::string& spec) {
+    return make_module<BlockCompressor>(spec, Kind::compressor)->memory(Direction::encode, 16 * MiB);
+  };
+  CHECK(memory("lz77(auto,block=16M)") == memory("lz77(sa,block=16M)"));
+  CHECK(memory("lz77(auto)") == memory("lz77(sss_exact)"));
 }
 
 TEST_CASE("sss and sss_exact refuse a text whose unique part passes their memory", "[sss]") {
