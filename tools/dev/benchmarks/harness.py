@@ -17,9 +17,14 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[3]
+RELEASE = "b567e99"
 MIB = 1 << 20
 # Noise is small beside a run this long, so it is not repeated.
 SINGLE_RUN_SECONDS = 10
+# The files that tools/dev/hard-inputs writes. The families have many short periodic stretches.
+FAMILIES = ["padded", "short-runs", "tiny-runs", "satellite", "disk-image", "sparse-matrix", "indented",
+            "tandem-repeats"]
+HARD_INPUTS = [*FAMILIES, "counting", "dna", "rna", "text-then-genomes", "text-then-code", "text-and-noise"]
 
 
 class BenchError(Exception):
@@ -100,6 +105,20 @@ class Bench:
         subprocess.run([ROOT / "tools" / "run", "--version"], check=True, stdout=subprocess.DEVNULL)
         return quote(ROOT / "build" / "refrain")
 
+    @functools.cached_property
+    def release(self) -> str:
+        """The quoted path of the last release, which is built from the history unless --release names it."""
+        if self.options.release:
+            return quote(self.options.release)
+        folder = ROOT / "build" / f"release-{RELEASE}"
+        command = folder / "build" / "refrain"
+        if not command.exists():
+            folder.mkdir(parents=True, exist_ok=True)
+            sources = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASE])
+            subprocess.run(["tar", "-x", "-C", folder], check=True, input=sources)
+            subprocess.run([folder / "tools" / "run", "--version"], check=True, stdout=subprocess.DEVNULL)
+        return quote(command)
+
     def codec(self, name: str, flags: str, decompress_flags: str = "", threads: int = 2) -> Codec:
         """refrain with the given (already quoted) flags."""
         return Codec(
@@ -119,6 +138,10 @@ class Bench:
                 self.derive(name, f"head -c 200M {quote(self.file('releases'))}")
             elif name == "random":
                 self.derive(name, "head -c 1G /dev/urandom")
+            elif name in HARD_INPUTS:
+                for needed in ("english", "genomes", "binaries"):
+                    self.file(needed)
+                subprocess.run([ROOT / "tools" / "dev" / "hard-inputs", self.options.corpus], check=True)
             else:
                 if name in ("releases", "packages", "jars") and not shutil.which("npm"):
                     self.install("npm")

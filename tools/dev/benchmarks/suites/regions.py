@@ -2,12 +2,11 @@
 
 import io
 import random
-import subprocess
 import tarfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..harness import MIB, ROOT, Bench, against, print_header, print_row, quote
+from ..harness import MIB, Bench, against, print_header, print_row, quote
 
 RNA_PACKAGE = "microbiomeutil-data"
 
@@ -50,8 +49,6 @@ def ribosomal_rna(bench: Bench, name: str) -> Path:
 def run(bench: Bench) -> None:
     text = bench.derive("english8", f"head -c 8M {quote(bench.file('english'))}")
     genomes, binaries = bench.file("genomes"), bench.file("binaries")
-    if not (bench.options.corpus / "text-and-noise").exists():
-        subprocess.run([ROOT / "tools" / "dev" / "hard-inputs", bench.options.corpus], check=True)
     mixed, kinds = tars_of_small_files(bench)
     print_header("Input", "MB", "Parts apart, MB", "Ratio of the two")
     for label, path, parts, flags in [

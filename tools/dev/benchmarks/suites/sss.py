@@ -1,10 +1,10 @@
-"""LZ77 through string synchronizing sets: sss and sss_exact (about 4 minutes)."""
+"""LZ77 through string synchronizing sets: sss, sss_exact and auto (about 8 minutes)."""
 
 import random
 from collections.abc import Callable
 from pathlib import Path
 
-from ..harness import Bench, BenchError, Measurement, against, print_header, print_row
+from ..harness import FAMILIES, Bench, BenchError, Measurement, against, print_header, print_row, quote
 from ..phrases import count_phrases, factorize_command, known_count
 
 # Factorizer, file, threads, and the targets: time in Y, peak RSS in n, phrases in z.
@@ -18,6 +18,11 @@ TARGETS = [
     ("sss(form=lpf_lnf)", "releases200", 2, None, None, None),
     ("sss(form=bounded)", "releases200", 2, None, None, 3),
 ]
+# The families that have targets: the time of sss_exact and of the bounded form over that of sa in the last
+# release, and the phrases of sss over z.
+FAMILY_TARGETS = dict.fromkeys(("padded", "short-runs", "satellite"), (1.5, 1.4))
+AUTO_FILES = ["english", "genomes", "binaries", "releases200", "packages", "jars", *FAMILIES]
+AUTO_TARGET = 1.3
 WORD_SIZE = 100_000_000
 
 
@@ -85,6 +90,35 @@ def table(bench: Bench) -> None:
                   against(run.peak_bytes / size, peak), phrases, against(phrases / z, ratio, 3))
 
 
+def families(bench: Bench) -> None:
+    print_header("Family", "Threads", "sa of the release, s", "sss_exact over it", "Bounded form over it",
+                 "Phrases of sss / z")
+    for name in filter(lambda name: bench.wants(f"families, {name}"), FAMILIES):
+        path = bench.file(name)
+        time, ratio = FAMILY_TARGETS.get(name, (None, None))
+        phrases = int(count(bench, "sss", path, 2, runs=1).output)
+        for threads in 1, 2:
+            sa = bench.measure(f"{bench.release} factorize -a lz77 -T{threads} --count {quote(path)}")
+            exact, bounded = (count(bench, each, path, threads) for each in ("sss_exact", "sss(form=bounded)"))
+            z = int(sa.output)
+            if int(exact.output) != z or not z <= int(bounded.output) <= 3 * z:
+                raise BenchError(f"{name}: a number of phrases does not fit z = {z}")
+            print_row(name, threads, f"{sa.seconds:.2f}", against(exact.seconds / sa.seconds, time),
+                      against(bounded.seconds / sa.seconds, time), against(phrases / z, ratio))
+
+
+def auto(bench: Bench) -> None:
+    print_header("File, two threads", "sa, s", "sss_exact, s", "auto, s", "auto over the faster")
+    for name in filter(lambda name: bench.wants(f"auto, {name}"), AUTO_FILES):
+        path = bench.file(name)
+        runs = [count(bench, each, path, 2, runs=None if name in FAMILIES else 1)
+                for each in ("sa", "sss_exact", "auto")]
+        if len({run.output for run in runs}) != 1:
+            raise BenchError(f"{name}: the exact factorizers give different numbers of phrases")
+        sa, exact, chosen = (run.seconds for run in runs)
+        print_row(name, f"{sa:.2f}", f"{exact:.2f}", f"{chosen:.2f}", against(chosen / min(sa, exact), AUTO_TARGET))
+
+
 def speed_up(bench: Bench) -> None:
     path = bench.file("releases")
     commands = [factorize_command(bench, "lz77(sss)", path, threads, "--format binary") for threads in (1, 2)]
@@ -141,6 +175,8 @@ def without_repeats(bench: Bench) -> None:
 
 def run(bench: Bench) -> None:
     table(bench)
+    families(bench)
+    auto(bench)
     if bench.wants("sss, speed-up"):
         speed_up(bench)
     words(bench)

@@ -1,13 +1,11 @@
 """How levels 1 and 3 scale with threads: measured on two, simulated on more, and against the last release."""
 
-import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..harness import ROOT, Bench, against, print_header, print_row, quote
+from ..harness import RELEASE, Bench, against, print_header, print_row, quote
 from ..simulation import critical_path, parse, replay, work
 
-RELEASE = "b567e99"
 FILES = ("releases", "kernels", "genomes")
 LEVELS = (1, 3)
 SIMULATED_CORES = (2, 4, 16, 64)
@@ -23,20 +21,6 @@ class Row:
     label: str
     measured: list[str]
     simulated: list[str]
-
-
-def release_command(bench: Bench) -> str:
-    """The quoted path of the last release, which is built from the history unless --release names it."""
-    if bench.options.release:
-        return quote(bench.options.release)
-    folder = ROOT / "build" / f"release-{RELEASE}"
-    command = folder / "build" / "refrain"
-    if not command.exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        sources = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], check=True, stdout=subprocess.PIPE).stdout
-        subprocess.run(["tar", "-x", "-C", folder], check=True, input=sources)
-        subprocess.run([folder / "tools" / "run", "--version"], check=True, stdout=subprocess.DEVNULL)
-    return quote(command)
 
 
 def simulated(bench: Bench, arguments: str, creates: Path | None) -> list[str]:
@@ -87,7 +71,7 @@ def run(bench: Bench) -> None:
             if file not in reading:
                 command = f"dd if={quote(path)} of=/dev/null bs=256K"
                 reading[file] = path.stat().st_size, bench.measure(command).seconds
-            for row in measure_level(bench, release_command(bench), label, level, path):
+            for row in measure_level(bench, bench.release, label, level, path):
                 print_row(row.label, *row.measured)
                 rows.append(row)
 
