@@ -92,9 +92,8 @@ class Wreck::MemberSink final : public SalvageSink {
   }
 
   void finish() {
-    if (!end_) return;
-    lose(limit_ - size_);
-    if (whole_) content_.check(*end_);
+    if (end_) lose(limit_ - size_);
+    if (end_ && whole_) content_.check(*end_);
   }
   [[nodiscard]] uint64_t size() const { return size_; }
   [[nodiscard]] uint64_t limit() const { return limit_; }

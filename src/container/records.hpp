@@ -43,7 +43,7 @@ struct Tie {
 
 /// A record whose checksum has been verified.
 struct Record {
-  RecordType type{};
+  RecordType type = RecordType::header;
   Bytes body{};
   Tie tie{};
   /// The hash of the prefix and the body. It depends on no other record.

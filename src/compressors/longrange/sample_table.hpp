@@ -86,7 +86,7 @@ class SampleTable {
       if (position < sample.position) use(position);
     }
   }
-  bool insert(Bucket& bucket, unsigned same, const Sample& sample) {
+  bool insert(Bucket& bucket, unsigned same, const Sample& sample) const {
     const uint64_t entry = (uint64_t{tag_of(sample)} << position_width) | (sample.position & position_mask);
     same &= (1U << latest_entries) - 1;
     if (same != 0 && static_cast<size_t>(std::popcount(same)) >= ways_) {
