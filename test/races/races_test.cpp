@@ -45,6 +45,13 @@ TEST_CASE_METHOD(Scratch, "no pipeline has a race over many blocks, from a file 
   }
 }
 
+TEST_CASE_METHOD(Scratch, "old data is fetched without a race", "[.][races]") {
+  const Text noise = wordy_text(MiB, 1);
+  write("distant", noise + Text(18 * MiB) + noise + Text(14 * MiB, 1) + noise);
+  CHECK(shell(R"(refrain -T3 --memory 64M -a 'longrange(block=128K,table=4M)' distant
+                 TMPDIR=/nonexistent refrain -T3 --memory 64M -dc distant.rfn | cmp - distant)"));
+}
+
 TEST_CASE_METHOD(Sample, "work that fails on another thread leaves no race behind", "[.][races]") {
   const Text whole = compress(wordy_text(MiB, 1), {.spec = "longrange(block=64K):zstd(1,16K)"});
   Text payload = payload_of(whole);

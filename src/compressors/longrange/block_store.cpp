@@ -77,7 +77,11 @@ const SearchableBlock& BlockStore::get(size_t number, uint64_t end, const Contex
   constexpr size_t max_kept = 256;
   constexpr uint64_t max_kept_memory = 64 * MiB;
   if (!keeping_) {
-    load(number, end, reused_, context);
+    if (std::exchange(has_ahead_, false) && ahead_.number == number) {
+      std::swap(reused_, ahead_);
+    } else {
+      decode_copies(read_copies(number, reused_, context).bytes(), end, reused_, context);
+    }
     return reused_;
   }
   const auto found = std::ranges::find(latest_, number, &SearchableBlock::number);
@@ -86,7 +90,7 @@ const SearchableBlock& BlockStore::get(size_t number, uint64_t end, const Contex
     return latest_.front();
   }
   SearchableBlock loaded{.literals = std::make_shared<Buffer>()};
-  load(number, unlimited, loaded, context);
+  decode_copies(read_copies(number, loaded, context).bytes(), unlimited, loaded, context);
   latest_.push_front(std::move(loaded));
   held_ += memory_of(latest_.front());
   while (latest_.size() > max_kept ||
@@ -97,21 +101,35 @@ const SearchableBlock& BlockStore::get(size_t number, uint64_t end, const Contex
   return latest_.front();
 }
 
-void BlockStore::load(size_t number, uint64_t end, SearchableBlock& searchable, const Context& context) {
-  const Entry& entry = entries_[number];
-  const BlockCodec& codec = *stream_of(number).codec;
-  const uint64_t origin = stream_of(number).placement.origin;
+std::function<void()> BlockStore::read_ahead(size_t number, const Context& context) {
+  if (keeping_) return [] {};
+  has_ahead_ = false;
+  return [this, context, encoded = std::make_shared<Buffer>(read_copies(number, ahead_, context))] {
+    decode_copies(encoded->bytes(), unlimited, ahead_, context);
+    has_ahead_ = true;
+  };
+}
+
+Buffer BlockStore::read_copies(size_t number, SearchableBlock& searchable, const Context& context) {
+  const Frame& frame = entries_[number].frame;
   searchable.number = number;
   const BlockLayout parts = searchable.layout = layout(number);
-  require_memory(context, entry.frame.encoded_size + codec.decoding_memory(parts, entry.frame),
+  require_memory(context, frame.encoded_size + stream_of(number).codec->decoding_memory(parts, frame),
                  "decoding a block");
+  return read(number, parts.copies_offset, parts.filters_offset);
+}
+
+void BlockStore::decode_copies(Bytes encoded, uint64_t end, SearchableBlock& searchable,
+                               const Context& context) const {
+  const Entry& entry = entries_[searchable.number];
+  const Stream& stream = stream_of(searchable.number);
+  const uint64_t origin = stream.placement.origin;
   Block& block = searchable.block;
   block.position = entry.position - origin;
   block.span = entry.frame.plain_size;
   block.copies.clear();
   searchable.starts.clear();
-  codec.decode_copies(read(number, parts.copies_offset, parts.filters_offset).bytes(), parts, block, context,
-                      end - origin);
+  stream.codec->decode_copies(encoded, searchable.layout, block, context, end - origin);
   block.shift(origin);
   SearchableBlock::Start next{};
   searchable.starts.reserve(block.copies.size() + 1);

@@ -75,6 +75,9 @@ class BlockStore {
   }
   /// The result lasts until the next call. It may lack the copies from position `end` on.
   const SearchableBlock& get(size_t number, uint64_t end, const Context& context);
+  /// Returns a task that decodes the copies of a block, for the next get(). That must not be called while the
+  /// task runs.
+  std::function<void()> read_ahead(size_t number, const Context& context);
   /// From now on the latest blocks are kept. Fresh memory takes longer than decoding into it, so
   /// that pays only for a reader that is used again.
   void keep_blocks() { keeping_ = true; }
@@ -82,7 +85,8 @@ class BlockStore {
   std::vector<ChunkFilter> filters(size_t number);
 
  private:
-  void load(size_t number, uint64_t end, SearchableBlock& searchable, const Context& context);
+  Buffer read_copies(size_t number, SearchableBlock& searchable, const Context& context);
+  void decode_copies(Bytes encoded, uint64_t end, SearchableBlock& searchable, const Context& context) const;
   BlockLayout layout(size_t number);
   Buffer read(size_t number, uint64_t begin, uint64_t end);
 
@@ -102,6 +106,8 @@ class BlockStore {
 
   bool keeping_ = false;
   SearchableBlock reused_;
+  SearchableBlock ahead_;
+  bool has_ahead_ = false;
   std::list<SearchableBlock> latest_;
   uint64_t held_ = 0;
 };

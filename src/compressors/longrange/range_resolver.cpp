@@ -118,7 +118,10 @@ class RangeResolver {
     }
     current_ = std::move(requests);
     std::ranges::make_heap(current_, EndsEarlier());
+    loading_.wait();
     const SearchableBlock& searchable = store_.get(number, current_.front().end, context_);
+    if (context_.threads > 1 && waiting_.contains(number - 1) && store_[number - 1].stream)
+      loading_.start(store_.read_ahead(number - 1, context_));
     const Block& block = searchable.block;
     block_begin_ = block.position;
     // These count their positions among the block's literals.
@@ -241,6 +244,7 @@ class RangeResolver {
   std::map<uint64_t, Request>::iterator last_hit_ = long_.end();
   Buffer scratch_;
   OrderedJobs<bool> jobs_;
+  Background loading_{context_};
 };
 
 }  // namespace
@@ -255,7 +259,8 @@ void deliver(MutableBytes target, Bytes bytes, bool reverse) {
 
 uint64_t max_requests(const BlockStore& store, uint64_t memory) {
   const BlockCodec& codec = *store.streams().back().codec;
-  // The block that is swept, and the literals of two more.
+  // The block that is swept, and the literals of two more. The first figure includes literals, which leaves
+  // room for the copies of the block that is read ahead.
   const uint64_t blocks =
       codec.largest_decoding_memory() + (2 * codec.memory(Direction::decode, codec.max_literals(), 0));
   return std::clamp(saturating_subtract(memory, blocks), memory / 8, memory / 4 * 3) / request_memory;
