@@ -6,6 +6,7 @@
 #include "core/capabilities.hpp"
 #include "io/buffer.hpp"
 #include "refrain/plugin.hpp"
+#include "text/sorter_parameter.hpp"
 
 namespace refrain {
 namespace {
@@ -42,7 +43,9 @@ void map_bytes(const ByteMap& map, Bytes from, MutableBytes to) {
 class BurrowsWheeler final : public BlockCompressor {
  public:
   explicit BurrowsWheeler(const Arguments& arguments)
-      : block_size_(arguments.integer("block")), reorders_(arguments.text("order") == "text") {}
+      : block_size_(arguments.integer("block")),
+        reorders_(arguments.text("order") == "text"),
+        sorter_(chosen_sorter(arguments)) {}
 
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     if (direction == Direction::decode) return invert_bwt_memory(size);
@@ -54,7 +57,7 @@ class BurrowsWheeler final : public BlockCompressor {
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     Buffer ranks(reorders_ ? plain.size() : 0);
     if (reorders_) map_bytes(text_ranks, plain, ranks.bytes());
-    write_bwt(reorders_ ? ranks.bytes() : plain, out, context);
+    write_bwt(reorders_ ? ranks.bytes() : plain, out, context, sorter_);
   }
   void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {
     invert_bwt(encoded, plain, context);
@@ -64,6 +67,7 @@ class BurrowsWheeler final : public BlockCompressor {
  private:
   uint64_t block_size_;
   bool reorders_;
+  SuffixSorter sorter_;
 };
 
 }  // namespace
@@ -75,7 +79,9 @@ REFRAIN_MODULE(compressor, bwt) {
               "The Burrows-Wheeler transform: groups bytes by what follows them, for a later stage to code",
           .parameters = {{"block", Parameter::Size{KiB, GiB}, "64M", "bytes in a block"},
                          {"order", Parameter::Choice{{"text", "byte"}}, "text",
-                          "how the alphabet is sorted; text puts similar characters together"}},
-          .examples = {"bwt:encode(cm)", "bwt(block=1K,order=byte):rle:mtf:encode(huff)"},
+                          "how the alphabet is sorted; text puts similar characters together"},
+                         sorter_parameter()},
+          .examples = {"bwt:encode(cm)", "bwt(block=1K,order=byte):rle:mtf:encode(huff)",
+                       "bwt(sorter=divsufsort)"},
           .create = built_in_stage<BurrowsWheeler>()};
 }

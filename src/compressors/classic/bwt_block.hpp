@@ -8,7 +8,7 @@
 #include <algorithm>
 
 #include "io/bytes.hpp"
-#include "refrain/context.hpp"
+#include "text/suffix_array.hpp"
 
 namespace refrain {
 
@@ -17,7 +17,7 @@ namespace refrain {
 constexpr uint64_t bwt_chain_length(uint64_t size) { return std::max(32 * KiB, std::bit_ceil(size) / 256); }
 
 /// Writes the last column without the sentinel, and then those rows. O(n log n) time at worst.
-void write_bwt(Bytes text, Sink& out, const Context& context);
+void write_bwt(Bytes text, Sink& out, const Context& context, SuffixSorter sorter = SuffixSorter::induced);
 uint64_t write_bwt_memory(uint64_t size);
 
 /// Fills `text` from what write_bwt wrote. Linear time.

@@ -2,26 +2,11 @@
 #include <numeric>
 #include <random>
 
-#include "core/instantiate.hpp"
-#include "io/streams.hpp"
-#include "refrain/compressor.hpp"
+#include "support/blocks.hpp"
 #include "support/harness.hpp"
 
 namespace refrain::test {
 namespace {
-
-Text encoded_block(const std::string& spec, const Text& plain) {
-  Text encoded;
-  VectorSink out(encoded);
-  make_module<BlockCompressor>(spec, Kind::compressor)->encode_block(plain, out, {});
-  return encoded;
-}
-
-Text decoded_block(const std::string& spec, const Text& encoded, size_t size) {
-  Text plain(size);
-  make_module<BlockCompressor>(spec, Kind::compressor)->decode_block(encoded, plain, {});
-  return plain;
-}
 
 Text naive_bwt(const Text& plain) {
   std::vector<uint32_t> suffixes(plain.size() + 1);
@@ -60,6 +45,7 @@ TEST_CASE("bwt and mtf agree with their definitions", "[classic]") {
     INFO(name << " of " << plain.size());
     const Text transformed = naive_bwt(plain);
     CHECK((encoded_block("bwt(order=byte)", plain) == transformed));
+    CHECK((encoded_block("bwt(order=byte,sorter=divsufsort)", plain) == transformed));
     CHECK((decoded_block("bwt(order=byte)", transformed, plain.size()) == plain));
     CHECK((encoded_block("mtf", plain) == naive_mtf(plain)));
   }
@@ -71,7 +57,7 @@ TEST_CASE("the stages write the documented bytes", "[classic]") {
   CHECK(encoded_block("rle", text("abb") + Text(302, 'c')) == Text{'a', 'b', 'b', 0, 'c', 'c', 0xAC, 2});
 }
 
-TEST_CASE("bwt joins its windows, parts and groups of chains", "[classic]") {
+TEST_CASE("bwt joins its parts and groups of chains", "[classic]") {
   // A run puts the sentinel's row last, and a smallest first byte puts it first.
   CHECK(round_trips(Text((4 * MiB) + 1, 'a'), {.spec = "bwt", .threads = 2}));
   CHECK(round_trips(Text{0} + Text(4 * MiB, 'a'), {.spec = "bwt", .threads = 2}));
