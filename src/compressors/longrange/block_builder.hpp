@@ -13,8 +13,8 @@ namespace refrain::longrange {
 class BlockBuilder {
  public:
   BlockBuilder(const BlockCodec& codec, uint64_t max_span, uint64_t position, std::function<void(Block)> emit)
-      : max_literals_(codec.max_literals()),
-        max_copies_(codec.max_copies()),
+      : codec_(codec),
+        max_literals_(codec.max_literals()),
         max_span_(max_span),
         emit_(std::move(emit)),
         block_{.position = position} {}
@@ -36,12 +36,12 @@ class BlockBuilder {
     literal_count_ += bytes.size();
     while (!bytes.empty()) {
       const uint64_t span = room();
-      const size_t count = std::min({bytes.size(), max_literals_ - block_.literals.size(), span});
+      const size_t count = std::min({bytes.size(), literal_limit() - block_.literals.size(), span});
       block_.literals.write(bytes.first(count));
       block_.span += count;
       run_ += count;
       bytes = bytes.subspan(count);
-      if (block_.literals.size() == max_literals_ || block_.span == max_span_) flush();
+      if (is_full()) flush();
     }
   }
 
@@ -51,7 +51,7 @@ class BlockBuilder {
       block_.copies.push_back(Copy::along(diagonal, position(), std::exchange(run_, 0), count));
       block_.span += count;
       length -= count;
-      if (block_.copies.size() == max_copies_ || block_.span == max_span_) flush();
+      if (is_full()) flush();
     }
   }
 
@@ -64,6 +64,14 @@ class BlockBuilder {
   }
 
  private:
+  [[nodiscard]] uint64_t literal_limit() const {
+    return std::min(max_literals_, codec_.literals_beside(block_.copies.size()));
+  }
+  [[nodiscard]] bool is_full() const {
+    return block_.literals.size() >= literal_limit() || block_.copies.size() == codec_.max_copies() ||
+           block_.span == max_span_;
+  }
+
   // Takes the filter of a chunk that starts here. Returns how far the block can then grow in one step.
   uint64_t room() {
     if (!filters_.empty() && filters_.front().position == position()) {
@@ -77,8 +85,8 @@ class BlockBuilder {
                     filters_.empty() ? unlimited : filters_.front().position - position());
   }
 
+  const BlockCodec& codec_;
   uint64_t max_literals_;
-  uint64_t max_copies_;
   uint64_t max_span_;
   std::function<void(Block)> emit_;
   Block block_;

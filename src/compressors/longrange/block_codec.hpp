@@ -47,8 +47,15 @@ class BlockCodec {
   [[nodiscard]] uint64_t max_literals() const { return max_literals_; }
   /// As many as take twice the memory of the literals.
   [[nodiscard]] uint64_t max_copies() const { return max_literals_ / 8; }
-  /// What memory is planned for. A block with more copies is rare, and then runs alone.
+  /// What memory is planned for.
   [[nodiscard]] static uint64_t usual_copies(uint64_t literal_count) { return literal_count / 32; }
+  /// How many literals the encoder puts in a block with so many copies. Each copy beyond the usual number
+  /// displaces as many literals as take its memory, so that no large block needs more than was planned.
+  [[nodiscard]] uint64_t literals_beside(uint64_t copy_count) const {
+    // The first 4 MiB of copies always fit, since small blocks would lose by being cut.
+    const uint64_t free_copies = std::max<uint64_t>(usual_copies(max_literals_), 4 * MiB / sizeof(Copy));
+    return saturating_subtract(max_literals_, 8 * saturating_subtract(copy_count, free_copies));
+  }
   /// To hold a block both as it is and encoded, and to convert it.
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t literal_count, uint64_t copy_count) const;
   [[nodiscard]] uint64_t decoding_memory(const BlockLayout& layout, const FrameHeader& frame) const;
