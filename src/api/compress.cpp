@@ -18,13 +18,18 @@
 namespace refrain {
 namespace {
 
-// How much a selector sees. From this size on, 0.05% covers any header, so only smaller inputs
-// need the trial in write_small().
+// How much a selector sees.
 constexpr size_t head_size = 4 * MiB;
-// In a larger archive, the two copies of a level's spec take less than 0.5%.
+// In a larger archive, the two copies of a level's spec take less than 0.6%.
 constexpr size_t spec_matters_up_to = 256 * KiB;
 // What the zstd command does, in a form that the implied spec decodes. It bounds the cost against zstd.
 constexpr std::string_view like_zstd = "longrange(zstd(3),sample=4096,min_copy=65536)";
+
+// A level adds at most 0.05% to noise. The records take 0.027%, so from this size on the rest covers the two
+// copies of the spec. Only smaller inputs need the attempts of write_small().
+size_t small_input_limit(const Spec& spec) {
+  return std::max(head_size, 9000 * format_spec(spec, Versions::shown).size());
+}
 
 class HashedSource final : public Source {
  public:
@@ -240,7 +245,8 @@ void write_addition(const Existing& existing, Source& in, Sink& out, const Optio
   RemainingSource remaining_in(in);
   WatchedSource watched_in(remaining_in, job);
   WatchedSink watched_out(out, job);
-  PeekedSource input(watched_in, by_level || inherited || selector_of(spec) ? head_size : 0);
+  const size_t peeked = inherited || selector_of(spec) ? head_size : 0;
+  PeekedSource input(watched_in, by_level ? small_input_limit(spec) : peeked);
   while (const auto selector = selector_of(spec)) {
     spec = resolve(selector->capabilities.choose(input.head()), Kind::compressor, max_resolved_spec_size);
   }
