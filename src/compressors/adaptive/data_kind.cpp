@@ -3,21 +3,24 @@
 #include <algorithm>
 
 #include "io/histogram.hpp"
-#include "io/zstd_frames.hpp"
 
 namespace refrain {
 
-double sampled_share(Bytes data, const std::function<size_t(Bytes)>& count) {
+void for_each_stretch(Bytes data, const std::function<void(Bytes)>& look) {
   // 64 stretches of a page each judge any amount of data in a fraction of a millisecond.
   constexpr size_t stretch = 4 * KiB;
   const size_t step = std::max(stretch, data.size() / 64);
+  for (size_t start = 0; start < data.size(); start += step)
+    look(data.subspan(start, std::min(stretch, data.size() - start)));
+}
+
+double sampled_share(Bytes data, const std::function<size_t(Bytes)>& count) {
   size_t seen = 0;
   size_t counted = 0;
-  for (size_t start = 0; start < data.size(); start += step) {
-    const Bytes part = data.subspan(start, std::min(stretch, data.size() - start));
-    seen += part.size();
-    counted += count(part);
-  }
+  for_each_stretch(data, [&](Bytes stretch) {
+    seen += stretch.size();
+    counted += count(stretch);
+  });
   return static_cast<double>(counted) / static_cast<double>(std::max<size_t>(seen, 1));
 }
 
@@ -30,6 +33,27 @@ bool looks_like_text(Bytes data) {
   return sampled_share(data, control_codes) < 0.01;
 }
 
+double share_of_digits(Bytes data) {
+  return sampled_share(data, [](Bytes part) {
+    return static_cast<size_t>(
+        std::ranges::count_if(part, [](uint8_t byte) { return byte >= '0' && byte <= '9'; }));
+  });
+}
+
+bool looks_like_binary_table(Bytes data) {
+  // The high bytes of the numbers repeat those of the rows before. This is a multiple of most sizes of a row.
+  constexpr size_t distance = 48;
+  const auto like_earlier_row = [](Bytes part) {
+    // Padding repeats at any distance, and does not count.
+    uint16_t count = 0;
+    for (size_t i = distance; i < part.size(); ++i)
+      count += static_cast<uint16_t>(int{part[i] == part[i - distance]} & int{part[i] != part[i - 1]});
+    return size_t{count};
+  };
+  // A table of 64-bit numbers has one such byte in eight, and machine code one in twenty or fewer.
+  return sampled_share(data, like_earlier_row) > 0.11 && !looks_like_text(data);
+}
+
 bool looks_random(Bytes data) {
   uint64_t equal_pairs = 0;
   for (const uint64_t count : count_bytes(data)) equal_pairs += count * saturating_subtract(count, 1);
@@ -37,8 +61,7 @@ bool looks_random(Bytes data) {
   return 240 * equal_pairs < data.size() * data.size();
 }
 
-bool looks_incompressible(Bytes data) {
-  const ZstdFrames zstd(1);
+bool looks_incompressible(Bytes data, const ZstdFrames& zstd) {
   Buffer frame;
   // All of it, since a small part that compresses well is worth having. This stops at the first.
   for (Bytes rest = data; !rest.empty();) {

@@ -53,6 +53,37 @@ std::vector<Run> read_runs(Cursor& in, size_t size) {
   return runs;
 }
 
+// Where each part lies in a block that holds one after the other. The part with the last cell comes last, so
+// that this cell, which alone may be short, is already in its place.
+std::array<size_t, sort_count> part_starts(std::span<const Run> runs) {
+  const auto sizes = part_sizes(runs);
+  std::array<size_t, sort_count> starts{};
+  size_t start = 0;
+  for (size_t i = 1; i <= sort_count; ++i) {
+    const size_t sort = (runs.back().sort + i) % sort_count;
+    starts.at(sort) = std::exchange(start, start + sizes.at(sort));
+  }
+  return starts;
+}
+
+// Moves the cells from their parts to their runs, along the cycles of that permutation.
+void put_cells_in_order(std::span<const Run> runs, MutableBytes block) {
+  std::vector<size_t> sources;
+  auto next = part_starts(runs);
+  for (const Run& run : runs) {
+    for (size_t done = 0; done < run.size; done += cell_size)
+      sources.push_back(std::exchange(next.at(run.sort), next.at(run.sort) + cell_size) / cell_size);
+  }
+  const auto cell = [&](size_t number) { return block.subspan(number * cell_size, cell_size); };
+  std::array<uint8_t, cell_size> held{};
+  for (size_t first = 0; first < sources.size(); ++first) {
+    if (sources[first] == first) continue;
+    copy_bytes(cell(first), held);
+    for (size_t hole = first; sources[hole] != hole; hole = std::exchange(sources[hole], hole))
+      copy_bytes(sources[hole] == first ? MutableBytes(held) : cell(sources[hole]), cell(hole));
+  }
+}
+
 class Sift final : public BlockCompressor {
  public:
   explicit Sift(const Arguments& arguments)
@@ -66,8 +97,8 @@ class Sift final : public BlockCompressor {
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     uint64_t largest = 0;
     for (const auto& pipeline : pipelines_) largest = std::max(largest, pipeline->memory(direction, size));
-    // A part that is gathered from several runs, and when encoding also its encoded form.
-    return largest + (direction == Direction::encode ? 2 * size : size);
+    // A part that is gathered from several runs, and its encoded form. Decoding works in place.
+    return largest + (direction == Direction::encode ? 2 * size : size / 64);
   }
   [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
   [[nodiscard]] uint64_t block_size() const override { return block_size_; }
@@ -114,9 +145,8 @@ class Sift final : public BlockCompressor {
       append_run(runs, {.sort = sort_of(cell), .offset = offset, .size = cell.size()});
     }
     for (Run& run : runs) {
-      // Even frequencies do not rule out repeats, and a short run is not worth the test.
-      if (run.sort == noise &&
-          (run.size < least_part || !looks_incompressible(plain.subspan(run.offset, run.size))))
+      // Even frequencies do not rule out repeats.
+      if (run.sort == noise && !looks_incompressible(plain.subspan(run.offset, run.size), noise_tester_))
         run.sort = binary;
     }
     return runs;
@@ -141,34 +171,31 @@ class Sift final : public BlockCompressor {
     Cursor in(encoded);
     const std::vector<Run> runs = read_runs(in, plain.size());
     const auto sizes = part_sizes(runs);
+    const auto starts = part_starts(runs);
     for (const Sort sort : {text, binary, bases, noise}) {
       const size_t size = sizes.at(sort);
       if (size == 0) continue;
       const uint64_t encoded_size = in.varint(sort == noise ? 0 : size - 1);
-      Bytes part = in.take(encoded_size > 0 ? encoded_size : size);
+      const Bytes encoded_part = in.take(encoded_size > 0 ? encoded_size : size);
       size_t wanted_here = 0;
       for (const Run& run : runs)
         wanted_here += run.sort == sort ? std::min(run.size, saturating_subtract(wanted, run.offset)) : 0;
       if (wanted_here == 0) continue;
 
-      Buffer gathered(encoded_size > 0 && size < plain.size() ? size : 0);
+      const MutableBytes part = plain.subspan(starts.at(sort), size);
       if (encoded_size > 0) {
-        pipelines_.at(sort)->decode_prefix(
-            part, gathered.empty() ? plain : gathered.bytes(), wanted_here,
-            context.with_memory(saturating_subtract(context.memory, gathered.size())));
-        if (gathered.empty()) continue;
-        part = gathered.bytes();
-      }
-      Cursor bytes(part);
-      for (const Run& run : runs) {
-        if (run.sort == sort) copy_bytes(bytes.take(run.size), plain.subspan(run.offset));
+        pipelines_.at(sort)->decode_prefix(encoded_part, part, wanted_here, context);
+      } else {
+        copy_bytes(encoded_part, part);
       }
     }
     in.expect_end();
+    if (runs.size() > 1) put_cells_in_order(runs, plain);
   }
 
   std::array<std::unique_ptr<NestedPipeline>, noise> pipelines_;
   bool tells_text_apart_;
+  ZstdFrames noise_tester_{1};
   uint64_t block_size_;
 };
 
