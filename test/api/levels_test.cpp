@@ -8,6 +8,7 @@
 #include "support/genomes.hpp"
 #include "support/harness.hpp"
 #include "support/scratch.hpp"
+#include "support/shaped_texts.hpp"
 #include "support/simd_levels.hpp"
 
 namespace refrain::test {
@@ -43,10 +44,26 @@ TEST_CASE("every level restores every edge input", "[levels]") {
 
 TEST_CASE("no level adds more than 0.05% and 128 bytes to noise", "[levels]") {
   const int level = GENERATE(range(min_level, max_level + 1));
-  // The last size is past the point where a level stops trying to store the whole input.
-  const size_t size = GENERATE(size_t{0}, 1, 1000, 300000, (4 * MiB) + 1);
+  // The last size is just past the point where a level stops trying to store the whole input.
+  const size_t limit =
+      std::max(4 * MiB, 9000 * format_spec(resolve(level_spec(level)), Versions::shown).size());
+  const size_t size = GENERATE_COPY(size_t{0}, 1, 1000, 300000, limit + 1);
   INFO("level " << level << " on " << size);
   CHECK(compress(random_text(size, 1), {.level = level}).size() <= size + (size / 2000) + 128);
+}
+
+TEST_CASE("on a table of numbers, no level is more than 3% larger than a lower one", "[levels]") {
+  // Level 9 takes too long for this test. The benchmark suite `structured` covers it, and many more kinds of
+  // data.
+  const Text plain = sensor_readings(280 * KiB, 1);
+  size_t smallest = plain.size();
+  for (int level = min_level; level < max_level; ++level) {
+    INFO("level " << level);
+    const size_t size = compress(plain, {.level = level}).size();
+    // The specs of the levels differ in length.
+    CHECK(size <= smallest + (smallest * 3 / 100) + KiB);
+    smallest = std::min(smallest, size);
+  }
 }
 
 TEST_CASE("every level decodes within the memory that docs/performance.md states", "[levels]") {
@@ -59,10 +76,14 @@ TEST_CASE("every level decodes within the memory that docs/performance.md states
   const auto& arguments = spec.back().arguments;
   const auto block =
       parse_size(std::ranges::find(arguments, "block", &SpecArgument::name)->value.front().name);
-  // Subtract a margin for blocks that are all copies.
+  // Subtract a margin for the copies that a block below 8 MiB may have beyond the estimate.
+  const uint64_t margin = block.value_or(0) < 8 * MiB ? 3 * block.value_or(GiB) : 0;
   const uint64_t stated = stated_mib.at(static_cast<size_t>(level - min_level)) * MiB;
-  const Context context{.memory = budget_for(stated).modules - (3 * block.value_or(GiB))};
-  CHECK(message_of([&] { const Pipeline fits(spec, Direction::decode, context, 1024 * GiB); }).empty());
+  const Context context{.memory = budget_for(stated).modules - margin};
+  const std::string refusal =
+      message_of([&] { const Pipeline fits(spec, Direction::decode, context, 1024 * GiB); });
+  INFO("level " << level << ": " << refusal);
+  CHECK(refusal.empty());
 }
 
 TEST_CASE("every level decodes its largest blocks within the stated memory", "[.][large]") {

@@ -19,6 +19,7 @@
 #include "support/damage.hpp"
 #include "support/samples.hpp"
 #include "support/scratch.hpp"
+#include "support/shaped_texts.hpp"
 
 namespace refrain::test {
 namespace {
@@ -125,7 +126,11 @@ std::vector<LongArchive> long_archives() {
           {"mix2-lanes", "mix2(text)", words_and_run},
           {"mix2-noise", "mix2(binary)",
            [] { return random_text(4 * KiB, 1) + counted_records(5000, "record"); }},
-          {"nested-frames", "pick(mtf:rle,mtf:rle)", periodic(MiB + 1, 1)}};
+          {"nested-frames", "pick(mtf:rle,mtf:rle)", periodic(MiB + 1, 1)},
+          {"runs-lengths", "runs", [] { return runs_of_many_lengths(300, 1); }},
+          {"trial-rival", "trial(noop,noop,noop,noop,zstd)", [] { return text(std::string(1000, '7')); }},
+          {"unwrap-paragraphs", "unwrap", [] { return wrapped_prose(10000, 1, "\n"); }},
+          {"unwrap-crlf", "unwrap", [] { return wrapped_prose(10000, 2, "\r\n"); }}};
 }
 
 struct ContainerArchive {

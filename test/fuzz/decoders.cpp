@@ -9,6 +9,7 @@
 #include "fuzz/targets.hpp"
 #include "io/streams.hpp"
 #include "support/samples.hpp"
+#include "support/shaped_texts.hpp"
 
 namespace refrain::fuzz {
 namespace {
@@ -45,18 +46,22 @@ struct Seeded {
 Seeded encode_samples() {
   Seeded seeded;
   MemorySource reference(reference_text());
+  const auto add = [&](const Text& plain, const Options& options) {
+    const Text archive = compress(plain, options);
+    MemorySource source(archive);
+    seeded.headers.push_back(container::find_members(source).front().header);
+    Text& input = seeded.inputs.emplace_back(decoder_prefix_size);
+    store(input, 0, static_cast<uint16_t>(seeded.headers.size() - 1));
+    store(input, 2, static_cast<uint16_t>(plain.size()));
+    store(input, 4, static_cast<uint16_t>(plain.size() / 2));
+    std::ranges::copy(test::payload_of(archive), std::back_inserter(input));
+  };
   for (const Options& options : encodings(reference)) {
-    for (const test::NamedText& sample : test::sample_texts()) {
-      const Text archive = compress(sample.text, options);
-      MemorySource source(archive);
-      seeded.headers.push_back(container::find_members(source).front().header);
-      Text& input = seeded.inputs.emplace_back(decoder_prefix_size);
-      store(input, 0, static_cast<uint16_t>(seeded.headers.size() - 1));
-      store(input, 2, static_cast<uint16_t>(sample.text.size()));
-      store(input, 4, static_cast<uint16_t>(sample.text.size() / 2));
-      std::ranges::copy(test::payload_of(archive), std::back_inserter(input));
-    }
+    for (const test::NamedText& sample : test::sample_texts()) add(sample.text, options);
   }
+  // None of the samples is wrapped.
+  for (const char* const line_break : {"\n", "\r\n"})
+    add(test::wrapped_prose(3000, 1, line_break), {.spec = "unwrap(noop)"});
   return seeded;
 }
 

@@ -1,9 +1,13 @@
 #include "compressors/adaptive/data_kind.hpp"
 
 #include <catch2/catch.hpp>
+#include <random>
 
+#include "support/blocks.hpp"
+#include "support/damage.hpp"
 #include "support/genomes.hpp"
 #include "support/harness.hpp"
+#include "support/shaped_texts.hpp"
 
 namespace refrain::test {
 
@@ -45,6 +49,41 @@ TEST_CASE("sift gives each kind of cell to its pipeline, and noise to none", "[a
   CHECK(saved_by("sift(zstd,noop,noop)") > 1.5);
   CHECK(std::abs(saved_by("sift(noop,encode(huff),noop)") - 0.5) < 0.01);
   CHECK(std::abs(saved_by("sift(noop,noop,acgt)") - 0.75) < 0.01);
+}
+
+TEST_CASE("sift puts the cells of all kinds back in any order", "[adaptive]") {
+  constexpr size_t cell = 4 * KiB;
+  const std::array sources{wordy_text(100 * cell, 1), random_text(100 * cell, 2, 16),
+                           random_bases(100 * cell, 3), random_text(100 * cell, 4)};
+  std::mt19937_64 random(GENERATE(range(0U, 6U)));
+  Text plain;
+  while (plain.size() < 100 * cell)
+    plain = std::move(plain) + part_of(sources.at(random() % 4), plain.size(), plain.size() + cell);
+  plain.resize(plain.size() - (random() % cell));
+  const Text archive = compress(plain, {.spec = "sift(noop,encode(huff),acgt)"});
+  CHECK((decompress(archive) == plain));
+  // Each kind has about a quarter of the cells. Even single cells of noise are stored, and do not spoil the
+  // Huffman code.
+  CHECK(archive.size() < plain.size() * 8 / 10);
+}
+
+TEST_CASE("trial keeps the smallest result on numbers, and tries no rival on prose", "[adaptive]") {
+  const auto chosen = [](const std::string& spec, const Text& plain) {
+    const Text encoded = encoded_block(spec, plain);
+    CHECK((decoded_block(spec, encoded, plain.size()) == plain));
+    return encoded.at(0);
+  };
+  // The larger size is judged by a sample first.
+  const size_t size = GENERATE(10 * KiB, 400 * KiB);
+  Text table(size);
+  for (size_t i = 0; i < size / 8; ++i) store(table, 8 * i, uint64_t{0x0102030405000000} + (977 * i));
+  for (const Text& numbers :
+       {counting_text(size, "%u\n"), counting_text(size, "{\"id\":%u,\"state\":\"done\"}\n"), table}) {
+    CHECK(chosen("trial(noop,encode(huff),zstd)", numbers) == 2);
+    CHECK(chosen("trial(zstd,encode(huff),zstd)", numbers) == 0);
+  }
+  CHECK(chosen("trial(noop,zstd)", wordy_text(size, 1)) == 0);
+  CHECK(error_of([] { decoded_block("trial(noop)", Text{5, 'a'}, 1); }) == ErrorCode::corrupt);
 }
 
 }  // namespace refrain::test

@@ -1,0 +1,112 @@
+// On tables of numbers, no compressor is reliably better than another. Short matches cost more than the
+// digits that they replace, and a larger block mixes values whose statistics differ, so zstd's level 1 can
+// beat its level 9 by a third. Only trying tells. A block is the number of its pipeline, and then that
+// pipeline's output.
+#include <algorithm>
+#include <array>
+
+#include "compressors/adaptive/data_kind.hpp"
+#include "core/nested_pipeline.hpp"
+#include "io/byte_reader.hpp"
+#include "refrain/plugin.hpp"
+
+namespace refrain::trial {
+namespace {
+
+constexpr std::array<const char*, 5> places{"first", "second", "third", "fourth", "fifth"};
+
+// Up to 256 KiB, zstd uses other settings than on a whole block.
+uint64_t sample_size(uint64_t size) { return std::min(size, std::max(260 * KiB, size / 16)); }
+
+// Shares of digits: logs and JSON have the first, and tables the second.
+constexpr double some_digits = 0.1;
+constexpr double mostly_digits = 0.6;
+
+// Whether a rival that has this size on the sample may win on the block.
+bool is_promising(size_t size, size_t to_beat, double digits) {
+  // How well numbers match depends on how far apart they are, of which a sample shows little.
+  if (digits >= mostly_digits) return size < to_beat + (to_beat / 2);
+  // Sizes that differ only by a header come from pipelines that the sample cannot tell apart, such as one
+  // method with two sizes of blocks. Otherwise it must gain half of the 3% by which a level may exceed a
+  // lower one.
+  constexpr size_t header = 16;
+  return size + (size / 64) < to_beat || (size <= to_beat + header && to_beat <= size + header);
+}
+
+class Trial final : public BlockCompressor {
+ public:
+  explicit Trial(const Arguments& arguments) : block_size_(arguments.integer("block")) {
+    for (size_t i = 0; i < places.size(); ++i)
+      pipelines_.at(i) = arguments.module<NestedPipeline>(places.at(i));
+  }
+
+  void declare(Capabilities& can) const { can.decode_prefix = std::bind_front(&Trial::decode_prefix, this); }
+
+  [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
+    uint64_t largest = 0;
+    for (const auto& pipeline : pipelines_) largest = std::max(largest, pipeline->memory(direction, size));
+    // The best output so far. The one beside it fits in the margin that its pipeline leaves for a poor
+    // result.
+    return largest + (direction == Direction::encode ? size : 0);
+  }
+  [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
+  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
+
+  void encode_block(Bytes plain, Sink& out, const Context& context) const override {
+    const double digits = share_of_digits(plain);
+    if (digits < some_digits && !looks_like_binary_table(plain)) {
+      write_varint(out, 0);
+      pipelines_[0]->encode_block(plain, out, context);
+      return;
+    }
+    const Context inner = context.with_memory(saturating_subtract(context.memory, plain.size()));
+    const auto attempt = [&](size_t number, Bytes bytes) {
+      Buffer encoded;
+      write_varint(encoded, number);
+      pipelines_.at(number)->encode_block(bytes, encoded, inner);
+      return encoded;
+    };
+    const Bytes sample =
+        plain.subspan((plain.size() - sample_size(plain.size())) / 2, sample_size(plain.size()));
+    const bool samples = sample.size() < plain.size();
+    const size_t to_beat = samples ? attempt(0, sample).size() : 0;
+    Buffer best = attempt(0, plain);
+    for (size_t number = 1; number < pipelines_.size(); ++number) {
+      if (samples && !is_promising(attempt(number, sample).size(), to_beat, digits)) continue;
+      Buffer encoded = attempt(number, plain);
+      if (encoded.size() < best.size()) best = std::move(encoded);
+    }
+    out.write(best.bytes());
+  }
+
+  void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {
+    decode_prefix(encoded, plain, plain.size(), context);
+  }
+
+ private:
+  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted, const Context& context) const {
+    Cursor in(encoded);
+    const uint64_t number = in.varint(pipelines_.size() - 1);
+    pipelines_.at(number)->decode_prefix(in.rest(), plain, wanted, context);
+  }
+
+  std::array<std::unique_ptr<NestedPipeline>, places.size()> pipelines_;
+  uint64_t block_size_;
+};
+
+}  // namespace
+}  // namespace refrain::trial
+
+REFRAIN_MODULE(compressor, trial) {
+  using namespace refrain;
+  std::vector<Parameter> parameters{{trial::places[0], Kind::compressor, "zstd", "runs on every block"}};
+  for (const char* const place : std::span(trial::places).subspan(1))
+    parameters.push_back(
+        {place, Kind::compressor, "noop", "a rival, which is tried on blocks with many numbers"});
+  parameters.push_back({"block", Parameter::Size{KiB, GiB}, "64M", "bytes in a block"});
+  return {
+      .summary = "Tries several pipelines on blocks that hold many numbers, and keeps the smallest result",
+      .parameters = std::move(parameters),
+      .examples = {"trial(zstd(6),zstd(1),bwt:runs,block=2K)"},
+      .create = built_in_stage<trial::Trial>()};
+}

@@ -1,0 +1,136 @@
+// Codes bytes as runs of equal bytes. The model works once for each run, where `cm` works for each bit, and a
+// BWT of text has a run for about three bytes. See run_model.hpp and docs/formats/runs.md.
+#include <memory>
+
+#include "compressors/runs/run_model.hpp"
+#include "core/capabilities.hpp"
+#include "refrain/plugin.hpp"
+#include "simd/level.hpp"
+
+namespace refrain::runs {
+namespace {
+
+// A cancellation is noticed within a tenth of a second.
+constexpr size_t piece_size = MiB;
+
+// The end of the run that starts at `start`.
+size_t end_of_run(Bytes bytes, size_t start) {
+  const uint64_t pattern = bytes[start] * uint64_t{0x0101010101010101};
+  size_t end = start + 1;
+  for (; end + 8 <= bytes.size() && end + 8 - start <= max_extra; end += 8) {
+    const uint64_t differences = load<uint64_t>(bytes, end) ^ pattern;
+    if (differences != 0) return end + (static_cast<size_t>(std::countr_zero(differences)) / 8);
+  }
+  while (end < bytes.size() && end - start <= max_extra && bytes[end] == bytes[start]) ++end;
+  return end;
+}
+
+// How many runs each byte has.
+std::array<uint32_t, 256> count_runs(Bytes bytes) {
+  // Several sets of counters, so that in a run an addition need not wait for the one before.
+  Grid<uint32_t, 4, 256> counts{};
+  counts[0][bytes[0]] = 1;
+  for (size_t i = 1; i < bytes.size(); ++i) counts[i % 4][bytes[i]] += bytes[i] != bytes[i - 1] ? 1U : 0U;
+  for (size_t byte = 0; byte < 256; ++byte)
+    counts[0][byte] += counts[1][byte] + counts[2][byte] + counts[3][byte];
+  return counts[0];
+}
+
+// The last run is followed by the first byte again, which costs less than a special case.
+void encode_runs(Bytes plain, const BranchTree& tree, Tables& tables, RangeEncoder& coder,
+                 const Context& context) {
+  std::array<Slots, 1024> room{};
+  SlotList symbols(room);
+  RunModel model(symbols, tree, tables, plain[0]);
+  for (size_t start = 0; start < plain.size();) {
+    context.poll();
+    while (start < plain.size() && symbols.room() >= model.max_symbols) {
+      const size_t end = end_of_run(plain, start);
+      model.code(
+          {.extra = static_cast<unsigned>(end - start - 1), .next = plain[end < plain.size() ? end : 0]});
+      start = end;
+    }
+    coder.write(symbols.take());
+  }
+}
+
+void decode_runs(Cursor in, const BranchTree& tree, Tables& tables, MutableBytes plain,
+                 const Context& context) {
+  unsigned byte = in.byte();
+  if (tree.path(byte).size == 0) throw_corrupt("a byte is out of range");
+  RangeDecoder coder(in.rest());
+  RunModel model(coder, tree, tables, byte);
+  for (size_t start = 0; start < plain.size();) {
+    context.poll();
+    for (const size_t stop = std::min(plain.size(), start + piece_size); start < stop;) {
+      const Link link = model.code({});
+      if (link.extra < long_extra && start + 8 <= plain.size()) {
+        store(plain, start, byte * uint64_t{0x0101010101010101});
+      } else {
+        if (link.extra >= plain.size() - start) throw_corrupt("a run passes the end of its block");
+        std::ranges::fill(plain.subspan(start, link.extra + 1), static_cast<uint8_t>(byte));
+      }
+      start += link.extra + 1;
+      byte = link.next;
+    }
+  }
+  coder.finish();
+}
+
+#ifdef __x86_64__
+[[gnu::target("avx2,bmi,bmi2"), gnu::flatten]] void with_avx2(const auto& work) { work(); }
+#endif
+
+// Compiles `work` and all that it calls once for each set of vector instructions, and runs the best.
+[[gnu::flatten]] void with_best_vectors(const auto& work) {
+#ifdef __x86_64__
+  if (simd::level() >= simd::Level::avx2) return with_avx2(work);
+#endif
+  work();
+}
+
+class Runs final : public BlockCompressor {
+ public:
+  explicit Runs(const Arguments& arguments) : block_size_(arguments.integer("block")) {}
+
+  [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
+    return sizeof(Tables) + sizeof(BranchTree) + (direction == Direction::encode ? size + (size / 8) : 0);
+  }
+  [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
+  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
+
+  void encode_block(Bytes plain, Sink& out, const Context& context) const override {
+    const BranchTree::Depths depths = BranchTree::best_depths(count_runs(plain));
+    const BranchTree tree(depths);
+    const auto tables = std::make_unique<Tables>();
+    RangeEncoder coder;
+    with_best_vectors([&] { encode_runs(plain, tree, *tables, coder, context); });
+    out.write(depths);
+    out.write(plain.first(1));
+    out.write(coder.finish());
+  }
+
+  void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {
+    Cursor in(encoded);
+    BranchTree::Depths depths{};
+    copy_bytes(in.take(depths.size()), depths);
+    const BranchTree tree(depths);
+    const auto tables = std::make_unique<Tables>();
+    with_best_vectors([&] { decode_runs(in, tree, *tables, plain, context); });
+  }
+
+ private:
+  uint64_t block_size_;
+};
+
+}  // namespace
+}  // namespace refrain::runs
+
+REFRAIN_MODULE(compressor, runs) {
+  using namespace refrain;
+  return {.summary =
+              "Codes runs of bytes by how often each byte has occurred recently: the quick stage after bwt",
+          .parameters = {{"block", Parameter::Size{KiB, 64 * MiB}, "4M", "bytes in a block"}},
+          .examples = {"bwt:runs", "runs(block=1K)"},
+          .create = built_in_stage<runs::Runs>()};
+}
