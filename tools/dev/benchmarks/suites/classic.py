@@ -3,7 +3,7 @@
 from ..harness import MIB, Bench, against, print_header, print_row, quote
 
 # On english: megabytes, and compression time in Y.
-PIPELINES = {"bwt:encode(cm)": (7.40, 4), "bwt:rle:mtf:encode(huff)": (None, None)}
+PIPELINES = {"bwt:encode(cm)": (7.40, 4), "bwt:runs": (None, None), "bwt:rle:mtf:encode(huff)": (None, None)}
 CODERS = ["bit", "gamma", "delta", "vbyte", "huff"]
 
 

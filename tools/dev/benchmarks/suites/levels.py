@@ -1,9 +1,17 @@
-"""Levels 1 to 9 on two threads, with the targets of levels 1 and 9."""
+"""Levels 1 to 9 on two threads, with the targets of levels 1, 5, 6, 7 and 9."""
 
 from ..harness import Bench, against, print_header, print_row, zstd
 
-# File: megabytes, and time in Y each way.
-LEVEL_9_TARGETS = {"releases": (2.30, 8), "genomes": (5.9, 15), "english": (6.65, 12), "binaries": (21.25, 16)}
+# By file and level: megabytes, and time in Y to compress and to decompress.
+TARGETS: dict[tuple[str, int], tuple[float, float, float | None]] = {
+    ("english", 5): (11.05, 0.4, None),
+    ("releases", 6): (2.70, 0.55, 0.35),
+    ("english", 7): (7.50, 0.9, 0.6),
+    ("releases", 9): (2.30, 8, 8),
+    ("genomes", 9): (5.9, 15, 15),
+    ("english", 9): (6.65, 12, 12),
+    ("binaries", 9): (21.25, 16, 16),
+}
 
 
 def run(bench: Bench) -> None:
@@ -15,9 +23,10 @@ def run(bench: Bench) -> None:
         z = bench.round_trip(zstd(3), bench.file("releases")).compress.seconds
         print_row("releases, refrain -1", f"{result['size'] / 1e6:.2f}",
                   against(result["compress"]["seconds"] / z, 0.3) + " Z", "")
-    for file, (size, time) in LEVEL_9_TARGETS.items():
-        if bench.wants(f"{file}, refrain -9"):
-            result = kept[file]["refrain -9"]
-            times = (against(result[way]["seconds"] / bench.y, time, 1) + " Y" for way in ("compress", "decompress"))
-            print_row(f"{file}, refrain -9", against(result["size"] / 1e6, size), *times)
+    for (file, level), (size, compress, decompress) in TARGETS.items():
+        if bench.wants(f"{file}, refrain -{level}"):
+            result = kept[file][f"refrain -{level}"]
+            print_row(f"{file}, refrain -{level}", against(result["size"] / 1e6, size),
+                      against(result["compress"]["seconds"] / bench.y, compress) + " Y",
+                      against(result["decompress"]["seconds"] / bench.y, decompress) + " Y")
     print(f"\nY = {bench.y:.2f} s")
