@@ -87,6 +87,8 @@ REFRAIN_MODULE(compressor, longrange) {
                        "longrange(literals=sift(zstd,zstd),filters=all,span=2K)"},
           .create = built_in_stage<longrange::LongRange>(
               {{.parameter = "table", .least = SampleTable::min_size, .in_any_spec = true},
+               // With dense samples, their candidates take more than all else in the smallest round.
+               {.parameter = "ways", .least = 1, .in_any_spec = false},
                // Smaller blocks save next to nothing beside the history.
                {.parameter = "block", .least = 128 * KiB, .in_any_spec = false}})};
 }
