@@ -25,7 +25,8 @@ auto run_text_call(const Context& given, const Work& work) {
   const Context context = settled(given);
   std::optional<decltype(work(context))> result;
   guard_allocation([&] { with_threads(context, [&] { result.emplace(work(context)); }); });
-  return std::move(result).value();
+  // with_threads() has run the work, or has thrown.
+  return std::move(*result);  // NOLINT(bugprone-unchecked-optional-access)
 }
 
 /// Collects the `count` numbers that stream(take, context) passes on, and counts them against the memory.

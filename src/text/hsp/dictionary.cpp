@@ -48,8 +48,8 @@ Bytes primitive_root(Bytes bytes) {
 }  // namespace
 
 Node* Dictionary::find_or_add(const Node& wanted) {
-  const size_t tree = roots_.size() == 1 ? 0 : ((hash_of_rule(wanted) >> 32) * roots_.size()) >> 32;
-  AvlPath<Node*, DictionaryLinks> path(roots_[tree], {});
+  const size_t tree = trees_.size() == 1 ? 0 : ((hash_of_rule(wanted) >> 32) * trees_.size()) >> 32;
+  AvlPath<Node*, DictionaryLinks> path(trees_[tree].root, {});
   while (path.node() != nullptr) {
     const std::strong_ordering order = order_of_rules(wanted, *path.node());
     if (std::is_eq(order)) return path.node();

@@ -47,7 +47,7 @@ class Dictionary {
  public:
   /// With several `trees`, a hash of each rule chooses the search tree that holds it. That makes a look-up
   /// faster, at a pointer for each tree, and changes neither the names nor the worst case.
-  explicit Dictionary(TextSpace& space, size_t trees = 1) : space_(space), roots_(trees) {}
+  explicit Dictionary(TextSpace& space, size_t trees = 1) : space_(space), trees_(trees) {}
 
   /// If the bytes are `lasting`, a new leaf points to them; otherwise to a copy.
   const Node* leaf(Bytes bytes, bool lasting);
@@ -57,11 +57,15 @@ class Dictionary {
   [[nodiscard]] uint64_t size() const { return size_; }
 
  private:
+  struct SearchTree {
+    Node* root;
+  };
+
   /// The node that equals `wanted`. If it is new, it has no surname yet.
   Node* find_or_add(const Node& wanted);
 
   TextSpace& space_;
-  LargeArray<Node*> roots_;
+  LargeArray<SearchTree> trees_;
   uint64_t size_ = 0;
 };
 

@@ -50,7 +50,7 @@ class RisingStack {
     top_[size_++] = value;
   }
   void pop() {
-    if (--size_ == 0 && bottom_) refill();
+    if (--size_ == 0 && bottom_) refill(*bottom_);
   }
 
  private:
@@ -61,9 +61,9 @@ class RisingStack {
     for (size_t i = 0; i < half; ++i) bottom_->push(std::exchange(top_[i], top_[half + i]));
     size_ = half;
   }
-  void refill() {
-    size_ = std::min<size_t>(half, bottom_->size());
-    for (size_t i = size_; i-- > 0; bottom_->pop()) top_[i] = bottom_->top();
+  void refill(sdsl::sorted_stack_support& bottom) {
+    size_ = std::min<size_t>(half, bottom.size());
+    for (size_t i = size_; i-- > 0; bottom.pop()) top_[i] = bottom.top();
   }
 
   uint64_t largest_;

@@ -8,7 +8,7 @@ namespace {
 // What reading 8 parentheses backwards does to the number that are opened and not closed.
 struct ByteOfParentheses {
   int8_t change;
-  int8_t peak;
+  uint8_t peak;
   /// At which bit it first reaches 1, 2 and so on.
   std::array<uint8_t, 8> reaching;
 };
@@ -19,7 +19,7 @@ constexpr auto bytes_of_parentheses = [] {
     ByteOfParentheses& entry = table[byte];
     for (uint8_t bit = 8; bit-- > 0;) {
       entry.change = static_cast<int8_t>(entry.change + (((byte >> bit) & 1) != 0 ? 1 : -1));
-      if (entry.change > entry.peak) entry.reaching[static_cast<size_t>(entry.peak++)] = bit;
+      if (entry.change > entry.peak) entry.reaching[entry.peak++] = bit;
     }
   }
   return table;
