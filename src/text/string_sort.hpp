@@ -58,8 +58,8 @@ class StringSorter {
     uint64_t depth;
   };
   struct Entry {
-    uint64_t key;
-    Item item;
+    uint64_t key = 0;
+    Item item{};
   };
 
   // A key orders like its string. It has the length shared with the pivot above the next symbol. From the

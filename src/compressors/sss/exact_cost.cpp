@@ -10,7 +10,7 @@ namespace {
 // The time that sss_exact takes for a fine sample, in bytes that the suffix array handles in that time. A new
 // context stands for the open bytes around it. Both are fitted to text, code, genomes and text of short runs,
 // halfway between one thread and two.
-constexpr uint64_t old_sample_cost = 14;
+constexpr uint64_t old_sample_cost = 12;
 constexpr uint64_t new_sample_cost = 36;
 // Only one fine context in so many is remembered, which keeps the table in the cache for longer.
 constexpr uint32_t remembered_one_in = 8;

@@ -227,7 +227,7 @@ void FineSamples::select(const KnownCopies& copies, std::span<const Stretch> str
   };
   for (size_t next = 0; next < stretches.size();) {
     Stretch region = {stretches[next].begin, end_of_strings(stretches[next])};
-    while (++next < stretches.size() && stretches[next].begin <= region.end)
+    for (++next; next < stretches.size() && stretches[next].begin <= region.end; ++next)
       region.end = end_of_strings(stretches[next]);
     for (uint64_t begin = region.begin; begin < region.end; begin += piece_size) {
       const Stretch owned = {begin, std::min(region.end, begin + piece_size)};

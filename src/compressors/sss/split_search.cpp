@@ -12,7 +12,7 @@ namespace {
 struct HeadReader {
   struct Item {
     Bytes head;
-    WeightedGrid::Point point;
+    WeightedGrid::Point point{};
 
     [[nodiscard]] Bytes rest(uint64_t depth) const { return head.first(head.size() - depth); }
   };

@@ -140,8 +140,8 @@ TEST_CASE("the short index is exact where it splits large groups by several byte
 
 TEST_CASE("the weighted grid finds the same point as a scan", "[sss]") {
   using Grid = sss::WeightedGrid;
-  std::mt19937 random(1);
   for (const uint32_t size : {1U, 7U, 64U, 700U}) {
+    std::mt19937 random(size);
     std::vector<Grid::Point> points(size);
     for (uint32_t x = 0; x < size; ++x) {
       points[x] = {x, x};
@@ -282,6 +282,21 @@ TEST_CASE("auto takes the slower factorizer if only that fits", "[sss]") {
   CHECK((phrases_within(half_new, for_sa) == phrases_of(half_new, "lz77(sa)")));
   CHECK((phrases_within(half_new, for_sa - 1) == phrases_of(half_new, "lz77(sss_exact)")));
   CHECK(error_of([&] { phrases_within(half_new, size); }) == ErrorCode::memory_limit);
+}
+
+TEST_CASE("auto goes on with sa if an index of sss_exact is too large", "[sss]") {
+  struct RefusingMonitor final : Monitor {
+    void begin_phase(std::string_view name) override {
+      if (name == "short factors") throw Error(ErrorCode::memory_limit, "too large");
+    }
+    void end_phase(std::string_view /*name*/) noexcept override {}
+    void poll() override {}
+  } monitor;
+  const Text text = versioned_text(20000, 10, 1);
+  PhraseList list;
+  make_module<Factorizer>("auto", Kind::factorizer)
+      ->factorize(text, Lz77Variant::standard, list, {.monitor = &monitor});
+  CHECK((list.phrases == phrases_of(text, "lz77(sa)")));
 }
 
 TEST_CASE("each block of auto has the memory of sa", "[sss]") {
