@@ -53,7 +53,7 @@ TEST_CASE_METHOD(Scratch, "the holes of an input read as zeros, without being re
             "{ head -c 1500001 >/dev/null; refrain --verify; } <sparse | refrain -d | "
             "cmp - <(tail -c +1500002 sparse)"));
   FileSource file(File::open(path("sparse"), O_RDONLY, "sparse"));
-  std::mt19937_64 random(3);
+  std::mt19937_64 random(plain.size());
   for (int i = 0; i < 100; ++i) {
     const size_t offset = random() % plain.size();
     Text part(std::min(random() % (300 * KiB), plain.size() - offset), 1);
