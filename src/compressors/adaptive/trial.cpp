@@ -4,9 +4,11 @@
 // pipeline's output.
 #include <algorithm>
 #include <array>
+#include <vector>
 
 #include "compressors/adaptive/data_kind.hpp"
 #include "core/nested_pipeline.hpp"
+#include "core/work_meter.hpp"
 #include "io/byte_reader.hpp"
 #include "refrain/plugin.hpp"
 
@@ -60,21 +62,29 @@ class Trial final : public BlockCompressor {
       return;
     }
     const Context inner = context.with_memory(saturating_subtract(context.memory, plain.size()));
-    const auto attempt = [&](size_t number, Bytes bytes) {
+    const auto attempt = [&](size_t number, Bytes bytes, const Context& within) {
       Buffer encoded;
       write_varint(encoded, number);
-      pipelines_.at(number)->encode_block(bytes, encoded, inner);
+      pipelines_.at(number)->encode_block(bytes, encoded, within);
       return encoded;
     };
     const Bytes sample =
         plain.subspan((plain.size() - sample_size(plain.size())) / 2, sample_size(plain.size()));
     const bool samples = sample.size() < plain.size();
-    const size_t to_beat = samples ? attempt(0, sample).size() : 0;
-    Buffer best = attempt(0, plain);
+    // The samples come first, so that the amount of work on the block is known before it starts.
+    const auto size_of_sample = [&](size_t number) {
+      return attempt(number, sample, unmetered(inner)).size();
+    };
+    const size_t to_beat = samples ? size_of_sample(0) : 0;
+    std::vector<size_t> chosen{0};
     for (size_t number = 1; number < pipelines_.size(); ++number) {
-      if (samples && !is_promising(attempt(number, sample).size(), to_beat, digits)) continue;
-      Buffer encoded = attempt(number, plain);
-      if (encoded.size() < best.size()) best = std::move(encoded);
+      if (!samples || is_promising(size_of_sample(number), to_beat, digits)) chosen.push_back(number);
+    }
+    const WorkPart work(inner, chosen.size() * plain.size(), plain.size());
+    Buffer best;
+    for (const size_t number : chosen) {
+      Buffer encoded = attempt(number, plain, work.context());
+      if (best.empty() || encoded.size() < best.size()) best = std::move(encoded);
     }
     out.write(best.bytes());
   }

@@ -1,9 +1,11 @@
 // Codes bytes as runs of equal bytes. The model works once for each run, where `cm` works for each bit, and a
 // BWT of text has a run for about three bytes. See run_model.hpp and docs/formats/runs.md.
 #include <memory>
+#include <utility>
 
 #include "compressors/runs/run_model.hpp"
 #include "core/capabilities.hpp"
+#include "core/work_meter.hpp"
 #include "refrain/plugin.hpp"
 #include "simd/level.hpp"
 
@@ -42,8 +44,8 @@ void encode_runs(Bytes plain, const BranchTree& tree, Tables& tables, RangeEncod
   std::array<Slots, 1024> room{};
   SlotList symbols(room);
   RunModel model(symbols, tree, tables, plain[0]);
-  for (size_t start = 0; start < plain.size();) {
-    context.poll();
+  for (size_t start = 0, reported = 0; start < plain.size();) {
+    report_work(context, start - std::exchange(reported, start));
     while (start < plain.size() && symbols.room() >= model.max_symbols) {
       const size_t end = end_of_run(plain, start);
       model.code(
@@ -60,8 +62,8 @@ void decode_runs(Cursor in, const BranchTree& tree, Tables& tables, MutableBytes
   if (tree.path(byte).size == 0) throw_corrupt("a byte is out of range");
   RangeDecoder coder(in.rest());
   RunModel model(coder, tree, tables, byte);
-  for (size_t start = 0; start < plain.size();) {
-    context.poll();
+  for (size_t start = 0, reported = 0; start < plain.size();) {
+    report_work(context, start - std::exchange(reported, start));
     for (const size_t stop = std::min(plain.size(), start + piece_size); start < stop;) {
       const Link link = model.code({});
       if (link.extra < long_extra && start + 8 <= plain.size()) {
