@@ -160,8 +160,8 @@ TEST_CASE("the rules of the grammar are the distinct nodes of the tree, and expa
   texts.push_back({"several pieces", periodic_text(140'000, 777)});
   for (const auto& [name, plain] : texts) {
     INFO(name);
-    std::vector<Text> strings;
-    for (unsigned byte = 0; byte < hsp::first_rule; ++byte) strings.push_back({static_cast<uint8_t>(byte)});
+    std::vector<Text> strings(hsp::first_rule);
+    for (size_t byte = 0; byte < strings.size(); ++byte) strings[byte] = {static_cast<uint8_t>(byte)};
     std::vector<size_t> heights(strings.size());
     std::set<std::vector<uint64_t>> right_sides;
     size_t faults = 0;

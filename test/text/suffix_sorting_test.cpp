@@ -66,8 +66,8 @@ TEST_CASE("the last LMS substring is compared beyond its sorting key", "[suffix_
   // The alphabet decides how many symbols fit in a sorting key, and how many bits are left over.
   const uint32_t alphabet = GENERATE(8U, 256U, 1000U, 70'000U);
   for (const uint8_t last : {uint8_t{1}, uint8_t{7}}) {
-    std::vector<uint8_t> text;
-    for (size_t i = 0; i < 900 * 30; ++i) text.push_back(i % 30 == 0 ? 0 : 4);
+    std::vector<uint8_t> text(900 * 30, 4);
+    for (size_t i = 0; i < text.size(); i += 30) text[i] = 0;
     text.push_back(last);
     std::vector<uint32_t> order(text.size());
     sort_integer_suffixes(std::vector<uint32_t>(text.begin(), text.end()), alphabet, order);

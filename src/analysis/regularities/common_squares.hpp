@@ -25,7 +25,7 @@ class CommonSquares {
   struct Candidate {
     Square in_first;
     /// In the latest text.
-    uint64_t start;
+    uint64_t start = 0;
   };
   static constexpr uint64_t missing = unlimited;
 

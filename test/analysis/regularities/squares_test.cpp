@@ -61,6 +61,7 @@ std::vector<Repetition> runs_by_brute_force(const Text& text) {
     }
   }
   std::vector<Repetition> runs;
+  runs.reserve(periods.size());
   for (const auto& [range, period] : periods) runs.push_back({range.first, range.second, period});
   return runs;
 }

@@ -56,7 +56,7 @@ void check_against_text(const RunLengthIndex& index, const Text& plain) {
 Text index_file_of_run(uint64_t n) {
   struct Entry {
     std::optional<uint8_t> symbol;
-    uint64_t length, position;
+    uint64_t length = 0, position = 0;
   };
   const auto list_of = [&](std::initializer_list<Entry> entries) {
     Text list;

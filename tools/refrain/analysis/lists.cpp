@@ -52,7 +52,8 @@ std::optional<std::array<uint64_t, count>> next_positions(LineReader& lines, uin
     skip_spaces();
     // from_chars leaves this value in place if the number is too large.
     positions[i] = unlimited;
-    words[i] = {rest.data(), std::from_chars(rest.data(), rest.data() + rest.size(), positions[i]).ptr};
+    const char* const end = std::from_chars(rest.data(), rest.data() + rest.size(), positions[i]).ptr;
+    words[i] = rest.substr(0, static_cast<size_t>(end - rest.data()));
     rest.remove_prefix(words[i].size());
     skip_spaces();
   }
