@@ -211,7 +211,7 @@ void FileSource::expect_unchanged() const {
 size_t FileSource::read(MutableBytes out) {
   // Do not read again after the end: a terminal would wait for more input.
   if (ended_) return 0;
-  if (position_ >= size_.value_or(unlimited)) return read_past_size(out);
+  if (position_ >= size_.value_or(may_grow_ ? 0 : unlimited)) return read_past_size(out);
   if (seekable()) out = out.first(std::min(out.size(), size() - position_));
   if (!holes_.empty()) {
     read_at(claim(out.size()).offset, out);
@@ -241,6 +241,8 @@ size_t FileSource::read_past_size(MutableBytes out) {
 }
 
 void FileSource::expect_hash(uint64_t hash) {
+  // A hole may have been filled since.
+  holes_.clear();
   Slice content(*this);
   Hasher hasher;
   copy_all(content, hasher);

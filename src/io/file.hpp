@@ -74,7 +74,7 @@ class FileSource final : public ClaimableSource, public ConcurrentSource {
 
   /// Makes a file that grows, such as a log, end at the size that it had. Its time of modification then
   /// proves nothing, so the reader must call expect_hash() if has_grown().
-  void allow_growth() { may_grow_ = seekable(); }
+  void allow_growth() { may_grow_ = seekable() || (S_ISREG(opened_.st_mode) && opened_.st_size == 0); }
   /// Whether the end was reached in that way.
   [[nodiscard]] bool has_grown() const { return has_grown_; }
   /// Reads it again, and throws unless it has this hash64().

@@ -35,6 +35,19 @@ class Files(Case):
             self.assertSame(file.read(10) + file.read(), SMALL)
         self.assertFalse(holder.closed)
 
+    def test_a_full_pipe_that_does_not_block_is_an_error(self):
+        reading, writing = os.pipe()
+        os.set_blocking(writing, False)
+        with open(reading, "rb"), open(writing, "wb", buffering=0) as pipe, self.assertRaises(BlockingIOError):
+            with refrain.open(pipe, "wb") as file:
+                file.write(random.Random(1).randbytes(2 << 20))
+
+    def test_the_reference_is_not_overwritten(self):
+        self.path.write_bytes(SMALL)
+        with self.assertRaises(ValueError):
+            refrain.open(self.path, "w", reference=self.path)
+        self.assertSame(self.path.read_bytes(), SMALL)
+
     def test_text(self):
         with refrain.open(self.path, "xt", encoding="utf-16", newline="\r\n") as file:
             file.write("größer\nzwei\n")

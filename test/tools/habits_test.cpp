@@ -51,13 +51,14 @@ TEST_CASE_METHOD(Sample, "-r takes the files that suit the mode, and follows no 
   const Outcome packing = run({"-r", "--rm", "tree"});
   CHECK(packing.status == 0);
   CHECK(packing.err ==
+        "refrain: tree/.refrain-abcdef: skipped, since it is named like a temporary file of refrain\n"
         "refrain: tree/fifo: skipped, since it is not a regular file\n"
         "refrain: tree/link: skipped, since it is a symbolic link\n"
         "refrain: tree/sub/loop: skipped, since it is a symbolic link\n");
   CHECK(files() == "tree/b.rfn tree/old.rfn tree/sub/a.rfn\n");
-  CHECK(
-      shell("rm tree/fifo tree/link tree/sub/loop; echo other >tree/c; refrain -r tree/empty; "
-            "refrain -rdc tree | cmp - <(cat data data; echo one)"));
+  CHECK(shell(
+      "rm tree/.refrain-abcdef tree/fifo tree/link tree/sub/loop; echo other >tree/c; refrain -r tree/empty; "
+      "refrain -rdc tree | cmp - <(cat data data; echo one)"));
   CHECK(run({"-rtv", "tree/"}).err == "tree/b.rfn: ok\ntree/old.rfn: ok\ntree/sub/a.rfn: ok\n");
   CHECK_FAILS(run({"-r", "tree", "-o", "out"}), 2, "-o takes one input");
   CHECK_FAILS(run({"tree"}), 1, "use -r");

@@ -41,8 +41,10 @@ TEST_CASE_METHOD(Scratch, "long runs of zeros come back as holes", "[cli][sparse
     const bool is_full = name == "appended" || name == "full" || name == "overwritten";
     CHECK((size_on_disk(path(name)) < plain.size() / 4) == !is_full);
   }
-  CHECK(shell(with_faults("no-truncate") + "refrain -d a.rfn -o written"));
-  CHECK(holds("written", plain));
+  for (const std::string fault : {"no-truncate", "idle-truncate"}) {
+    CHECK(shell(with_faults(fault) + "refrain -df a.rfn -o written"));
+    CHECK(holds("written", plain));
+  }
 }
 
 TEST_CASE_METHOD(Scratch, "the holes of an input read as zeros, without being read", "[cli][sparse]") {
@@ -89,8 +91,21 @@ TEST_CASE_METHOD(Scratch, "a file that grows is archived as it was, and kept", "
   }
 }
 
+TEST_CASE_METHOD(Scratch, "a file that is empty at the start may grow too", "[cli][growth]") {
+  write("log", {});
+  const Outcome outcome = shell(with_faults("grow") + "refrain --rm log");
+  CHECK(outcome.failed(0, "the archive holds its first 0 bytes"));
+  CHECK(decompress(read("log.rfn")).empty());
+  CHECK_FALSE(read("log").empty());
+}
+
+TEST_CASE_METHOD(Scratch, "a hole that is filled while the file grows is a change", "[cli][growth]") {
+  REQUIRE(shell("truncate -s 1M log; echo end >>log"));
+  CHECK_FAILS(shell(with_faults("grow edit") + "refrain log"), 1, "changed while it was being read");
+}
+
 TEST_CASE_METHOD(Sample, "a file system that cannot rename gets the output, or nothing", "[cli][rename]") {
-  const std::string faults = GENERATE("no-rename", "no-rename fuse");
+  const std::string faults = GENERATE("no-rename", "no-rename fuse", "no-rename fuse keep-open-files");
   CAPTURE(faults);
   CHECK(shell(with_faults(faults) + R"(
     chmod 640 data; touch -d @1000 data; refrain --verify data -o out; cmp out packed.rfn
@@ -109,8 +124,8 @@ TEST_CASE_METHOD(Sample, "a file system that cannot rename gets the output, or n
 
 TEST_CASE_METHOD(Sample, "a signal removes a target that is written directly", "[cli][rename]") {
   Process process =
-      start("ASAN_OPTIONS=verify_asan_link_order=0 FAULTS='no-rename fuse' LD_PRELOAD=$1 exec refrain -o out",
-            {fixture_path("faults")});
+      start("ASAN_OPTIONS=verify_asan_link_order=0 FAULTS=$2 LD_PRELOAD=$1 exec refrain -o out",
+            {fixture_path("faults"), GENERATE("no-rename fuse", "no-rename fuse keep-open-files")});
   REQUIRE(eventually([&] { return is_intact({"out"}); }));
   process.signal(SIGTERM);
   CHECK(process.finish().status == 128 + SIGTERM);

@@ -1,6 +1,7 @@
 """Archives as file objects."""
 
 import builtins
+import errno
 import fcntl
 import io
 import os
@@ -22,6 +23,8 @@ def start_writing(task: Task, file: IO[bytes], path: StrOrBytesPath | None, appe
         # A raw file may take only a part, and many file-like objects return no count.
         while piece and isinstance(count := file.write(piece), int):
             piece = piece[count:]
+        if piece and isinstance(file, io.RawIOBase):
+            raise BlockingIOError(errno.EAGAIN, "the file is non-blocking, and takes no more")
 
     if path is None or not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
         task.start_compressing(write)
@@ -64,7 +67,10 @@ class RefrainFile(io.BufferedIOBase):
             path = filename
             if not reads:
                 # Wrong options must not cost the file's old content.
-                options["reference"] = None
+                reference, options["reference"] = options.get("reference"), None
+                if isinstance(reference, (str, os.PathLike)) and os.path.exists(path):
+                    if os.path.samefile(path, reference):
+                        raise ValueError("the file to write is also the reference")
                 Task(Settings(options), None).start_compressing(len)
             self._file = builtins.open(path, mode[0] + "b", buffering=0)
             self._owns_file = True

@@ -106,6 +106,10 @@ File PendingFile::create_target(bool replace) {
 PendingFile::~PendingFile() {
   if (path_.empty()) return;
   SignalGuard guard;
+  {
+    // An object store may refuse to remove a file that is still being written.
+    const File closed = std::move(file_);
+  }
   unlink(path_.c_str());
   guard.forget(path_);
 }

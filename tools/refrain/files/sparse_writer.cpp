@@ -50,12 +50,15 @@ void SparseWriter::write(const File& file, Bytes bytes) {
   size_ += bytes.size();
 }
 
-// Some file systems, such as mounted object stores, can only append bytes.
+// Some file systems, such as mounted object stores, can only append bytes, and not all of them say so.
 bool SparseWriter::add_hole(const File& file, size_t size) {
   const off_t end = lseek(file.descriptor(), 0, SEEK_END);
-  has_failed_ = end < 0 || ftruncate(file.descriptor(), end + static_cast<off_t>(size)) != 0;
-  in_hole_ = !has_failed_;
-  if (in_hole_ && lseek(file.descriptor(), 0, SEEK_END) < 0) file.fail("write");
+  const off_t wanted = end + static_cast<off_t>(size);
+  const bool accepted = end >= 0 && ftruncate(file.descriptor(), wanted) == 0;
+  const off_t now = accepted ? lseek(file.descriptor(), 0, SEEK_END) : end;
+  if (now != end && now != wanted) file.fail("write");
+  in_hole_ = now != end;
+  has_failed_ = !in_hole_;
   return in_hole_;
 }
 

@@ -25,12 +25,13 @@ void walk_tree(const std::string& directory, Invocation& invocation,
   if (error) report(directory, "cannot list", error);
   std::ranges::sort(paths);
   for (const fs::path& path : paths) {
-    if (is_pending_name(path.filename().native())) continue;
     const fs::file_status status = fs::symlink_status(path, error);
     if (error) {
       report(path, "cannot examine", error);
     } else if (fs::is_directory(status)) {
       walk_tree(path, invocation, visit);
+    } else if (is_pending_name(path.filename().native())) {
+      warn(printable(path.native()) + ": skipped, since it is named like a temporary file of refrain");
     } else if (fs::is_regular_file(status)) {
       visit(path);
     } else {

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <atomic>
+#include <cerrno>
 #include <tuple>
 #include <vector>
 
@@ -34,7 +35,12 @@ sigset_t fatal_set() {
 void tidy_up_and_die(int number) {
   // Never unlocked, so that no file is created or put in place from here on.
   lock_doomed();
-  for (const char* const path : doomed_paths) unlink(path);
+  for (const char* const path : doomed_paths) {
+    if (unlink(path) == 0 || errno != EPERM) continue;
+    // An object store may refuse to remove a file that is still being written.
+    closefrom(STDERR_FILENO + 1);
+    unlink(path);
+  }
   if (line_is_dirty) std::ignore = write(STDERR_FILENO, "\r\033[K", 4);
   std::signal(number, SIG_DFL);
   sigset_t only;
