@@ -30,8 +30,8 @@ uint64_t digest_memory(const Settings& settings) {
 uint64_t matching_memory(const Settings& settings, uint64_t ring_size, uint64_t size) {
   // The parts of a chunk of FASTA, for each chunk that is filtered at once.
   const uint64_t filtering = std::min(size, Matcher::round_chunks(settings) * chunk_size);
-  return digest_memory(settings) + Past::memory + filtering + settings.table +
-         Matcher::memory(settings, size) + History::memory(ring_size);
+  return digest_memory(settings) + filtering + settings.table + Matcher::memory(settings, size) +
+         History::memory(ring_size);
 }
 
 // The block being coded and the one being built.

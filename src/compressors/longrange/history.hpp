@@ -22,7 +22,7 @@ class History {
   static uint64_t batch_chunks(uint64_t ring_size) {
     return std::min<uint64_t>(ring_size / min_ring_size, 4);
   }
-  /// For all readers together.
+  /// For all readers together, and for the Past that they read.
   static uint64_t readers_memory(uint64_t ring_size) { return std::min(ring_size / 2, 32 * MiB); }
   static uint64_t memory(uint64_t ring_size) { return ring_size + readers_memory(ring_size); }
 

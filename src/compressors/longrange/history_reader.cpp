@@ -15,8 +15,9 @@ constexpr uint64_t kept_for_thread = 384 * KiB;
 HistoryReader::HistoryReader(const History& history, size_t readers)
     : history_(history),
       past_(history.past()),
-      cache_size_(std::max(saturating_subtract(History::readers_memory(history.ring_size()) / readers,
-                                               kept_for_thread) /
+      cache_size_(std::max(saturating_subtract(
+                               (History::readers_memory(history.ring_size()) - Past::memory) / readers,
+                               kept_for_thread) /
                                page_size,
                            max_read_ahead) *
                   page_size) {}

@@ -14,7 +14,7 @@ uint64_t fixed_decoding_memory(const BlockCodec& codec, uint64_t ring_size) {
   // For each chunk of a batch: the restored chunk, and the parts from which FASTA is joined.
   const uint64_t restoring =
       codec.filters() != Filters::none ? 4 * chunk_size * History::batch_chunks(ring_size) : 0;
-  return History::memory(ring_size) + Past::memory + restoring;
+  return History::memory(ring_size) + restoring;
 }
 
 History& Kept::prepare_history(const BlockCodec& codec, bool can_replay, const Context& context) {

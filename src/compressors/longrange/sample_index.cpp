@@ -56,10 +56,15 @@ void SampleIndex::insert(std::span<const SampleList> lists, std::span<const uint
   uint64_t count = 0;
   for (const SampleList& list : lists) count += list.entries_.size();
   table_.reserve(entries_ + count, context);
+  const uint64_t usual_room = (4 * count / partitions_.size()) + least_for_task;
   const size_t tasks = std::clamp<size_t>(count / least_for_task, 1, partitions_.size());
   parallel_for(context, tasks, [&](size_t task) {
-    for (size_t number = task; number < partitions_.size(); number += tasks)
+    for (size_t number = task; number < partitions_.size(); number += tasks) {
+      // A short period puts a whole round into one partition. In time, each would keep room for so much.
+      if (Partition& partition = partitions_[number]; partition.samples.capacity() > usual_room)
+        partition = {.entries = partition.entries};
       insert_partition(number, lists, places, first_source);
+    }
   });
   entries_ = 0;
   for (const Partition& partition : partitions_) entries_ += partition.entries;

@@ -93,10 +93,10 @@ class SampleIndex {
  private:
   // On cache lines of its own, since neighbours are written by different threads.
   struct alignas(64) Partition {
-    std::vector<uint64_t> samples;
-    std::vector<Candidate> candidates;
+    std::vector<uint64_t> samples{};
+    std::vector<Candidate> candidates{};
     // Where those of each list start, and where the last ones end.
-    std::vector<uint32_t> list_starts;
+    std::vector<uint32_t> list_starts{};
     uint64_t entries = 0;
   };
 
