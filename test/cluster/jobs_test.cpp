@@ -227,9 +227,9 @@ TEST_CASE("content that does not match its hash fails on any number of ranks", "
 TEST_CASE("recovery data after the payload repairs damage in any group", "[cluster]") {
   const auto [share, size] = GENERATE(table<unsigned, size_t>({{50, 560000}, {1000, 150000}}));
   const Text block = random_text(size, 1);
-  const Text archive = written_by(3, [&, share = share](SharedFile& out, Team& team) {
+  const Text archive = written_by(3, [&, thousandths = share](SharedFile& out, Team& team) {
     // With two stripes, a group has at most 1 MB. Correcting does not look into the blocks.
-    cluster::SharedMember member(out, {.spec = "zstd@1", .recovery = share}, team, 2);
+    cluster::SharedMember member(out, {.spec = "zstd@1", .recovery = thousandths}, team, 2);
     std::vector<EncodedBlock> blocks(1);
     blocks[0].plain_size = 1;
     blocks[0].bytes.write(block);
