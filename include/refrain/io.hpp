@@ -82,6 +82,8 @@ class REFRAIN_API MemorySource final : public Source, public RandomSource {
   [[nodiscard]] std::uint64_t size() const override { return bytes_.size(); }
   [[nodiscard]] std::optional<std::uint64_t> size_hint() const override { return bytes_.size(); }
   RandomSource* replay() override { return this; }
+  /// How many bytes read() has returned.
+  [[nodiscard]] std::size_t position() const { return position_; }
 
  private:
   Bytes bytes_;

@@ -2,13 +2,32 @@
 
 #include <utility>
 
+#include "io/file.hpp"
+
 namespace refrain {
+namespace {
+
+// The interface has no position, and cannot gain one, so it is known only for the library's own sources.
+// Their replay is safe on any number of threads.
+std::optional<uint64_t> position_of(const Source& in) {
+  if (const auto* const file = dynamic_cast<const FileSource*>(&in)) return file->position();
+  if (const auto* const memory = dynamic_cast<const MemorySource*>(&in)) return memory->position();
+  return std::nullopt;
+}
+
+}  // namespace
 
 RemainingSource::RemainingSource(Source& in) : in_(in), size_(in.size_hint()), replay_(in.replay()) {
-  if (replay_ == nullptr || replay_starts_here()) return;
-  // The input is then treated like a pipe.
-  replay_ = nullptr;
-  size_.reset();
+  if (replay_ == nullptr) return;
+  if (const std::optional<uint64_t> position = position_of(in)) {
+    if (*position == 0) return;
+    replay_ = &tail_.emplace(*replay_, std::min(*position, replay_->size()));
+    size_ = replay_->size();
+  } else if (!replay_starts_here()) {
+    // The input is then treated like a pipe.
+    replay_ = nullptr;
+    size_.reset();
+  }
 }
 
 void RemainingSource::read_head() {

@@ -20,12 +20,25 @@ class RemainingSource final : public ClaimableSource {
   RandomSource* replay() override { return replay_; }
 
  private:
+  class Tail final : public ConcurrentSource {
+   public:
+    Tail(RandomSource& whole, uint64_t start) : whole_(whole), start_(start) {}
+
+    [[nodiscard]] uint64_t size() const override { return whole_.size() - start_; }
+    void read_at(uint64_t offset, MutableBytes out) override { whole_.read_at(start_ + offset, out); }
+
+   private:
+    RandomSource& whole_;
+    uint64_t start_;
+  };
+
   void read_head();
   bool replay_starts_here();
 
   Source& in_;
   std::optional<uint64_t> size_;
   RandomSource* replay_;
+  std::optional<Tail> tail_;
   // What was read to check the replay, and is yet to be passed on. A Buffer of this size would keep a huge
   // page for recycling until the job ends.
   LargeArray<uint8_t> head_;

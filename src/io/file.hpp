@@ -69,6 +69,7 @@ class FileSource final : public ClaimableSource, public ConcurrentSource {
 
   [[nodiscard]] const File& file() const { return file_; }
   [[nodiscard]] bool seekable() const { return size_.has_value(); }
+  [[nodiscard]] uint64_t position() const { return position_; }
   /// Throws if a regular file was modified since it was opened. Reaching the end calls it.
   void expect_unchanged() const;
 

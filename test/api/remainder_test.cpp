@@ -36,7 +36,7 @@ class PreallocatedSink final : public Sink {
   MemorySource whole_{storage_};
 };
 
-// A source of each kind, from which `used` bytes have been read.
+// A source of each kind, from which `used` bytes have been read. The library's own come first.
 std::vector<std::unique_ptr<Source>> used_sources(const Scratch& scratch, const Text& whole, size_t used) {
   scratch.write("whole", whole);
   std::vector<std::unique_ptr<Source>> sources;
@@ -79,6 +79,18 @@ TEST_CASE_METHOD(Scratch, "the rest of a partly read source is decoded and descr
   for (const auto& source : used_sources(*this, whole, before.size())) {
     const ArchiveDescription description = describe(*source);
     CHECK((description.members.size() == 1 && description.damage.empty()));
+  }
+}
+
+TEST_CASE_METHOD(Scratch, "the library's sources may stand at a later copy of their start", "[remainder]") {
+  const Text whole = Text(2 * MiB) + text("the end");
+  const auto sources = used_sources(*this, whole, 100);
+  for (const auto& source : std::span(sources).first(2)) {
+    RemainingSource remaining(*source);
+    REQUIRE(remaining.size_hint() == whole.size() - 100);
+    Text replayed(remaining.replay()->size());
+    remaining.replay()->read_at(0, replayed);
+    CHECK(std::ranges::equal(replayed, Bytes(whole).subspan(100)));
   }
 }
 
