@@ -19,7 +19,7 @@ template <unsigned rows>
 struct alignas(32 * rows) Lanes {
   static constexpr unsigned size = 8 * rows;
 
-  UnsignedRow row[rows];  // A std::array would drop the attribute of the type.
+  UnsignedRow row[rows]{};  // A std::array would drop the attribute of the type.
 
   /// Calls make(row, number) for each row.
   static Lanes from_rows(const auto& make) {
