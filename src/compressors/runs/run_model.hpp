@@ -52,7 +52,7 @@ struct Tables {
   Grid<Sixteen, BranchTree::max_nodes, 256> after_latest;
   Grid<Sixteen, BranchTree::max_nodes, 256> after_earlier;
 
-  std::array<Lengths, 256> own_lengths;
+  std::array<Lengths, 256> own_lengths{};
   Eight length_base;
   Grid<Eight, 16> by_mean;
   Grid<Eight, 16, 8> by_share;

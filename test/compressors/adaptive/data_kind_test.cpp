@@ -57,8 +57,8 @@ TEST_CASE("sift puts the cells of all kinds back in any order", "[adaptive]") {
                            random_bases(100 * cell, 3), random_text(100 * cell, 4)};
   std::mt19937_64 random(GENERATE(range(0U, 6U)));
   Text plain;
-  while (plain.size() < 100 * cell)
-    plain = std::move(plain) + part_of(sources.at(random() % 4), plain.size(), plain.size() + cell);
+  for (size_t start = 0; start < 100 * cell; start += cell)
+    plain = std::move(plain) + part_of(sources.at(random() % 4), start, start + cell);
   plain.resize(plain.size() - (random() % cell));
   const Text archive = compress(plain, {.spec = "sift(noop,encode(huff),acgt)"});
   CHECK((decompress(archive) == plain));
