@@ -175,8 +175,8 @@ TEST_CASE("a part's sources are the same whether they are traced or read", "[clu
   const Text archive = compress(plain, {.spec = "longrange(zstd(1),span=300K)", .threads = 1});
   MemorySource file(archive);
   const container::Member member = container::find_members(file).at(0);
-  const StoredMember stored{.spec = member.header.spec,
-                            .payload = std::make_shared<container::Payload>(file, member)};
+  StoredMember stored{.spec = member.header.spec,
+                      .payload = std::make_shared<container::Payload>(file, member)};
   longrange::BlockStore store(0);
   store.add_members({.stored = [&](size_t /*number*/) { return stored; }}, 1, rank_context);
 

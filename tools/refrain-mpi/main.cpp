@@ -62,7 +62,7 @@ class SharedOutput {
     path_ = text_of(team.broadcast(0, bytes_of(output_ ? output_->temporary_path() : "")).bytes());
     cli::SignalGuard guard;
     try {
-      file_.emplace(path_, request.output, SharedFile::Access::write);
+      file_ = std::make_unique<SharedFile>(path_, request.output, SharedFile::Access::write);
     } catch (const SystemError& error) {
       throw Error(ErrorCode::io, error.what() + std::string("; all ranks must share its folder"));
     }
@@ -72,7 +72,7 @@ class SharedOutput {
   SharedOutput& operator=(const SharedOutput&) = delete;
   ~SharedOutput() { cli::SignalGuard().forget(path_); }
 
-  SharedFile& file() { return file_.value(); }
+  SharedFile& file() { return *file_; }
   void commit(const cli::Input& input) {
     if (output_) output_->commit(&input);
   }
@@ -80,7 +80,7 @@ class SharedOutput {
  private:
   std::optional<cli::Output> output_;
   std::string path_;
-  std::optional<SharedFile> file_;
+  std::unique_ptr<SharedFile> file_;
 };
 
 void convert(const Request& request, Team& team, const MpiCommunicator& ranks) {

@@ -40,7 +40,7 @@ class BlockStore {
   };
   /// A block, or the gap after a stream.
   struct Entry {
-    uint64_t position;
+    uint64_t position = 0;
     Frame frame;
     std::optional<size_t> stream;
 

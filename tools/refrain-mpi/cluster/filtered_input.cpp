@@ -35,7 +35,7 @@ FilteredInput::CodeState FilteredInput::passed(CodeState state, uint64_t size) c
 FilteredInput::CodeState FilteredInput::state_before(Range part, Bytes plain) {
   if (filters_ < Filters::x86) return {};
   struct Effect {
-    uint64_t size;
+    uint64_t size = 0;
     CodeState after;
   };
   // A signature sets the address to at most the size of the part, which it cannot otherwise be from here.

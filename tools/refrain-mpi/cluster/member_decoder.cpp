@@ -25,9 +25,8 @@ class MemberDecoder {
         parts_(member.end.content_size, team.size(), std::min(context.memory / 4, max_part)),
         written_(out, offset, member.end.content_size),
         hash_(member.header.hash_kind, team) {
-    const StoredMember stored{
-        .spec = std::string(archived_spec_text(member.header)),
-        .payload = std::make_shared<container::Payload>(archive, member, context.memory / 8)};
+    StoredMember stored{.spec = std::string(archived_spec_text(member.header)),
+                        .payload = std::make_shared<container::Payload>(archive, member, context.memory / 8)};
     store_.add_members({.stored = [stored](size_t /*number*/) { return stored; }}, 1, context_);
     if (store_.end() != member.end.content_size)
       throw_corrupt("the block index does not agree with the end record");
@@ -64,9 +63,9 @@ class MemberDecoder {
     const uint64_t round_begin = parts_.of(round, 0).begin;
     bytes_.resize(part.size());
     round_in_memory_ = round;
-    std::optional<PartDecoder> decoder;
+    std::unique_ptr<PartDecoder> decoder;
     with_threads(context_, [&] {
-      decoder.emplace(store_, written_, part, bytes_.bytes(), context_);
+      decoder = std::make_unique<PartDecoder>(store_, written_, part, bytes_.bytes(), context_);
       decoder->fetch_before(round_begin);
       decoder->trace(round_begin, tracing_budget(part));
     });

@@ -185,7 +185,7 @@ void PartDecoder::trace(uint64_t floor, Budget budget) {
   // To this store, all before its first block is a reference file.
   const size_t first = store_.find(floor);
   BlockStore round(store_[first].position);
-  const auto excerpt = std::make_shared<Excerpt>(archive, store_, first, store_.find(part_.begin - 1));
+  auto excerpt = std::make_shared<Excerpt>(archive, store_, first, store_.find(part_.begin - 1));
   round.add(stream.codec, [excerpt] { return excerpt; }, {}, context_);
   try {
     if (resolve_requests(round, &written, missing_, max_steps, context_)) missing_.clear();

@@ -11,7 +11,7 @@ SharedFile::SharedFile(std::string path, std::string name, Access access)
 }
 
 void SharedFile::open() {
-  file_.emplace(File::open(path_, access_ == Access::write ? O_RDWR : O_RDONLY, name_));
+  file_ = std::make_unique<File>(File::open(path_, access_ == Access::write ? O_RDWR : O_RDONLY, name_));
 }
 
 void SharedFile::read_at(uint64_t offset, MutableBytes out) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <atomic>
-#include <optional>
+#include <memory>
 
 #include "cluster/team.hpp"
 #include "io/concurrent.hpp"
@@ -33,7 +33,7 @@ class SharedFile final : public ConcurrentSource {
   std::string path_;
   std::string name_;
   Access access_;
-  std::optional<File> file_;
+  std::unique_ptr<File> file_;
   std::atomic<uint64_t> read_ = 0;
   uint64_t written_ = 0;
 };

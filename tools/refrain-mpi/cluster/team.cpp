@@ -17,7 +17,7 @@ bool is_failure(uint64_t word) { return (word & failure_flag) != 0; }
 void Team::run(const std::function<void()>& work) {
   std::string failure;
   try {
-    guard_allocation(work);
+    guard_allocation([&] { work(); });
   } catch (const TeamError&) {
     throw;
   } catch (const std::exception& error) {
