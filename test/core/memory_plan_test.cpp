@@ -85,7 +85,7 @@ TEST_CASE("a level adapts to a tight limit, where the same spec from a user is r
 TEST_CASE("a level runs without its first stage rather than be refused", "[pipeline]") {
   const Text plain = wordy_text(MiB, 1);
   CHECK(spec_of(compress(plain, {.level = 6})).starts_with("inflate"));
-  CHECK(spec_of(compress(plain, {.level = 6, .memory = 86 * MiB})).starts_with("longrange"));
+  CHECK(spec_of(compress(plain, {.level = 6, .memory = 80 * MiB})).starts_with("longrange"));
 }
 
 TEST_CASE("under any memory limit, the threads leave no trace", "[pipeline]") {

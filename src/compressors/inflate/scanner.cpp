@@ -213,10 +213,11 @@ class Scanner::Level {
 
   void end_piece() {
     if (!piece_) return;
-    piece_->end = position();
-    piece_->content_end = layer().text.size();
-    piece_->block_count = layer().blocks.size() - piece_->first_block;
-    layer().pieces.push_back(*piece_);
+    auto& piece = *piece_;
+    piece.end = position();
+    piece.content_end = layer().text.size();
+    piece.block_count = layer().blocks.size() - piece.first_block;
+    layer().pieces.push_back(piece);
     piece_.reset();
   }
 

@@ -86,7 +86,9 @@ class InductionScan {
     order_[rank] = static_cast<Index>(position) | (Index{flagged} * before_is_s);
     // Bytes fill a few buckets steadily, but too many for the processor to prefetch by itself.
     if (sizeof(Symbol) == 1)
-      __builtin_prefetch(order_.data() + (type == Type::l ? rank + two_lines : rank - two_lines), 1);
+      __builtin_prefetch(order_.data() + (type == Type::l ? std::min(rank + two_lines, order_.size())
+                                                          : saturating_subtract(rank, two_lines)),
+                         1);
     observe_(rank, position, before);
     return rank;
   }

@@ -46,7 +46,8 @@ class Axis {
       const double decade = std::pow(10, std::floor(std::log10((high_ - low_) / 3)));
       const double steps = (high_ - low_) / decade;
       const double step = decade * (steps > 15 ? 5 : steps > 7 ? 2 : 1);
-      for (double n = std::ceil(low_ / step); n * step <= high_; ++n) values.push_back(n * step);
+      const double first = std::ceil(low_ / step);
+      for (int n = 0; (first + n) * step <= high_; ++n) values.push_back((first + n) * step);
       return values;
     }
     for (auto power = static_cast<int>(std::floor(std::log10(low_))); std::pow(10, power) <= high_; ++power) {
