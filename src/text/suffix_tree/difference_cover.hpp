@@ -74,10 +74,11 @@ class SuffixComparator {
     return (2 * samples * sizeof(Index)) + RangeMinimum<Index>::memory(samples);
   }
 
+  /// Either suffix may be the empty one.
   [[nodiscard]] bool less(size_t a, size_t b) const {
     const size_t shift = Cover::shift(a, b);
     const size_t room = text_.size() - std::max(a, b);
-    const int order = std::memcmp(&text_[a], &text_[b], std::min(shift, room));
+    const int order = std::memcmp(text_.data() + a, text_.data() + b, std::min(shift, room));
     if (order != 0) return order < 0;
     return room <= shift ? a > b : rank(a + shift) < rank(b + shift);
   }
