@@ -139,13 +139,13 @@ bool fits_memory(const Spec& resolved, uint64_t memory, uint64_t size) {
 std::vector<uint64_t> share_memory(std::span<const PipelineStage> stages, Direction direction,
                                    uint64_t memory, uint64_t size) {
   std::vector<uint64_t> shares;
-  std::vector<double> weights;
-  double total_weight = 0;
+  std::vector<uint64_t> greatest_needs;
   for (const PipelineStage& stage : stages) {
     shares.push_back(need_of(stage, direction, size));
-    total_weight +=
-        weights.emplace_back(need_of(stage, direction, size > 0 ? size : large_input) + base_weight);
+    greatest_needs.push_back(need_of(stage, direction, size > 0 ? size : large_input));
   }
+  // An unknown input is refused only once too much has arrived. If any input fits, it must never be.
+  if (chain_need(greatest_needs) <= memory) shares = greatest_needs;
   const uint64_t total = chain_need(shares);
 
   const PipelineStage& largest =
@@ -159,8 +159,11 @@ std::vector<uint64_t> share_memory(std::span<const PipelineStage> stages, Direct
   }
 
   const auto left_over = static_cast<double>(std::min(memory - total, max_content_size));
+  const auto weight = [&](size_t i) { return static_cast<double>(greatest_needs[i] + base_weight); };
+  double total_weight = 0;
+  for (size_t i = 0; i < shares.size(); ++i) total_weight += weight(i);
   for (size_t i = 0; i < shares.size(); ++i)
-    shares[i] += static_cast<uint64_t>(left_over * (weights[i] / total_weight));
+    shares[i] += static_cast<uint64_t>(left_over * (weight(i) / total_weight));
   return shares;
 }
 

@@ -52,6 +52,13 @@ TEST_CASE("the planner leaves no room for doubling what it has halved", "[pipeli
   }
 }
 
+TEST_CASE("a limit that suffices for any input also does if the size is unknown", "[pipeline]") {
+  const std::vector<PipelineStage> stages = make_stages(resolve(level_spec(6)), Direction::decode);
+  const uint64_t memory = budget_for(192 * MiB).modules;
+  CHECK(share_memory(stages, Direction::decode, memory, 0) ==
+        share_memory(stages, Direction::decode, memory, GiB));
+}
+
 TEST_CASE("a caller is told of a limit that costs much, and of one that would not", "[pipeline]") {
   const Text plain = random_text(5 * MiB, 1);
   const auto run = [&](uint64_t memory) {
