@@ -59,7 +59,7 @@ class Files(Case):
         for _ in range(3):
             with refrain.open(self.path, "ab") as file:
                 file.write(SMALL)
-        self.assertLess(self.path.stat().st_size, len(refrain.compress(SMALL)) + 2000)
+        self.assertLess(self.path.stat().st_size, 1.2 * len(refrain.compress(SMALL)))
         with self.path.open("ab") as raw, refrain.open(raw, "a") as file:
             file.write(b"end")
         for source in self.path, Pipe(self.path.read_bytes()):
