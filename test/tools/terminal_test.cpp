@@ -116,4 +116,16 @@ TEST_CASE_METHOD(Scratch, "long work gets a progress bar that fits the terminal 
   CHECK(unknown_size.shows("\r\033[K"));
 }
 
+TEST_CASE_METHOD(Scratch, "a costly memory limit is named only on a terminal, on a line of its own",
+                 "[cli]") {
+  const Text plain = random_text(5 * MiB, 1);
+  CHECK(run({"--memory", "42M"}, plain));
+  Terminal terminal;
+  Process process = start("exec refrain --memory 42M --progress 2>&3", {}, terminal.descriptor());
+  REQUIRE(terminal.shows("\033[K"));
+  process.feed(plain);
+  CHECK(process.finish());
+  CHECK(terminal.shows("\r\033[Krefrain: standard input: the memory limit has probably"));
+}
+
 }  // namespace refrain::test

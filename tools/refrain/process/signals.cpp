@@ -90,4 +90,6 @@ void erase_line_on_signal(bool erase) {
   line_is_dirty = erase;
 }
 
+bool line_needs_erasing() { return line_is_dirty; }
+
 }  // namespace refrain::cli

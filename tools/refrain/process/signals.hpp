@@ -24,5 +24,6 @@ class SignalGuard {
 
 /// Says whether the terminal's last line holds something that a signal should erase.
 void erase_line_on_signal(bool erase);
+bool line_needs_erasing();
 
 }  // namespace refrain::cli

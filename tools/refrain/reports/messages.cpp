@@ -7,6 +7,7 @@
 #include <cstdio>
 
 #include "io/file.hpp"
+#include "process/signals.hpp"
 #include "reports/text.hpp"
 
 namespace refrain::cli {
@@ -26,7 +27,9 @@ bool is_watched() { return chosen_verbosity != Verbosity::quiet && isatty(STDERR
 void write_message(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
 
 void warn(const std::string& text) {
-  if (chosen_verbosity != Verbosity::quiet) write_message("refrain: " + text + "\n");
+  if (chosen_verbosity == Verbosity::quiet) return;
+  // A progress bar is drawn again on the next line.
+  write_message((line_needs_erasing() ? "\r\033[Krefrain: " : "refrain: ") + text + "\n");
 }
 
 std::function<void(const std::string&)> warnings_about(std::string name) {
