@@ -1,7 +1,7 @@
 #pragma once
 
-#include "api/job.hpp"
 #include "container/member_index.hpp"
+#include "runtime/job.hpp"
 
 namespace refrain {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "container/member.hpp"
-#include "core/resolve.hpp"
+#include "pipeline/resolve.hpp"
 
 namespace refrain {
 

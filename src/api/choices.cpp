@@ -1,6 +1,6 @@
 #include "api/choices.hpp"
 
-#include "core/spec.hpp"
+#include "pipeline/spec.hpp"
 
 namespace refrain {
 namespace {

@@ -8,12 +8,12 @@
 #include "api/remainder.hpp"
 #include "api/stored_members.hpp"
 #include "container/member_writer.hpp"
-#include "core/instantiate.hpp"
-#include "core/memory_plan.hpp"
-#include "core/registry.hpp"
-#include "core/resources.hpp"
 #include "io/file.hpp"
 #include "io/streams.hpp"
+#include "pipeline/instantiate.hpp"
+#include "pipeline/memory_plan.hpp"
+#include "pipeline/registry.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain {
 namespace {

@@ -4,7 +4,7 @@
 #include <atomic>
 
 #include "container/content_hash.hpp"
-#include "core/parallel.hpp"
+#include "runtime/parallel.hpp"
 
 namespace refrain {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "api/job.hpp"
 #include "container/archive_reader.hpp"
 #include "container/corrected_archive.hpp"
+#include "runtime/job.hpp"
 
 namespace refrain {
 

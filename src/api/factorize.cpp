@@ -1,7 +1,7 @@
-#include "api/job.hpp"
 #include "api/remainder.hpp"
-#include "core/instantiate.hpp"
-#include "core/parallel.hpp"
+#include "pipeline/instantiate.hpp"
+#include "runtime/job.hpp"
+#include "runtime/parallel.hpp"
 
 namespace refrain {
 

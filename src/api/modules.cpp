@@ -1,4 +1,4 @@
-#include "core/registry.hpp"
+#include "pipeline/registry.hpp"
 #include "refrain/refrain.hpp"
 
 namespace refrain {

@@ -3,7 +3,7 @@
 #include <mutex>
 #include <set>
 
-#include "core/registry.hpp"
+#include "pipeline/registry.hpp"
 #include "refrain/refrain.hpp"
 
 namespace refrain {

@@ -6,8 +6,8 @@
 #include "api/salvage.hpp"
 #include "api/stored_members.hpp"
 #include "container/member_index.hpp"
-#include "core/parallel.hpp"
-#include "core/redecoded.hpp"
+#include "pipeline/redecoded.hpp"
+#include "runtime/parallel.hpp"
 
 namespace refrain {
 namespace {

@@ -3,10 +3,10 @@
 #include <memory>
 #include <optional>
 
-#include "api/job.hpp"
 #include "container/member.hpp"
-#include "core/pipeline.hpp"
 #include "io/checked_source.hpp"
+#include "pipeline/pipeline.hpp"
+#include "runtime/job.hpp"
 
 namespace refrain {
 

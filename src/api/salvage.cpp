@@ -4,7 +4,7 @@
 #include "api/content_sink.hpp"
 #include "api/remainder.hpp"
 #include "api/stored_members.hpp"
-#include "core/salvage.hpp"
+#include "pipeline/salvage.hpp"
 
 namespace refrain {
 namespace {

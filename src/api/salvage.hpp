@@ -1,9 +1,9 @@
 #pragma once
 
-#include "api/job.hpp"
 #include "api/reference.hpp"
 #include "container/damaged_file.hpp"
 #include "container/survey.hpp"
+#include "runtime/job.hpp"
 
 namespace refrain {
 

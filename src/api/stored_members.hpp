@@ -2,7 +2,7 @@
 
 #include "api/correction.hpp"
 #include "container/member.hpp"
-#include "core/surroundings.hpp"
+#include "pipeline/surroundings.hpp"
 
 namespace refrain {
 

@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain {
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <array>
 
-#include "core/parallel_sort.hpp"
 #include "io/pages.hpp"
+#include "runtime/parallel_sort.hpp"
 
 namespace refrain {
 

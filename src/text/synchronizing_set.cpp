@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <vector>
 
-#include "core/parallel.hpp"
-#include "core/resources.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/resources.hpp"
 #include "text/sample_scanner.hpp"
 
 namespace refrain {

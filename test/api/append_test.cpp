@@ -1,9 +1,9 @@
 #include <catch2/catch.hpp>
 
 #include "container/member.hpp"
-#include "core/memory_plan.hpp"
-#include "core/resolve.hpp"
 #include "io/streams.hpp"
+#include "pipeline/memory_plan.hpp"
+#include "pipeline/resolve.hpp"
 #include "support/damage.hpp"
 #include "support/scratch.hpp"
 

@@ -1,10 +1,10 @@
 #include <catch2/catch.hpp>
 
 #include "conformance/checks.hpp"
-#include "core/memory_plan.hpp"
-#include "core/pipeline.hpp"
-#include "core/resolve.hpp"
-#include "core/units.hpp"
+#include "pipeline/memory_plan.hpp"
+#include "pipeline/pipeline.hpp"
+#include "pipeline/resolve.hpp"
+#include "runtime/units.hpp"
 #include "support/genomes.hpp"
 #include "support/harness.hpp"
 #include "support/scratch.hpp"

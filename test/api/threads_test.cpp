@@ -3,8 +3,8 @@
 #include <catch2/catch.hpp>
 #include <thread>
 
-#include "api/job.hpp"
 #include "io/spool.hpp"
+#include "runtime/job.hpp"
 
 namespace refrain::test {
 namespace {

@@ -2,9 +2,9 @@
 #include <catch2/catch.hpp>
 #include <random>
 
-#include "core/instantiate.hpp"
-#include "core/registry.hpp"
 #include "io/streams.hpp"
+#include "pipeline/instantiate.hpp"
+#include "pipeline/registry.hpp"
 #include "support/coded_batches.hpp"
 #include "support/harness.hpp"
 

@@ -13,9 +13,9 @@
 
 #include "conformance/checks.hpp"
 #include "container/member.hpp"
-#include "core/registry.hpp"
-#include "core/resolve.hpp"
 #include "io/streams.hpp"
+#include "pipeline/registry.hpp"
+#include "pipeline/resolve.hpp"
 #include "support/damage.hpp"
 #include "support/samples.hpp"
 #include "support/scratch.hpp"

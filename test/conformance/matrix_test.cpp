@@ -2,7 +2,7 @@
 #include <catch2/catch.hpp>
 
 #include "conformance/checks.hpp"
-#include "core/registry.hpp"
+#include "pipeline/registry.hpp"
 
 namespace refrain::conformance {
 

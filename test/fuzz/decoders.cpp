@@ -5,9 +5,9 @@
 #include "conformance/checks.hpp"
 #include "container/member_index.hpp"
 #include "container/member_writer.hpp"
-#include "core/resolve.hpp"
 #include "fuzz/targets.hpp"
 #include "io/streams.hpp"
+#include "pipeline/resolve.hpp"
 #include "support/samples.hpp"
 #include "support/shaped_texts.hpp"
 

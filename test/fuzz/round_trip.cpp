@@ -1,7 +1,7 @@
 // The input is a fixed number of choices, which pick modules and arguments from the registry, and a text.
-#include "core/registry.hpp"
 #include "fuzz/targets.hpp"
 #include "io/streams.hpp"
+#include "pipeline/registry.hpp"
 #include "support/samples.hpp"
 
 namespace refrain::fuzz {

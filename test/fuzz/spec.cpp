@@ -1,7 +1,7 @@
 // The input is a spec, as a user would write it and as an archive would hold it.
 #include "conformance/checks.hpp"
-#include "core/resolve.hpp"
 #include "fuzz/targets.hpp"
+#include "pipeline/resolve.hpp"
 
 namespace refrain::fuzz {
 namespace {

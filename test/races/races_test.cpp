@@ -2,9 +2,9 @@
 #include <atomic>
 
 #include "conformance/checks.hpp"
-#include "core/parallel.hpp"
-#include "core/registry.hpp"
-#include "core/resources.hpp"
+#include "pipeline/registry.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/resources.hpp"
 #include "support/genomes.hpp"
 #include "support/harness.hpp"
 #include "tools/sample.hpp"
@@ -78,7 +78,7 @@ TEST_CASE_METHOD(Scratch, "no analysis has a race", "[.][races]") {
 }
 
 #ifdef REFRAIN_SANITIZE_THREADS
-// Guards against annotations in core/parallel.cpp that order too much, and so hide real races.
+// Guards against annotations in runtime/parallel.cpp that order too much, and so hide real races.
 TEST_CASE("a planted race", "[.][planted]") {
   const Context context{.threads = 2};
   // Relaxed, so that meeting on two threads does not order the writes.

@@ -1,8 +1,8 @@
 // One block through a module, without frames or a container.
 #pragma once
 
-#include "core/instantiate.hpp"
 #include "io/streams.hpp"
+#include "pipeline/instantiate.hpp"
 #include "refrain/compressor.hpp"
 #include "support/texts.hpp"
 

@@ -1,11 +1,11 @@
 // Archives that no encoder writes, behind valid checksums.
 #include <sstream>
 
-#include "core/block_frames.hpp"
-#include "core/registry.hpp"
 #include "io/streams.hpp"
 #include "io/varint.hpp"
 #include "io/zstd_frames.hpp"
+#include "pipeline/block_frames.hpp"
+#include "pipeline/registry.hpp"
 #include "support/harness.hpp"
 #include "tools/sample.hpp"
 

@@ -12,11 +12,11 @@ TEST_CASE_METHOD(Scratch, "check-includes refuses what the architecture does not
                  {source_path(""), file, included});
   };
   CHECK(check("src/text/new.cpp", R"("io/bytes.hpp")"));
-  CHECK(check("tools/refrain/commands/index/new.cpp", R"("api/job.hpp")"));
+  CHECK(check("tools/refrain/commands/index/new.cpp", R"("runtime/job.hpp")"));
   CHECK_FAILS(check("src/io/new.cpp", R"("text/lcp.hpp")"), 1,
               "new.cpp:1: src/io may not include src/text/lcp.hpp");
   CHECK_FAILS(check("src/io/new.cpp", R"("../text/lcp.hpp")"), 1, "may not include");
-  CHECK_FAILS(check("tools/refrain/commands/new.cpp", "<api/job.hpp>"), 1, "may not include");
+  CHECK_FAILS(check("tools/refrain/commands/new.cpp", "<runtime/job.hpp>"), 1, "may not include");
   CHECK_FAILS(check("tools/refrain/commands/index/new.cpp", R"("api/reference.hpp")"), 1, "may not include");
   CHECK_FAILS(check("src/novel/new.cpp", "<vector>"), 1, "no row covers");
 }

@@ -5,8 +5,8 @@
 #include <fstream>
 #include <sstream>
 
-#include "core/registry.hpp"
-#include "core/resolve.hpp"
+#include "pipeline/registry.hpp"
+#include "pipeline/resolve.hpp"
 #include "refrain/refrain.hpp"
 #include "support/scratch.hpp"
 

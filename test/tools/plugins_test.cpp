@@ -1,5 +1,5 @@
 #include "conformance/checks.hpp"
-#include "core/registry.hpp"
+#include "pipeline/registry.hpp"
 #include "support/harness.hpp"
 #include "tools/sample.hpp"
 

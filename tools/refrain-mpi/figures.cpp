@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "core/units.hpp"
 #include "io/bytes.hpp"
 #include "reports/text.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain::cluster {
 

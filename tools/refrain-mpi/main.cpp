@@ -1,9 +1,7 @@
 // Opens the files on all ranks, runs the job, and puts the output in place once every rank has succeeded.
 #include <csignal>
 
-#include "api/job.hpp"
 #include "cluster/decompress.hpp"
-#include "core/resources.hpp"
 #include "figures.hpp"
 #include "files/output.hpp"
 #include "io/hash.hpp"
@@ -13,6 +11,8 @@
 #include "reports/messages.hpp"
 #include "reports/text.hpp"
 #include "request.hpp"
+#include "runtime/job.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain::cluster {
 namespace {

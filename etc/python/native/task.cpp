@@ -1,9 +1,9 @@
 #include "task.hpp"
 
-#include "core/units.hpp"
 #include "endpoints.hpp"
 #include "io/spool.hpp"
 #include "phrase_arrays.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain::python {
 namespace {

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <vector>
 
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain {
 namespace {

@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "analysis/indexes/indexes.hpp"
-#include "core/instantiate.hpp"
-#include "core/parallel.hpp"
-#include "core/resources.hpp"
+#include "pipeline/instantiate.hpp"
 #include "refrain/factorizer.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/resources.hpp"
 #include "text/lyndon.hpp"
 
 namespace refrain {

@@ -3,7 +3,7 @@
 #include "analysis/indexes/indexes.hpp"
 #include "analysis/regularities/square_table.hpp"
 #include "analysis/regularities/squares.hpp"
-#include "core/parallel_sort.hpp"
+#include "runtime/parallel_sort.hpp"
 #include "text/growing_array.hpp"
 #include "text/poll_intervals.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/resources.hpp"
-#include "core/units.hpp"
+#include "runtime/resources.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain {
 namespace {

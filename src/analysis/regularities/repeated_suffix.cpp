@@ -1,7 +1,7 @@
 #include "analysis/regularities/repeated_suffix.hpp"
 
-#include "core/resources.hpp"
 #include "io/golden_ratio.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain {
 namespace {

@@ -1,7 +1,7 @@
 #include "analysis/regularities/runs.hpp"
 
 #include "analysis/regularities/mirrored_text.hpp"
-#include "core/parallel.hpp"
+#include "runtime/parallel.hpp"
 #include "text/growing_array.hpp"
 #include "text/poll_intervals.hpp"
 #include "text/suffix_array.hpp"

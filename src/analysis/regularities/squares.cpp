@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "analysis/regularities/mirrored_text.hpp"
-#include "core/parallel.hpp"
-#include "core/resources.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/resources.hpp"
 #include "text/lpf.hpp"
 #include "text/range_minimum.hpp"
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "analysis/sparse_sorting/online.hpp"
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 #include "text/common_extension.hpp"
 #include "text/keyed_sort.hpp"
 #include "text/lce_index.hpp"

@@ -3,9 +3,9 @@
 
 #include <optional>
 
-#include "api/job.hpp"
-#include "core/parallel.hpp"
-#include "core/resources.hpp"
+#include "runtime/job.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain {
 

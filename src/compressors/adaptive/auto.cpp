@@ -1,6 +1,6 @@
 #include "compressors/code/code_finder.hpp"
 #include "compressors/dna/letters.hpp"
-#include "core/capabilities.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {

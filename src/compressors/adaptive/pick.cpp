@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "compressors/adaptive/data_kind.hpp"
-#include "core/capabilities.hpp"
 #include "io/byte_reader.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {

@@ -7,8 +7,8 @@
 
 #include "compressors/adaptive/data_kind.hpp"
 #include "compressors/dna/letters.hpp"
-#include "core/nested_pipeline.hpp"
 #include "io/byte_reader.hpp"
+#include "pipeline/nested_pipeline.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain::sift {

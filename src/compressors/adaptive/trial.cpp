@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "compressors/adaptive/data_kind.hpp"
-#include "core/nested_pipeline.hpp"
-#include "core/work_meter.hpp"
 #include "io/byte_reader.hpp"
+#include "pipeline/nested_pipeline.hpp"
 #include "refrain/plugin.hpp"
+#include "runtime/work_meter.hpp"
 
 namespace refrain::trial {
 namespace {

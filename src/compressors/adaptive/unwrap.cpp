@@ -2,8 +2,8 @@
 #include <algorithm>
 
 #include "compressors/adaptive/line_wrapping.hpp"
-#include "core/nested_pipeline.hpp"
 #include "io/byte_reader.hpp"
+#include "pipeline/nested_pipeline.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain::unwrap {

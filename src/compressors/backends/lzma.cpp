@@ -6,10 +6,10 @@
 #include <array>
 #include <new>
 
-#include "core/capabilities.hpp"
-#include "core/work_meter.hpp"
 #include "io/buffer.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
+#include "runtime/work_meter.hpp"
 
 namespace refrain {
 namespace {

@@ -1,5 +1,5 @@
-#include "core/capabilities.hpp"
 #include "io/streams.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {

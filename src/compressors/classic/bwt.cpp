@@ -3,8 +3,8 @@
 #include <numeric>
 
 #include "compressors/classic/bwt_block.hpp"
-#include "core/capabilities.hpp"
 #include "io/buffer.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 #include "text/sorter_parameter.hpp"
 

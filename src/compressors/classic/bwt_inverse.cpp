@@ -3,9 +3,9 @@
 #include <vector>
 
 #include "compressors/classic/bwt_block.hpp"
-#include "core/parallel.hpp"
 #include "io/histogram.hpp"
 #include "io/pages.hpp"
+#include "runtime/parallel.hpp"
 
 namespace refrain {
 namespace {

@@ -1,8 +1,8 @@
 // Hands bytes to a coder. Each block gets a coder of its own, so blocks run on all cores.
-#include "core/capabilities.hpp"
-#include "core/work_meter.hpp"
 #include "io/bytes.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
+#include "runtime/work_meter.hpp"
 
 namespace refrain {
 namespace {

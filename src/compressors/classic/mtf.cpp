@@ -4,8 +4,8 @@
 #include <cstring>
 #include <numeric>
 
-#include "core/capabilities.hpp"
 #include "io/buffer.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {

@@ -1,7 +1,7 @@
 // Run-length encoding in linear time: two equal bytes are followed by the number of further copies.
 // Bytes outside runs pass unchanged, and the output is at most half as large again.
-#include "core/capabilities.hpp"
 #include "io/byte_reader.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {

@@ -2,8 +2,8 @@
 #include <algorithm>
 
 #include "compressors/code/address_filter.hpp"
-#include "core/capabilities.hpp"
 #include "io/buffer.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {

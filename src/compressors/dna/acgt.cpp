@@ -2,11 +2,11 @@
 #include <array>
 
 #include "compressors/dna/letters.hpp"
-#include "core/capabilities.hpp"
-#include "core/work_meter.hpp"
 #include "io/byte_reader.hpp"
 #include "io/streams.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
+#include "runtime/work_meter.hpp"
 
 namespace refrain::dna {
 namespace {

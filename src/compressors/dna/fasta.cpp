@@ -2,8 +2,8 @@
 // of each block, and leaves the bases in one piece for the stages after it.
 #include "compressors/dna/fasta_parts.hpp"
 #include "compressors/dna/letters.hpp"
-#include "core/capabilities.hpp"
 #include "io/streams.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain::dna {

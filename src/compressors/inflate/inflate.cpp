@@ -4,10 +4,10 @@
 #include "compressors/inflate/parser.hpp"
 #include "compressors/inflate/reference.hpp"
 #include "compressors/inflate/scanner.hpp"
-#include "core/block_frames.hpp"
-#include "core/capabilities.hpp"
-#include "core/parallel.hpp"
+#include "pipeline/block_frames.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
+#include "runtime/parallel.hpp"
 
 namespace refrain::inflate {
 namespace {

@@ -1,7 +1,7 @@
 #include "compressors/lcpcomp/longest_first.hpp"
 #include "compressors/lcpcomp/resolve_copies.hpp"
 #include "compressors/lz77/phrase_blocks.hpp"
-#include "core/capabilities.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {

@@ -3,7 +3,7 @@
 
 #include "compressors/lz77/lz77_format.hpp"
 #include "compressors/lz77/phrase_blocks.hpp"
-#include "core/capabilities.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 #include "text/earlier_neighbours.hpp"
 

@@ -1,7 +1,7 @@
 #include "compressors/lz77/phrase_blocks.hpp"
 
 #include "compressors/lz77/copy_batch.hpp"
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain {
 namespace {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "core/capabilities.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/coder.hpp"
 #include "refrain/compressor.hpp"
 

@@ -1,6 +1,6 @@
 #include "compressors/lz78/expander.hpp"
 
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain::lz78 {
 namespace {

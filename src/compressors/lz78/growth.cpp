@@ -4,7 +4,7 @@
 #include <cmath>
 #include <string>
 
-#include "core/units.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain::lz78 {
 

@@ -1,7 +1,7 @@
 #include "compressors/lz78/trie_compressor.hpp"
 
 #include "compressors/lz78/expander.hpp"
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain::lz78 {
 namespace {

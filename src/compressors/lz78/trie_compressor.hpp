@@ -1,7 +1,7 @@
 // What `lz78` and `lzw` are: a trie that finds the phrases, and a coder that writes them.
 #pragma once
 
-#include "core/capabilities.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/coder.hpp"
 #include "refrain/compressor.hpp"
 #include "refrain/factorizer.hpp"

@@ -1,7 +1,7 @@
 #include "compressors/mix/order_model.hpp"
-#include "core/capabilities.hpp"
-#include "core/work_meter.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
+#include "runtime/work_meter.hpp"
 
 namespace refrain::mixing {
 namespace {

@@ -5,10 +5,10 @@
 #include "compressors/adaptive/data_kind.hpp"
 #include "compressors/mix2/noise.hpp"
 #include "compressors/mix2/part_coder.hpp"
-#include "core/capabilities.hpp"
-#include "core/parallel.hpp"
 #include "io/remains.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
+#include "runtime/parallel.hpp"
 
 namespace refrain::mix2 {
 namespace {

@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "compressors/runs/run_model.hpp"
-#include "core/capabilities.hpp"
-#include "core/work_meter.hpp"
+#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
+#include "runtime/work_meter.hpp"
 #include "simd/level.hpp"
 
 namespace refrain::runs {

@@ -3,7 +3,7 @@
 #include "compressors/lz77/phrase_batcher.hpp"
 #include "compressors/sss/long_factors.hpp"
 #include "compressors/sss/sample_copies.hpp"
-#include "core/parallel.hpp"
+#include "runtime/parallel.hpp"
 
 namespace refrain::sss {
 namespace {

@@ -1,8 +1,8 @@
 #include "compressors/sss/fine_samples.hpp"
 
 #include "compressors/sss/sample_copies.hpp"
-#include "core/parallel.hpp"
-#include "core/resources.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/resources.hpp"
 #include "text/sample_scanner.hpp"
 #include "text/string_sort.hpp"
 

@@ -2,8 +2,8 @@
 
 #include "compressors/lz77/phrase_batcher.hpp"
 #include "compressors/sss/gap_guesses.hpp"
-#include "core/parallel.hpp"
-#include "core/resources.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/resources.hpp"
 #include "simd/compare.hpp"
 
 namespace refrain::sss {

@@ -1,7 +1,7 @@
 #include "compressors/sss/sample_copies.hpp"
 
-#include "core/parallel_sort.hpp"
-#include "core/resources.hpp"
+#include "runtime/parallel_sort.hpp"
+#include "runtime/resources.hpp"
 #include "simd/compare.hpp"
 #include "simd/windows.hpp"
 

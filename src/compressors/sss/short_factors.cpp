@@ -4,9 +4,9 @@
 #include <numeric>
 #include <optional>
 
-#include "core/parallel.hpp"
-#include "core/resources.hpp"
 #include "io/golden_ratio.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/resources.hpp"
 #include "text/poll_intervals.hpp"
 
 namespace refrain::sss {

@@ -1,7 +1,7 @@
 #include "compressors/sss/split_search.hpp"
 
 #include "compressors/sss/sample_copies.hpp"
-#include "core/parallel.hpp"
+#include "runtime/parallel.hpp"
 #include "simd/compare.hpp"
 #include "text/string_sort.hpp"
 

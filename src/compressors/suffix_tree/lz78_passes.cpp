@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "compressors/lz77/phrase_batcher.hpp"
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 #include "text/poll_intervals.hpp"
 
 namespace refrain {

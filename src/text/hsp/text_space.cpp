@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain::hsp {
 

@@ -1,6 +1,6 @@
 #include "text/hsp/text_tree.hpp"
 
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 #include "text/hsp/cursor.hpp"
 #include "text/hsp/tree_builder.hpp"
 

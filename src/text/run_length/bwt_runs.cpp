@@ -1,7 +1,7 @@
 #include "text/run_length/bwt_runs.hpp"
 
-#include "core/parallel.hpp"
-#include "core/resources.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/resources.hpp"
 #include "simd/compare.hpp"
 #include "text/run_length/row_writer.hpp"
 #include "text/suffix_array.hpp"

@@ -6,7 +6,7 @@
 // compared, from where the match before ended, which takes O(n + r) steps after sorting.
 #pragma once
 
-#include "core/parallel_sort.hpp"
+#include "runtime/parallel_sort.hpp"
 #include "text/common_extension.hpp"
 #include "text/run_length/sampled_runs.hpp"
 #include "text/slopes.hpp"

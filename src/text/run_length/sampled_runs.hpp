@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 #include "text/run_length/bwt_runs.hpp"
 #include "text/suffix_array.hpp"
 

@@ -1,6 +1,6 @@
 #include "text/run_length/segments.hpp"
 
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 #include "simd/compare.hpp"
 #include "simd/windows.hpp"
 #include "text/keyed_sort.hpp"

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "analysis/indexes/methods.hpp"
-#include "core/parallel.hpp"
+#include "runtime/parallel.hpp"
 #include "support/brute_indexes.hpp"
 #include "support/harness.hpp"
 #include "support/run_texts.hpp"

@@ -5,7 +5,7 @@
 #include <random>
 
 #include "analysis/sparse_sorting/online.hpp"
-#include "core/parallel.hpp"
+#include "runtime/parallel.hpp"
 #include "support/run_texts.hpp"
 #include "text/keyed_sort.hpp"
 

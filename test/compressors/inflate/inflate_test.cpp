@@ -2,7 +2,7 @@
 #include <map>
 
 #include "compressors/inflate/reference.hpp"
-#include "core/block_frames.hpp"
+#include "pipeline/block_frames.hpp"
 #include "support/deflate_streams.hpp"
 #include "support/harness.hpp"
 #include "support/scratch.hpp"

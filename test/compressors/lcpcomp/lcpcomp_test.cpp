@@ -2,8 +2,8 @@
 
 #include "compressors/lcpcomp/longest_first.hpp"
 #include "compressors/lcpcomp/resolve_copies.hpp"
-#include "core/instantiate.hpp"
 #include "io/buffer.hpp"
+#include "pipeline/instantiate.hpp"
 #include "support/harness.hpp"
 #include "support/lz77_phrases.hpp"
 

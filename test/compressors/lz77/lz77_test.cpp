@@ -1,8 +1,8 @@
 #include <catch2/catch.hpp>
 
 #include "compressors/lz77/lz77_format.hpp"
-#include "core/instantiate.hpp"
 #include "io/buffer.hpp"
+#include "pipeline/instantiate.hpp"
 #include "support/harness.hpp"
 #include "support/lz77_phrases.hpp"
 

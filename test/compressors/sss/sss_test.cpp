@@ -5,7 +5,7 @@
 #include "compressors/sss/sample_copies.hpp"
 #include "compressors/sss/short_factors.hpp"
 #include "compressors/sss/weighted_grid.hpp"
-#include "core/instantiate.hpp"
+#include "pipeline/instantiate.hpp"
 #include "support/harness.hpp"
 #include "support/lz77_phrases.hpp"
 #include "support/run_texts.hpp"

@@ -1,4 +1,4 @@
-"""Replays a trace of refrain's work on any number of cores. src/core/trace.hpp describes the file.
+"""Replays a trace of refrain's work on any number of cores. src/runtime/trace.hpp describes the file.
 
 The replay knows only CPU times and dependencies. It leaves out memory bandwidth, locks, the disk, and the time
 that it takes to wake a thread, so a real machine gains less. The examples below are its tests.

@@ -5,11 +5,11 @@
 #include "cluster/earlier_input.hpp"
 #include "cluster/shared_member.hpp"
 #include "cluster/shared_samples.hpp"
-#include "compressors/longrange/encode.hpp"
-#include "core/instantiate.hpp"
-#include "core/memory_plan.hpp"
-#include "core/parallel.hpp"
-#include "core/resources.hpp"
+#include "longrange/match/encode.hpp"
+#include "pipeline/instantiate.hpp"
+#include "pipeline/memory_plan.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain::cluster {
 namespace {

@@ -1,10 +1,10 @@
 #include "cluster/decompress.hpp"
 
 #include "api/archived_spec.hpp"
-#include "api/job.hpp"
 #include "cluster/member_decoder.hpp"
 #include "container/member_index.hpp"
 #include "io/streams.hpp"
+#include "runtime/job.hpp"
 
 namespace refrain::cluster {
 namespace {

@@ -6,7 +6,7 @@
 #include <mutex>
 
 #include "cluster/filtered_input.hpp"
-#include "compressors/longrange/prelude.hpp"
+#include "longrange/format/prelude.hpp"
 
 namespace refrain::cluster {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "container/records.hpp"
-#include "core/block_frames.hpp"
+#include "pipeline/block_frames.hpp"
 
 namespace refrain::cluster {
 

@@ -2,7 +2,7 @@
 
 #include "cluster/cpu_time.hpp"
 #include "cluster/frame_list.hpp"
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 #include "simd/complement.hpp"
 
 namespace refrain::cluster {

@@ -6,8 +6,8 @@
 #include <chrono>
 
 #include "cluster/parts.hpp"
-#include "compressors/longrange/range_resolver.hpp"
-#include "core/parallel.hpp"
+#include "longrange/decode/range_resolver.hpp"
+#include "runtime/parallel.hpp"
 
 namespace refrain::cluster {
 

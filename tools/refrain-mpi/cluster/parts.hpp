@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "compressors/longrange/chunk_filter.hpp"
 #include "container/content_hash.hpp"
+#include "longrange/format/chunk_filter.hpp"
 
 namespace refrain::cluster {
 

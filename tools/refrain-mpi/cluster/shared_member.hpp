@@ -5,7 +5,7 @@
 #include "cluster/shared_file.hpp"
 #include "container/parity_plan.hpp"
 #include "container/record_writer.hpp"
-#include "core/block_frames.hpp"
+#include "pipeline/block_frames.hpp"
 
 namespace refrain::cluster {
 

@@ -6,8 +6,8 @@
 #pragma once
 
 #include "cluster/filtered_input.hpp"
-#include "compressors/longrange/sampler.hpp"
-#include "compressors/longrange/settings.hpp"
+#include "longrange/match/sampler.hpp"
+#include "longrange/match/settings.hpp"
 
 namespace refrain::cluster {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "api/job.hpp"
+#include "runtime/job.hpp"
 
 namespace refrain::cluster {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-#include "core/parallel.hpp"
+#include "runtime/parallel.hpp"
 
 namespace refrain::cli {
 namespace {

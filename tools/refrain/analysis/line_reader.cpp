@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain::cli {
 namespace {

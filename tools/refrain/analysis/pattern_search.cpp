@@ -1,6 +1,6 @@
 #include "analysis/pattern_search.hpp"
 
-#include "core/parallel_sort.hpp"
+#include "runtime/parallel_sort.hpp"
 
 namespace refrain::cli {
 namespace {

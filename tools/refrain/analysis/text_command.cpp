@@ -1,10 +1,10 @@
 #include "analysis/text_command.hpp"
 
-#include "api/job.hpp"
-#include "core/parallel.hpp"
-#include "core/resources.hpp"
 #include "files/output.hpp"
 #include "files/task.hpp"
+#include "runtime/job.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain::cli {
 namespace {

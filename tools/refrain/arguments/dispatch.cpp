@@ -5,8 +5,8 @@
 #include "arguments/help.hpp"
 #include "arguments/parse.hpp"
 #include "arguments/plugins.hpp"
-#include "core/spec.hpp"
 #include "files/output.hpp"
+#include "pipeline/spec.hpp"
 #include "reports/text.hpp"
 
 namespace refrain::cli {

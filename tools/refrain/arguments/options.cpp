@@ -2,8 +2,8 @@
 
 #include <charconv>
 
-#include "core/units.hpp"
 #include "reports/text.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain::cli {
 

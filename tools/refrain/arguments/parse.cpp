@@ -5,7 +5,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
-#include "core/spec.hpp"
+#include "pipeline/spec.hpp"
 #include "reports/text.hpp"
 
 namespace refrain::cli {

@@ -3,7 +3,7 @@
 
 #include "analysis/measure_report.hpp"
 #include "analysis/text_command.hpp"
-#include "core/spec.hpp"
+#include "pipeline/spec.hpp"
 #include "refrain/text.hpp"
 #include "reports/text.hpp"
 

@@ -6,8 +6,8 @@
 
 #include "arguments/command.hpp"
 #include "conformance/checks.hpp"
-#include "core/registry.hpp"
 #include "files/output.hpp"
+#include "pipeline/registry.hpp"
 #include "process/child_process.hpp"
 #include "reports/module_description.hpp"
 #include "reports/text.hpp"

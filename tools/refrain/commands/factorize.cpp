@@ -3,9 +3,9 @@
 #include <array>
 
 #include "arguments/command.hpp"
-#include "core/spec.hpp"
 #include "files/output.hpp"
 #include "files/task.hpp"
+#include "pipeline/spec.hpp"
 #include "reports/succinct_trie.hpp"
 #include "reports/text_writer.hpp"
 

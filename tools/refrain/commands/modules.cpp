@@ -1,6 +1,6 @@
 #include "arguments/command.hpp"
-#include "core/registry.hpp"
 #include "files/output.hpp"
+#include "pipeline/registry.hpp"
 #include "reports/module_description.hpp"
 #include "reports/text.hpp"
 

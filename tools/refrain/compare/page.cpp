@@ -2,8 +2,8 @@
 
 #include "compare/plot.hpp"
 #include "compare/reports.hpp"
-#include "core/units.hpp"
 #include "files/input.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain::cli {
 namespace {

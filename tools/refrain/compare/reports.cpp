@@ -2,10 +2,10 @@
 
 #include <array>
 
-#include "core/units.hpp"
 #include "files/input.hpp"
 #include "reports/statistics.hpp"
 #include "reports/text.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain::cli {
 namespace {

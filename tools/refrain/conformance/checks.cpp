@@ -3,7 +3,7 @@
 #include <iterator>
 
 #include "conformance/suites.hpp"
-#include "core/registry.hpp"
+#include "pipeline/registry.hpp"
 
 namespace refrain::conformance {
 namespace {

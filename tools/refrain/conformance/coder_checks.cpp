@@ -2,7 +2,7 @@
 #include <random>
 
 #include "conformance/suites.hpp"
-#include "core/instantiate.hpp"
+#include "pipeline/instantiate.hpp"
 #include "support/coded_batches.hpp"
 
 namespace refrain::conformance {

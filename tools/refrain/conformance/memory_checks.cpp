@@ -6,13 +6,13 @@
 #include <fstream>
 
 #include "conformance/suites.hpp"
-#include "core/instantiate.hpp"
-#include "core/pipeline_stage.hpp"
-#include "core/units.hpp"
 #include "io/spool.hpp"
 #include "io/streams.hpp"
+#include "pipeline/instantiate.hpp"
+#include "pipeline/pipeline_stage.hpp"
 #include "refrain/coder.hpp"
 #include "refrain/factorizer.hpp"
+#include "runtime/units.hpp"
 #include "support/genomes.hpp"
 
 namespace refrain::conformance {

@@ -1,8 +1,8 @@
 #include <future>
 
 #include "conformance/suites.hpp"
-#include "core/instantiate.hpp"
-#include "core/parallel.hpp"
+#include "pipeline/instantiate.hpp"
+#include "runtime/parallel.hpp"
 #include "support/lz77_phrases.hpp"
 #include "support/lz78_phrases.hpp"
 

@@ -1,9 +1,9 @@
 #include <future>
 
 #include "conformance/suites.hpp"
-#include "core/pipeline.hpp"
-#include "core/resolve.hpp"
 #include "io/streams.hpp"
+#include "pipeline/pipeline.hpp"
+#include "pipeline/resolve.hpp"
 #include "support/samples.hpp"
 
 namespace refrain::conformance {

@@ -4,7 +4,6 @@
 
 #include <cerrno>
 
-#include "core/units.hpp"
 #include "files/inflate_option.hpp"
 #include "files/other_formats.hpp"
 #include "files/task.hpp"
@@ -12,6 +11,7 @@
 #include "files/verify.hpp"
 #include "io/streams.hpp"
 #include "reports/text.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain::cli {
 namespace {

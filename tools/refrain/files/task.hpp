@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "arguments/invocation.hpp"
-#include "core/work_meter.hpp"
+#include "runtime/work_meter.hpp"
 
 namespace refrain::cli {
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/units.hpp"
 #include "files/output.hpp"
 #include "reports/messages.hpp"
 #include "reports/text.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain::cli {
 namespace {

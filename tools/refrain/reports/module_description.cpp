@@ -1,13 +1,13 @@
 #include "reports/module_description.hpp"
 
 #include "arguments/options.hpp"
-#include "core/instantiate.hpp"
-#include "core/pipeline_stage.hpp"
-#include "core/registry.hpp"
-#include "core/units.hpp"
 #include "io/bytes.hpp"
+#include "pipeline/instantiate.hpp"
+#include "pipeline/pipeline_stage.hpp"
+#include "pipeline/registry.hpp"
 #include "refrain/refrain.hpp"
 #include "reports/text.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain::cli {
 namespace {

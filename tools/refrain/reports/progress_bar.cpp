@@ -6,10 +6,10 @@
 #include <condition_variable>
 #include <mutex>
 
-#include "core/units.hpp"
 #include "process/signals.hpp"
 #include "reports/messages.hpp"
 #include "reports/text.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain::cli {
 namespace {

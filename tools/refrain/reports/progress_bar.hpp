@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "core/thread.hpp"
+#include "runtime/thread.hpp"
 
 namespace refrain::cli {
 

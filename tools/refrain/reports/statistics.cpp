@@ -3,9 +3,9 @@
 #include <array>
 
 #include "arguments/options.hpp"
-#include "core/units.hpp"
 #include "reports/messages.hpp"
 #include "reports/text.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain::cli {
 namespace {

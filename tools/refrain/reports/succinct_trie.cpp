@@ -1,7 +1,7 @@
 #include "reports/succinct_trie.hpp"
 
-#include "core/resources.hpp"
 #include "io/bit_writer.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain::cli {
 namespace {

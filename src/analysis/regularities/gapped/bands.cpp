@@ -1,6 +1,6 @@
 #include "analysis/regularities/gapped/bands.hpp"
 
-#include "core/parallel.hpp"
+#include "runtime/parallel.hpp"
 #include "simd/arms.hpp"
 #include "text/suffix_array.hpp"
 

@@ -3,7 +3,7 @@
 #include "analysis/regularities/gapped/bands.hpp"
 #include "analysis/regularities/gapped/bases.hpp"
 #include "analysis/regularities/gapped/passes.hpp"
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/parallel.hpp"
+#include "runtime/parallel.hpp"
 #include "simd/arms.hpp"
 
 namespace refrain {

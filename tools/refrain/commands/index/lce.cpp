@@ -1,6 +1,6 @@
 #include "analysis/index_command.hpp"
 #include "analysis/lists.hpp"
-#include "core/parallel_sort.hpp"
+#include "runtime/parallel_sort.hpp"
 
 namespace refrain::cli {
 namespace {

@@ -1,7 +1,7 @@
 #include "analysis/index_command.hpp"
 #include "analysis/pattern_search.hpp"
-#include "core/resources.hpp"
 #include "reports/messages.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain::cli {
 namespace {

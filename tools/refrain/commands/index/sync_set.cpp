@@ -1,5 +1,5 @@
 #include "analysis/index_command.hpp"
-#include "core/resources.hpp"
+#include "runtime/resources.hpp"
 #include "text/sample_scanner.hpp"
 
 namespace refrain::cli {

@@ -1,0 +1,71 @@
+#include "longrange/decode/history_reader.hpp"
+
+#include <algorithm>
+
+namespace refrain::longrange {
+namespace {
+
+// In pages. At 128 KiB the system call no longer counts beside the copying.
+constexpr size_t max_read_ahead = 16;
+// For the other buffers of the reader's thread, above all its samplers.
+constexpr uint64_t kept_for_thread = 384 * KiB;
+
+}  // namespace
+
+HistoryReader::HistoryReader(const History& history, size_t readers)
+    : history_(history),
+      past_(history.past()),
+      cache_size_(std::max(saturating_subtract(
+                               (History::readers_memory(history.ring_size()) - Past::memory) / readers,
+                               kept_for_thread) /
+                               page_size,
+                           max_read_ahead) *
+                  page_size) {}
+
+HistoryReader::Place HistoryReader::locate(uint64_t position) {
+  const uint64_t start = history_.position_of(0);
+  if (position < start) return {.file = *history_.reference(), .offset = position, .file_end = start};
+  return {.file = past_, .offset = position - start, .file_end = history_.extent_of(position).second - start};
+}
+
+Bytes HistoryReader::page_at(uint64_t position) {
+  if (cached_pages_.empty()) {
+    cache_.resize(cache_size_);
+    cached_pages_.assign(cache_.bytes().size() / page_size, unlimited);
+  }
+  const Place place = locate(position);
+  const uint64_t page_start = place.offset / page_size * page_size;
+  const uint64_t page = (place.offset / page_size) + divide_up(position - place.offset, page_size);
+  const size_t slot = page % cached_pages_.size();
+  const MutableBytes room = cache_.bytes().subspan(slot * page_size);
+  const uint64_t available = place.file_end - page_start;
+  if (cached_pages_[slot] != page) {
+    // A long copy asks for page after page.
+    read_ahead_ = page == expected_page_ ? std::min(2 * read_ahead_, max_read_ahead) : 1;
+    const size_t size = std::min({read_ahead_ * page_size, room.size(), available});
+    place.file.read_at(page_start, room.first(size));
+    const size_t pages = divide_up(size, page_size);
+    for (size_t i = 0; i < pages; ++i) cached_pages_[slot + i] = page + i;
+    expected_page_ = page + pages;
+  }
+  return room.first(std::min(page_size, available)).subspan(place.offset - page_start);
+}
+
+void HistoryReader::read(uint64_t position, MutableBytes out) {
+  while (!out.empty()) {
+    size_t count = 0;
+    if (!history_.is_near(position) && out.size() >= 2 * page_size) {
+      const Place place = locate(position);
+      count = std::min(out.size(), place.file_end - place.offset);
+      place.file.read_at(place.offset, out.first(count));
+    } else {
+      const Bytes bytes = at(position);
+      count = std::min(out.size(), bytes.size());
+      copy_bytes(bytes.first(count), out);
+    }
+    position += count;
+    out = out.subspan(count);
+  }
+}
+
+}  // namespace refrain::longrange

@@ -1,0 +1,252 @@
+// Lost bytes are zeros in the history, and a list of ranges follows them through the copies.
+#include "longrange/decode/salvage.hpp"
+
+#include "compressors/dna/fasta_parts.hpp"
+#include "longrange/decode/kept.hpp"
+#include "pipeline/salvage.hpp"
+#include "runtime/resources.hpp"
+
+namespace refrain::longrange {
+namespace {
+
+// The ranges that overlap [begin, end).
+std::span<const Extent> overlapping(std::span<const Extent> sorted, uint64_t begin, uint64_t end) {
+  const auto first = std::ranges::upper_bound(sorted, begin, {}, &Extent::end);
+  return {first,
+          std::find_if(first, sorted.end(), [&](const Extent& extent) { return extent.offset >= end; })};
+}
+
+void add_loss_of_forward_copy(std::vector<Extent>& lost, const Copy& copy, uint64_t position) {
+  // A periodic copy repeats a loss in every period. Past so many, the rest of it is given up as a whole.
+  constexpr uint64_t max_periods = 1024;
+  const uint64_t distance = position - copy.source;
+  const uint64_t end = position + copy.length;
+  for (uint64_t periods = 0; position < end; ++periods) {
+    const uint64_t source = position - distance;
+    const uint64_t count = std::min(distance, end - position);
+    const auto found = overlapping(lost, source, source + count);
+    if (found.empty()) return;
+    if (periods == max_periods) {
+      add_extent(lost, {.offset = position, .size = end - position});
+      return;
+    }
+    // A copy of them, since the list grows meanwhile.
+    for (const Extent& extent : std::vector(found.begin(), found.end())) {
+      const uint64_t from = std::max(extent.offset, source);
+      add_extent(lost, {.offset = from + distance, .size = std::min(extent.end(), source + count) - from});
+    }
+    position += count;
+  }
+}
+
+void add_loss_of_reverse_copy(std::vector<Extent>& lost, const Copy& copy, uint64_t position) {
+  const uint64_t source = copy.source;
+  const uint64_t source_end = source + copy.length;
+  const auto found = overlapping(lost, source, source_end);
+  for (const Extent& extent : std::vector(found.rbegin(), found.rend())) {
+    const uint64_t to = std::min(extent.end(), source_end);
+    add_extent(lost, {.offset = position + (source_end - to), .size = to - std::max(extent.offset, source)});
+  }
+}
+
+// Whether a filtered chunk has lost only bases, so that the rest of it can still be restored.
+bool lacks_only_bases(const ExecutedChunk& chunk, const ChunkFilter& filter, const Extent& first_loss) {
+  if (filter.fasta_size == 0 || !filter.code.empty()) return false;
+  Buffer intact;
+  intact.write(filter.overflow);
+  intact.write(chunk.bytes.first(saturating_subtract(first_loss.offset, chunk.position)));
+  return dna::holds_all_but_bases(intact.bytes());
+}
+
+// Restores such a chunk into `plain`, and returns what is lost of that. Those are the bytes that change
+// when the lost bases do.
+std::vector<Extent> restore_around(const ExecutedChunk& chunk, const ChunkFilter& filter,
+                                   std::span<const Extent> losses, MutableBytes plain) {
+  Buffer changed;
+  changed.write(chunk.bytes);
+  for (const Extent& loss : losses) {
+    const uint64_t from = saturating_subtract(loss.offset, chunk.position);
+    std::ranges::fill(
+        changed.bytes().first(std::min(loss.end() - chunk.position, plain.size())).subspan(from), 1);
+  }
+  Buffer other(plain.size());
+  restore_chunk(filter, chunk.bytes, plain);
+  restore_chunk(filter, changed.bytes(), other.bytes());
+  std::vector<Extent> lost;
+  for (size_t i = 0; i < plain.size(); ++i) {
+    if (plain[i] == other.bytes()[i]) continue;
+    // A line break between lost bases is given up too, or every line would be a range of its own.
+    const uint64_t position = chunk.position + i;
+    const uint64_t from = !lost.empty() && position - lost.back().end() <= 2 ? lost.back().end() : position;
+    add_extent(lost, {.offset = from, .size = position + 1 - from});
+  }
+  return lost;
+}
+
+Buffer read_start(const Remains& encoded, const Frame& frame, uint64_t count) {
+  Buffer bytes(std::min(frame.encoded_size, count));
+  if (!bytes.empty()) encoded.bytes->read_at(frame.encoded_offset, bytes.bytes());
+  return bytes;
+}
+
+// An addition says where it starts, which shows how much is missing of the members before it.
+Placement place_addition(Kept& kept, const Surroundings& member, uint64_t stated_start,
+                         const Context& context) {
+  const uint64_t end =
+      kept.history ? kept.history->position_of(kept.history->begin_member()) : kept.past.size();
+  const bool sources_in_place =
+      member.follows_its_sources &&
+      kept.last_misplaced.value_or(0) <= saturating_subtract(member.number, member.reach);
+  const uint64_t origin = sources_in_place ? kept.starts.place(member, end).origin : end;
+  const uint64_t start = origin + stated_start;
+  if (start < end || (start > end && sources_in_place && !kept.open_ended))
+    throw_corrupt("an addition does not start where the members before it end");
+  kept.skip_chunks((start - end) / chunk_size, true, context);
+  add_extent(kept.lost, {.offset = end, .size = start - end});
+  kept.open_ended = !sources_in_place;
+  kept.place(member, start);
+  return {.start = start, .origin = origin, .addition = true};
+}
+
+class Salvaging {
+ public:
+  Salvaging(const BlockCodec& codec, const MemberSetting& member, History& history, Placement placement,
+            SalvageSink& out)
+      : codec_(codec),
+        context_(member.context().with_memory(
+            saturating_subtract(member.context().memory, fixed_decoding_memory(codec, history.ring_size())))),
+        one_thread_{.monitor = context_.monitor},
+        lost_(member.kept().lost),
+        placement_(placement),
+        out_(out),
+        writer_(out, member.output(out), placement.start),
+        executor_(history, one_thread_, {.use = [this](std::span<ExecutedChunk> chunks) {
+                    for (ExecutedChunk& chunk : chunks) write(chunk);
+                  }}) {}
+
+  void run(const Remains& encoded, const FoundFrames& found) {
+    // A quarter is left for the list of losses.
+    const Context blocks = context_.with_memory(context_.memory / 4 * 3);
+    OrderedJobs<Block> jobs(blocks);
+    const auto use = [&](Block block) { execute(std::move(block)); };
+    for (const Frame& frame : found.intact) {
+      const BlockLayout layout =
+          codec_.layout(read_start(encoded, frame, BlockLayout::max_header_size).bytes(), frame, placement_);
+      const uint64_t memory = frame.encoded_size + codec_.decoding_memory(layout, frame);
+      require_memory(context_, memory, "decoding a block");
+      const uint64_t share = std::max(memory, blocks.memory / jobs.max_jobs());
+      jobs.make_room(share, use);
+      jobs.submit(share, [this, frame, inner = context_.with_memory(share),
+                          body = read_start(encoded, frame, unlimited)] {
+        return decode_block(codec_, body.bytes(), frame, placement_, frame.plain_offset, inner);
+      });
+    }
+    jobs.drain(use);
+    lose_until(placement_.start + found.plain_size);
+    size_known_ = found.size_known;
+    executor_.finish();
+    // What would have filled the last chunk is not known to be padding.
+    const uint64_t end = executor_.position();
+    if (!size_known_)
+      add_extent(lost_, {.offset = end, .size = (chunk_size - (found.plain_size % chunk_size)) % chunk_size});
+  }
+
+ private:
+  void lose_until(uint64_t position) {
+    const Extent gap{.offset = executor_.position(), .size = position - executor_.position()};
+    add_extent(lost_, gap);
+    add_extent(lost_blocks_, gap);
+    executor_.put_zeros(gap.size);
+  }
+
+  void execute(Block block) {
+    lose_until(block.position);
+    uint64_t position = block.position;
+    for (const Copy& copy : block.copies) {
+      position += copy.literals;
+      (copy.reverse ? add_loss_of_reverse_copy : add_loss_of_forward_copy)(lost_, copy, position);
+      position += copy.length;
+      if (lost_.capacity() * sizeof(Extent) > context_.memory / 4)
+        require_memory(context_, 4 * lost_.capacity() * sizeof(Extent), "the list of lost ranges");
+    }
+    executor_.execute(std::move(block));
+  }
+
+  void write(ExecutedChunk& chunk) {
+    const uint64_t end = chunk.position + chunk.bytes.size();
+    const auto losses = overlapping(lost_, chunk.position, end);
+    const bool filter_unknown = codec_.filters() != Filters::none &&
+                                !overlapping(lost_blocks_, chunk.position, chunk.position + 1).empty();
+    const bool cut = !size_known_ && chunk.bytes.size() < chunk_size;
+    if (filter_unknown || (chunk.filter && (cut || (!losses.empty() && !lacks_only_bases(chunk, *chunk.filter,
+                                                                                         losses.front()))))) {
+      out_.lose(chunk.bytes.size());
+      return;
+    }
+    if (losses.empty()) {
+      writer_.write({&chunk, 1}, one_thread_);
+      return;
+    }
+    if (!chunk.filter) {
+      write_around(chunk.bytes, chunk.position, losses);
+      chunk.replay = writer_.replay_of(chunk);
+      return;
+    }
+    Buffer plain(chunk.bytes.size());
+    write_around(plain.bytes(), chunk.position, restore_around(chunk, *chunk.filter, losses, plain.bytes()));
+  }
+
+  void write_around(Bytes bytes, uint64_t start, std::span<const Extent> losses) {
+    size_t done = 0;
+    for (const Extent& loss : losses) {
+      const size_t from = saturating_subtract(loss.offset, start);
+      out_.write(bytes.first(from).subspan(done));
+      done = std::min(loss.end() - start, bytes.size());
+      out_.lose(done - from);
+    }
+    out_.write(bytes.subspan(done));
+  }
+
+  const BlockCodec& codec_;
+  Context context_;
+  // The list of losses is not shared between threads.
+  Context one_thread_;
+  std::vector<Extent>& lost_;
+  // Those that were lost with their filters.
+  std::vector<Extent> lost_blocks_;
+  Placement placement_;
+  bool size_known_ = true;
+  SalvageSink& out_;
+  ChunkWriter writer_;
+  Executor executor_;
+};
+
+}  // namespace
+
+bool salvage(const BlockCodec& codec, const Remains& encoded, SalvageSink& out,
+             const Surroundings& surroundings, const Context& context) {
+  const MemberSetting member(codec, surroundings, context);
+  Kept& kept = member.kept();
+  const FoundFrames found = find_frames(encoded, max_block_span, context.memory / 4);
+  std::optional<Placement> placement;
+  if (surroundings.reach > 0 && !found.intact.empty()) {
+    const Frame& first = found.intact.front();
+    const uint64_t start =
+        codec.layout(read_start(encoded, first, BlockLayout::max_header_size).bytes(), first, true)
+            .stated_start;
+    placement = place_addition(kept, surroundings, start, context);
+  }
+  History& history = kept.prepare_history(codec, member.output(out).file != nullptr, member.context());
+  kept.past.set_spooling(Past::Spooling::always);
+  // An addition of which nothing is left only adds to what is missing at the end.
+  if (surroundings.reach > 0 && !placement && kept.open_ended) {
+    out.lose(found.plain_size);
+    return found.size_known;
+  }
+  if (!placement) placement = kept.place(surroundings, history.position_of(history.begin_member()));
+  Salvaging(codec, member, history, *placement, out).run(encoded, found);
+  kept.open_ended = !found.size_known;
+  return found.size_known;
+}
+
+}  // namespace refrain::longrange

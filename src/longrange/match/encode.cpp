@@ -1,0 +1,265 @@
+// Three rounds are under way at once: one is read, the one before it is matched, and the calling thread puts
+// the one before that into blocks. Other tasks code the finished blocks, and move old chunks out of the ring.
+#include "longrange/match/encode.hpp"
+
+#include <bit>
+
+#include "compressors/dna/letters.hpp"
+#include "longrange/decode/decode.hpp"
+#include "longrange/format/reference_views.hpp"
+#include "longrange/match/match_joiner.hpp"
+#include "longrange/match/matcher.hpp"
+#include "longrange/match/round_reader.hpp"
+#include "runtime/resources.hpp"
+#include "runtime/work_meter.hpp"
+
+namespace refrain::longrange {
+namespace {
+
+// The three rounds under way, and one that is leaving.
+uint64_t least_ring_size(const Settings& settings) {
+  return std::max(History::min_ring_size, 4 * Matcher::round_chunks(settings) * chunk_size);
+}
+
+// Under a tight limit the table is worth more: digests that do not fit only cost a little temporary space.
+uint64_t digest_memory(const Settings& settings) {
+  return std::clamp<uint64_t>(settings.table / 8, MiB, CheckedSource::usual_memory);
+}
+
+// All but the blocks.
+uint64_t matching_memory(const Settings& settings, uint64_t ring_size, uint64_t size) {
+  // The parts of a chunk of FASTA, for each chunk that is filtered at once.
+  const uint64_t filtering = std::min(size, Matcher::round_chunks(settings) * chunk_size);
+  return digest_memory(settings) + filtering + settings.table + Matcher::memory(settings, size) +
+         History::memory(ring_size);
+}
+
+// The block being coded and the one being built.
+uint64_t block_memory(const BlockCodec& codec, uint64_t size) {
+  const uint64_t literals = std::min(size, codec.max_literals());
+  return codec.memory(Direction::encode, literals, BlockCodec::usual_copies(literals)) + literals;
+}
+
+// The ring gets up to half of the memory that is left over, and blocks in flight get the rest.
+uint64_t ring_size(const Settings& settings, const BlockCodec& codec, uint64_t left_over) {
+  // Reading old data again costs little more than a ring too large for the caches.
+  const uint64_t wanted = std::max(64 * MiB, 8 * codec.max_literals());
+  return std::bit_floor(std::min({least_ring_size(settings) + (left_over / 2), wanted, 2 * GiB}));
+}
+
+// Gives the matcher the samples that it would have taken from an earlier member: those in and next to
+// its literals.
+void index_literals(const ExecutedChunk& chunk, Matcher& matcher) {
+  // The longest window, so that those are found which tell an edited version from its source.
+  constexpr uint32_t margin = 64;
+  size_t literal_count = 0;
+  for (const auto& [begin, end] : chunk.literals) literal_count += end - begin;
+  const bool thinly = Matcher::repeats_are_rare(chunk.bytes.size() - literal_count, chunk.bytes.size());
+  const Material other = chunk.filter && !chunk.filter->code.empty() ? Material::code : Material::plain;
+  for (auto run = chunk.literals.begin(); run != chunk.literals.end();) {
+    const size_t begin = saturating_subtract(run->first, margin);
+    size_t end = 0;
+    for (; run != chunk.literals.end() && (end == 0 || run->first < end + margin); ++run)
+      end = std::min<size_t>(run->second + margin, chunk.bytes.size());
+    // A long run may pass from text to bases, so it is judged in pieces.
+    constexpr size_t piece = 8 * KiB;
+    for (size_t at = begin; at < end; at += piece) {
+      const Bytes text = chunk.bytes.subspan(at, std::min(piece + margin, end - at));
+      matcher.index(dna::looks_like_bases(text) ? Material::bases : other, text, chunk.position + at, thinly);
+    }
+  }
+}
+
+class Encoding {
+ public:
+  // `earlier` holds the members to copy from.
+  Encoding(const Settings& settings, const BlockCodec& codec, Source& in, Passage* passage,
+           ChunkFilterer filterer, const WriteBlock& write, Prelude* reference, BlockStore& earlier,
+           bool addition, const Context& context, uint64_t left_over)
+      : settings_(settings),
+        codec_(codec),
+        reference_(reference),
+        earlier_(earlier),
+        placement_{.start = earlier.next_start(), .addition = addition},
+        context_(context),
+        reader_(in, passage, filterer, digest_memory(settings), context_),
+        past_(Past::Spooling::always, left_over / 4),
+        history_(ring_size(settings, codec, left_over), reference, past_),
+        block_context_(context.with_memory(saturating_subtract(
+            context.memory,
+            matching_memory(settings, history_.ring_size(), in.size_hint().value_or(unlimited))))),
+        write_(write),
+        builder_(codec, settings.span, placement_.start, [this](Block block) { hold(std::move(block)); }),
+        joiner_(history_, builder_),
+        matcher_(settings, history_, context_),
+        jobs_(context.with_memory(saturating_subtract(block_context_.memory, codec.max_literals()))) {}
+
+  void run() {
+    index_earlier_data();
+    const uint64_t first = history_.begin_member();
+    matcher_.begin_input(history_.position_of(first));
+    // The first rounds are short, so that the threads start soon and the sampling adapts soon.
+    const auto round_at = [&](uint64_t number) {
+      return Round{.first = number,
+                   .count = std::clamp<size_t>(number - first, 1, Matcher::round_chunks(settings_))};
+    };
+    Round read = round_at(first);
+    Round matched;
+    Round joined;
+    Background reading(context_);
+    Background matching(context_);
+    Background retiring(context_);
+    history_.retire_for(read.end());
+    while (!reader_.at_end() || !matched.chunks.empty() || !joined.chunks.empty()) {
+      const Round next = round_at(read.end());
+      if (!reader_.at_end()) history_.open_until(read.end());
+      matching.start([&] { matched.matches = matcher_.match(matched.chunks); });
+      if (!reader_.at_end()) {
+        reading.start([&] { read.chunks = reader_.read(history_, read.first, read.count); });
+        retiring.start([this, end = next.end()] { retire_for(end); });
+      }
+      join(joined);
+      for (Background* const task : {&matching, &reading, &retiring}) task->wait();
+      submit_held();
+      joined = std::exchange(matched, std::exchange(read, next));
+    }
+    joiner_.finish();
+    builder_.flush();
+    submit_held();
+    jobs_.drain([this](const EncodedBlock& block) { write(block); });
+  }
+
+ private:
+  struct Round {
+    uint64_t first = 0;
+    size_t count = 0;
+    std::vector<FilteredChunk> chunks{};
+    RoundMatches matches{};
+
+    [[nodiscard]] uint64_t end() const { return first + count; }
+  };
+
+  void index_earlier_data() {
+    if (reference_ != nullptr) {
+      const Phase phase(context_, "index reference");
+      reference_->for_each_stretch([&](Material material, Bytes bytes, uint64_t position) {
+        matcher_.index(material, bytes, position);
+        context_.poll();
+      });
+    }
+    const auto index = [&](std::span<ExecutedChunk> chunks) {
+      const Phase phase(context_, "index archive");
+      for (const ExecutedChunk& chunk : chunks) index_literals(chunk, matcher_);
+    };
+    replay(earlier_, history_, unlimited, {.use = index, .list_literals = true}, block_context_);
+  }
+
+  void retire_for(uint64_t end) {
+    const Phase phase(context_, "retire");
+    history_.retire_for(end);
+  }
+
+  void join(Round& round) {
+    const Phase phase(context_, "join");
+    auto matches = round.matches.begin();
+    uint64_t position = history_.position_of(round.first);
+    for (FilteredChunk& chunk : round.chunks) {
+      const bool has_code = chunk.filter && !chunk.filter->code.empty();
+      builder_.set_max_literals(std::min(codec_.max_literals(), has_code ? settings_.code_block : unlimited));
+      if (chunk.filter) builder_.expect_filter(std::move(*chunk.filter));
+      for (const uint64_t end = position + chunk.size(); position < end;) {
+        position = std::min(position + slice_size, end);
+        joiner_.add(*matches++, position);
+        announce();
+      }
+    }
+  }
+
+  void announce() {
+    announce_work(context_, builder_.position() - announced_position_,
+                  builder_.literal_count() - announced_literals_);
+    announced_position_ = builder_.position();
+    announced_literals_ = builder_.literal_count();
+  }
+
+  // A thread that waits takes up the task that it started last. If that were a block, no round would begin
+  // until the block was coded, and large blocks would be coded one at a time. So the last block waits for its
+  // round's end.
+  void hold(Block block) {
+    announce();
+    submit_held();
+    held_ = std::move(block);
+  }
+
+  void submit_held() {
+    if (held_.span == 0) return;
+    Block block = std::exchange(held_, {});
+    const uint64_t memory = codec_.memory(Direction::encode, block.literals.size(), block.copies.size());
+    require_memory(context_, memory, "longrange", "give it a smaller block");
+    jobs_.make_room(memory, [this](const EncodedBlock& encoded) { write(encoded); });
+    const Context inner = context_.with_memory(std::max(memory, block_context_.memory / context_.threads));
+    jobs_.submit(memory,
+                 [this, inner, block = std::move(block)] { return codec_.encode(block, placement_, inner); });
+  }
+
+  void write(const EncodedBlock& block) {
+    const Phase phase(context_, "write");
+    write_(block);
+  }
+
+  const Settings& settings_;
+  const BlockCodec& codec_;
+  Prelude* reference_;
+  BlockStore& earlier_;
+  Placement placement_;
+  Context context_;
+  RoundReader reader_;
+  Past past_;
+  History history_;
+  Context block_context_;
+  const WriteBlock& write_;
+  BlockBuilder builder_;
+  MatchJoiner joiner_;
+  Matcher matcher_;
+  Block held_;
+  OrderedJobs<EncodedBlock> jobs_;
+  uint64_t announced_position_ = placement_.start;
+  uint64_t announced_literals_ = 0;
+};
+
+}  // namespace
+
+uint64_t least_encoding_memory(const Settings& settings, const BlockCodec& codec, uint64_t size) {
+  return matching_memory(settings, least_ring_size(settings), size) + block_memory(codec, size);
+}
+
+void encode(const Settings& settings, const BlockCodec& codec, Source& in, Sink& out,
+            const Surroundings& surroundings, const Context& context) {
+  const auto left_beside = [&](uint64_t blocks) {
+    return saturating_subtract(context.memory,
+                               matching_memory(settings, least_ring_size(settings), unlimited) + blocks);
+  };
+  uint64_t left_over = left_beside(block_memory(codec, unlimited));
+  const auto reference = ReferenceViews::of(context.reference, codec.filters(), left_over / 4);
+  BlockStore earlier(reference ? reference->size() : 0);
+  if (surroundings.reach > 0) earlier.add_members(surroundings, surroundings.number, context);
+  for (const BlockStore::Stream& stream : earlier.streams())
+    left_over = std::min(left_over, left_beside(stream.codec->largest_decoding_memory()));
+  FrameWriter frames(out);
+  Encoding(
+      settings, codec, in, surroundings.passage, ChunkFilterer(codec.filters()),
+      [&](const EncodedBlock& block) { frames.write(block); }, reference.get(), earlier,
+      surroundings.reach > 0, context, left_over)
+      .run();
+  frames.finish();
+}
+
+void encode_part(const Settings& settings, const BlockCodec& codec, Source& in, Prelude& before,
+                 ChunkFilterer filterer, const WriteBlock& write, const Context& context) {
+  BlockStore none(before.size());
+  Encoding(settings, codec, in, nullptr, filterer, write, &before, none, false, context,
+           saturating_subtract(context.memory, least_encoding_memory(settings, codec, unlimited)))
+      .run();
+}
+
+}  // namespace refrain::longrange

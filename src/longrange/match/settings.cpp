@@ -1,0 +1,54 @@
+#include "longrange/match/settings.hpp"
+
+#include <algorithm>
+#include <string>
+
+#include "longrange/match/sampler.hpp"
+
+namespace refrain::longrange {
+
+Settings settings_from(const Arguments& arguments) {
+  // Dense samples would push each other out of a small table, and those of one round would outgrow it.
+  const uint64_t least_spacing = std::clamp<uint64_t>(32 * MiB / arguments.integer("table"), 1, 16);
+  const auto spacing = [&](std::string_view name) {
+    return std::max(arguments.integer(name), least_spacing);
+  };
+  const Search plain{.sample = spacing("sample"),
+                     .relax = arguments.integer("relax"),
+                     .window = arguments.integer("window"),
+                     .min_copy = arguments.integer("min_copy"),
+                     .min_repeat = arguments.integer("min_repeat"),
+                     .dna = arguments.flag("dna")};
+  if (plain.dna && plain.window > Sampler::max_dna_window) {
+    throw Error(ErrorCode::misuse, "with dna=true, the window of longrange is at most " +
+                                       std::to_string(Sampler::max_dna_window));
+  }
+  // Repeats in code are short, since the addresses in them differ. So all lengths follow the window.
+  const uint64_t code_window = arguments.integer("x86_window");
+  const Search code{.sample = spacing("x86_sample"),
+                    .relax = plain.relax,
+                    .window = code_window,
+                    .min_copy = 2 * code_window,
+                    .min_repeat = code_window / 2,
+                    .dna = false};
+  // A base costs two bits, so a new distance is worth about 24 of them, and a recent one about 8. Sampling
+  // does not thin out, since a genome's relative often starts only after megabytes of its own.
+  const uint64_t dna_window = arguments.integer("dna_window");
+  const Search bases{.sample = spacing("dna_sample"),
+                     .relax = 1,
+                     .window = dna_window,
+                     .min_copy = std::max<uint64_t>(dna_window, 24),
+                     .min_repeat = 8,
+                     .dna = true};
+  uint64_t densest = plain.sample;
+  if (arguments.text("filters") != "none" && !plain.dna) densest = std::min(densest, bases.sample);
+  if (arguments.text("filters") == "all") densest = std::min(densest, code.sample);
+  return {.searches = {plain, code, plain.dna ? plain : bases},
+          .ways = arguments.integer("ways"),
+          .table = arguments.integer("table"),
+          .span = arguments.integer("span"),
+          .code_block = arguments.integer("x86_block"),
+          .densest_sample = densest};
+}
+
+}  // namespace refrain::longrange

@@ -1,0 +1,252 @@
+#include "pipeline/block_stream.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "pipeline/block_frames.hpp"
+#include "pipeline/salvage.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/resources.hpp"
+#include "runtime/work_meter.hpp"
+
+namespace refrain {
+namespace {
+
+// A block's plain and encoded forms are both in memory. Until the encoded size is known it is taken
+// to be the plain size.
+uint64_t block_memory(const BlockCompressor& blocks, Direction direction, FrameHeader sizes) {
+  return sizes.plain_size + sizes.encoded_size + blocks.memory(direction, sizes.plain_size);
+}
+
+// Decodes blocks in parallel, and passes them on in order.
+class BlockDecoder {
+ public:
+  using Use = std::function<void(Buffer)>;
+
+  BlockDecoder(const BlockCompressor& blocks, const Context& context, Use use)
+      : blocks_(blocks), context_(context), use_(std::move(use)), jobs_(context) {}
+
+  void add(const FrameHeader& header, const std::function<Buffer()>& read_body) {
+    const uint64_t memory = block_memory(blocks_, Direction::decode, header);
+    require_memory(context_, memory, "decoding a block");
+    // A crafted block may use all that it is allowed, so that is what counts, not the estimate.
+    const uint64_t share = std::max(memory, context_.memory / jobs_.max_jobs());
+    jobs_.make_room(share, use_);
+    const Context inner = context_.with_memory(share - header.plain_size - header.encoded_size);
+    announce_work(context_, header.plain_size, header.plain_size);
+    jobs_.submit(share, [this, inner, size = header.plain_size, body = read_body()] {
+      Buffer plain(size);
+      blocks_.decode_block(body.bytes(), plain.bytes(), WorkPart(inner, size).context());
+      return plain;
+    });
+  }
+  void add(const Frame& frame, RandomSource& encoded) {
+    add(frame, [&] {
+      Buffer body(frame.encoded_size);
+      if (!body.empty()) encoded.read_at(frame.encoded_offset, body.bytes());
+      return body;
+    });
+  }
+  void finish() { jobs_.drain(use_); }
+
+ private:
+  const BlockCompressor& blocks_;
+  Context context_;
+  Use use_;
+  OrderedJobs<Buffer> jobs_;
+};
+
+class FramedReader final : public RandomSource {
+ public:
+  FramedReader(const BlockCompressor& blocks, RandomSource& encoded, const Context& context)
+      : blocks_(blocks),
+        encoded_(encoded),
+        context_(context),
+        index_(encoded, blocks.block_size(), context.memory) {}
+
+  [[nodiscard]] uint64_t size() const override { return index_.plain_size(); }
+
+  void read_at(uint64_t offset, MutableBytes out) override {
+    if (out.empty()) return;
+    const auto copy_from_latest = [&] {
+      const Bytes part = latest_.bytes().subspan(offset - latest_offset_);
+      const size_t count = std::min(part.size(), out.size());
+      copy_bytes(part.first(count), out);
+      offset += count;
+      out = out.subspan(count);
+    };
+    const size_t last = index_.find(offset + out.size() - 1);
+    if (offset >= latest_offset_ && offset - latest_offset_ < latest_.size()) copy_from_latest();
+    if (out.empty()) return;
+    latest_ = Buffer();
+    BlockDecoder decoder(blocks_, context_, [&](Buffer plain) {
+      latest_ = std::move(plain);
+      latest_offset_ = index_[index_.find(offset)].plain_offset;
+      copy_from_latest();
+    });
+    for (size_t number = index_.find(offset); number <= last; ++number) {
+      const Frame& frame = index_[number];
+      decoder.add(frame, encoded_);
+    }
+    decoder.finish();
+  }
+
+ private:
+  const BlockCompressor& blocks_;
+  RandomSource& encoded_;
+  Context context_;
+  FrameIndex index_;
+  // Kept because the next read often starts in it.
+  Buffer latest_;
+  uint64_t latest_offset_ = 0;
+};
+
+class FramedStream final : public Compressor {
+ public:
+  FramedStream(const Capabilities& can, std::string name)
+      : blocks_(*can.blocks), cut_blocks_(can.cut_blocks), name_(std::move(name)) {}
+
+  [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
+    size = std::min(size, blocks_.block_size());
+    return block_memory(blocks_, direction, {.plain_size = size, .encoded_size = size});
+  }
+
+  void encode(Source& in, Sink& out, const Context& context) const override {
+    FrameWriter frames(out);
+    if (cut_blocks_) {
+      cut_blocks_(in, frames, context);
+      frames.finish();
+      return;
+    }
+    const auto write = [&](const EncodedBlock& block) { frames.write(block); };
+    const uint64_t block_size = blocks_.block_size();
+    const uint64_t expected = std::min(block_size, in.size_hint().value_or(unlimited));
+    OrderedJobs<EncodedBlock> jobs(context);
+    for (bool full = true; full;) {
+      jobs.make_room(memory(Direction::encode, expected), write);
+      Buffer plain = read_block(in, expected, context);
+      full = plain.size() == block_size;
+      if (plain.empty()) break;
+      const uint64_t needed = memory(Direction::encode, plain.size());
+      const Context inner =
+          context.with_memory(std::max(needed, context.memory / context.threads) - (2 * plain.size()));
+      jobs.submit(needed, [this, inner, plain = std::move(plain)] {
+        EncodedBlock block{.plain_size = plain.size(), .bytes = {}};
+        blocks_.encode_block(plain.bytes(), block.bytes, WorkPart(inner, plain.size()).context());
+        return block;
+      });
+    }
+    jobs.drain(write);
+    frames.finish();
+  }
+
+  void decode(Source& in, Sink& out, const Context& context) const override {
+    BlockDecoder decoder(blocks_, context, [&](const Buffer& plain) { out.write(plain.bytes()); });
+    FrameReader frames(in, blocks_.block_size(), [&] { decoder.finish(); });
+    while (const auto header = frames.next()) {
+      decoder.add(*header, [&] { return frames.body(*header); });
+    }
+    decoder.finish();
+  }
+
+  [[nodiscard]] std::unique_ptr<RandomSource> open(RandomSource& encoded,
+                                                   const Context& context) const override {
+    return std::make_unique<FramedReader>(blocks_, encoded, context);
+  }
+
+ private:
+  Buffer read_block(Source& in, uint64_t expected, const Context& context) const {
+    Buffer plain;
+    plain.reserve(std::min(expected, 16 * MiB));
+    for (bool more = true; more && plain.size() < blocks_.block_size();) {
+      const uint64_t step = std::min(4 * MiB, blocks_.block_size() - plain.size());
+      const size_t got = plain.append_from(in, step);
+      announce_work(context, got, got);
+      more = got == step;
+      require_memory(context, memory(Direction::encode, plain.size()), name_, blocks_.ways_to_save_memory());
+    }
+    return plain;
+  }
+
+  const BlockCompressor& blocks_;
+  decltype(Capabilities::cut_blocks) cut_blocks_;
+  std::string name_;
+};
+
+// The size, then the one block. It has no frame, so the output need not be held in memory.
+class WholeStream final : public Compressor {
+ public:
+  WholeStream(const BlockCompressor& blocks, std::string name) : blocks_(blocks), name_(std::move(name)) {}
+
+  [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
+    return size + blocks_.memory(direction, size);
+  }
+
+  void encode(Source& in, Sink& out, const Context& context) const override {
+    uint64_t announced = 0;
+    const Buffer plain = read_whole(in, [&](uint64_t size) {
+      const uint64_t more = saturating_subtract(size, announced);
+      announce_work(context, more, more);
+      announced += more;
+      require_memory(context, memory(Direction::encode, size), name_, blocks_.ways_to_save_memory());
+    });
+    write_varint(out, plain.size());
+    if (plain.empty()) return;
+    const WorkPart part(context.with_memory(context.memory - plain.size()), plain.size());
+    blocks_.encode_block(plain.bytes(), out, part.context());
+  }
+
+  void decode(Source& in, Sink& out, const Context& context) const override {
+    ByteReader reader(in);
+    const uint64_t size = reader.varint(max_content_size);
+    const Buffer encoded = read_whole(reader, [&](uint64_t encoded_size) {
+      require_memory(context, memory(Direction::decode, size) + encoded_size, "decoding " + name_);
+    });
+    if (size == 0) {
+      Cursor(encoded.bytes()).expect_end();
+      return;
+    }
+    Buffer plain(size);
+    announce_work(context, size, size);
+    blocks_.decode_block(
+        encoded.bytes(), plain.bytes(),
+        WorkPart(context.with_memory(context.memory - size - encoded.size()), size).context());
+    out.write(plain.bytes());
+  }
+
+ private:
+  const BlockCompressor& blocks_;
+  std::string name_;
+};
+
+}  // namespace
+
+std::unique_ptr<Compressor> stream_in_blocks(const Capabilities& can, std::string name) {
+  const BlockCompressor& blocks = *can.blocks;
+  if (blocks.block_size() == BlockCompressor::whole_input)
+    return std::make_unique<WholeStream>(blocks, std::move(name));
+  if (blocks.block_size() == 0 || blocks.block_size() > max_content_size) {
+    throw Error(ErrorCode::misuse, "'" + name + "' has an impossible block size");
+  }
+  return std::make_unique<FramedStream>(can, std::move(name));
+}
+
+bool salvage_blocks(const BlockCompressor& blocks, const Remains& encoded, SalvageSink& out,
+                    const Context& context) {
+  const FoundFrames found = find_frames(encoded, blocks.block_size(), context.memory);
+  BlockDecoder decoder(blocks, context, [&](const Buffer& plain) { out.write(plain.bytes()); });
+  uint64_t position = 0;
+  for (const Frame& frame : found.intact) {
+    if (frame.plain_offset > position) {
+      decoder.finish();
+      out.lose(frame.plain_offset - position);
+    }
+    decoder.add(frame, *encoded.bytes);
+    position = frame.plain_offset + frame.plain_size;
+  }
+  decoder.finish();
+  out.lose(found.plain_size - position);
+  return found.size_known;
+}
+
+}  // namespace refrain

@@ -1,0 +1,120 @@
+#include "pipeline/salvage.hpp"
+
+#include <algorithm>
+
+#include "runtime/resources.hpp"
+
+namespace refrain {
+namespace {
+
+// Lets FrameIndex fail as damaged where it meets a hole.
+class IntactParts final : public RandomSource {
+ public:
+  explicit IntactParts(const Remains& remains) : remains_(remains) {}
+
+  [[nodiscard]] uint64_t size() const override { return remains_.bytes->size(); }
+  void read_at(uint64_t offset, MutableBytes out) override {
+    if (out.size() > remains_.intact_from(offset)) throw_truncated();
+    if (!out.empty()) remains_.bytes->read_at(offset, out);
+  }
+
+ private:
+  const Remains& remains_;
+};
+
+void add_frame(FoundFrames& found, const Frame& frame, const Remains& encoded) {
+  if (frame.encoded_size <= encoded.intact_from(frame.encoded_offset)) found.intact.push_back(frame);
+  found.plain_size = frame.plain_offset + frame.plain_size;
+}
+
+std::optional<FoundFrames> frames_from_index(const Remains& encoded, uint64_t max_plain_size,
+                                             uint64_t memory) {
+  if (!encoded.size_known) return std::nullopt;
+  try {
+    IntactParts parts(encoded);
+    const FrameIndex index(parts, max_plain_size, memory / 2);
+    FoundFrames found{.intact = {}, .size_known = true};
+    for (size_t number = 0; found.plain_size < index.plain_size(); ++number) {
+      add_frame(found, index[number], encoded);
+    }
+    return found;
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::corrupt) throw;
+    return std::nullopt;
+  }
+}
+
+// The frame whose header is at `at`, or nothing if that header is not intact. The end has a plain size of 0.
+std::optional<Frame> frame_at(const Remains& encoded, FrameMark at, uint64_t max_plain_size) {
+  std::array<uint8_t, 2 * max_varint_size> storage{};
+  const MutableBytes header =
+      MutableBytes(storage).first(std::min(storage.size(), encoded.intact_from(at.offset)));
+  if (header.empty()) return std::nullopt;
+  encoded.bytes->read_at(at.offset, header);
+  if (header[0] == 0) return Frame();
+  if (std::ranges::count_if(header, [](uint8_t byte) { return byte < 0x80; }) < 2) return std::nullopt;
+  Cursor sizes(header);
+  Frame frame;
+  frame.plain_size = sizes.varint(std::min(max_plain_size, max_content_size - at.plain_offset));
+  frame.encoded_size = sizes.varint(max_content_size);
+  frame.plain_offset = at.plain_offset;
+  frame.encoded_offset = at.offset + header.size() - sizes.rest().size();
+  return frame;
+}
+
+}  // namespace
+
+FoundFrames find_frames(const Remains& encoded, uint64_t max_plain_size, uint64_t memory) {
+  if (auto listed = frames_from_index(encoded, max_plain_size, memory)) return std::move(*listed);
+  FoundFrames found;
+  auto mark = encoded.marks.begin();
+  for (FrameMark at; !found.size_known;) {
+    if (const std::optional<Frame> frame = frame_at(encoded, at, max_plain_size)) {
+      found.size_known = frame->plain_size == 0;
+      if (!found.size_known) add_frame(found, *frame, encoded);
+      // While a vector grows, it takes three times its size.
+      require_memory({.memory = memory}, 3 * sizeof(Frame) * found.intact.size(), "the list of blocks");
+      at = {.offset = frame->encoded_offset + frame->encoded_size, .plain_offset = found.plain_size};
+      continue;
+    }
+    mark = std::find_if(mark, encoded.marks.end(), [&](const FrameMark& later) {
+      return later.offset > at.offset && later.plain_offset > at.plain_offset;
+    });
+    if (mark == encoded.marks.end()) break;
+    at = *mark;
+    found.plain_size = at.plain_offset;
+  }
+  return found;
+}
+
+size_t IntactStart::read(MutableBytes out) {
+  const size_t count = std::min(out.size(), remains_.intact_from(0) - position_);
+  if (count == 0 && !remains_.is_whole()) {
+    reached_hole_ = true;
+    throw_truncated();
+  }
+  if (count > 0) remains_.bytes->read_at(position_, out.first(count));
+  position_ += count;
+  return count;
+}
+
+bool salvage_start(const Compressor& stage, const Remains& encoded, SalvageSink& out,
+                   const Context& context) {
+  IntactStart in(encoded);
+  try {
+    stage.decode(in, out, context);
+    return true;
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::corrupt || !in.reached_hole()) throw;
+    return false;
+  }
+}
+
+void write_zeros(Sink& out, uint64_t count) {
+  const std::vector<uint8_t> zeros(std::min(count, 256 * KiB));
+  for (; count > 0; count -= std::min(count, zeros.size())) {
+    out.write(Bytes(zeros).first(std::min(count, zeros.size())));
+  }
+}
+
+}  // namespace refrain
