@@ -24,10 +24,6 @@ if(REFRAIN_SANITIZE_THREADS)
   target_compile_options(refrain_settings INTERFACE -fsanitize=thread)
   target_link_options(refrain_settings INTERFACE -fsanitize=thread)
   target_compile_definitions(refrain_settings INTERFACE REFRAIN_SANITIZE REFRAIN_SANITIZE_THREADS)
-  # This is the only file with oneTBB's inline code, whose synchronization lies in libtbb, out of the
-  # sanitizer's sight. The file goes unchecked and tells the sanitizer how its tasks are ordered.
-  set_source_files_properties(src/runtime/parallel.cpp PROPERTIES
-    SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -fno-sanitize=thread)
 endif()
 
 if(REFRAIN_FUZZ)

@@ -3,7 +3,6 @@
 include(CheckCXXSourceCompiles)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-find_package(TBB REQUIRED)
 pkg_check_modules(refrain_linked REQUIRED IMPORTED_TARGET libzstd liblzma libxxhash libisal libdivsufsort libdivsufsort64)
 # Only Highway's headers are used; see src/simd/dispatch.hpp.
 find_path(REFRAIN_HIGHWAY_INCLUDE hwy/highway.h REQUIRED)
@@ -17,7 +16,7 @@ add_library(refrain_dependencies INTERFACE)
 target_include_directories(refrain_dependencies SYSTEM INTERFACE "${REFRAIN_HIGHWAY_INCLUDE}" "${REFRAIN_SDSL_INCLUDE}")
 target_link_libraries(refrain_dependencies INTERFACE
   "$<IF:$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>,${REFRAIN_SDSL_LIBRARY},${REFRAIN_SDSL_SHARED_LIBRARY}>"
-  PkgConfig::refrain_linked TBB::tbb Threads::Threads ${CMAKE_DL_LIBS})
+  PkgConfig::refrain_linked Threads::Threads ${CMAKE_DL_LIBS})
 
 # xxHash chooses its vector code at run time only on x86, and only if it was built to.
 set(CMAKE_REQUIRED_LIBRARIES PkgConfig::refrain_linked)

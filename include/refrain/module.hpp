@@ -86,6 +86,14 @@ class REFRAIN_API Arguments {
   [[nodiscard]] virtual std::unique_ptr<Instance> instance(std::string_view name) const = 0;
 };
 
+/// A Size or Integer parameter that may be halved to fit the memory limit, at some cost in compression.
+struct Shrinkable {
+  std::string parameter;
+  std::uint64_t least;
+  /// Whether it is halved even in a spec that the user wrote, and not only in a level.
+  bool in_any_spec = false;
+};
+
 struct Module {
   std::string summary;
   /// Raised when the encoded bytes change meaning. The module must still decode older versions.
@@ -95,6 +103,7 @@ struct Module {
   std::vector<std::string> examples{};
   /// Must be cheap. It throws ErrorCode::misuse for arguments that do not go together.
   std::function<std::unique_ptr<Instance>(const Arguments&)> create;
+  std::vector<Shrinkable> shrinkable{};
   /// These two are filled in from REFRAIN_MODULE.
   Kind kind = Kind::compressor;
   std::string name{};

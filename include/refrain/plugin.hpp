@@ -19,7 +19,7 @@
 namespace refrain {
 
 /// Raised whenever a type in these headers changes its layout.
-inline constexpr std::uint32_t plugin_interface_version = 1;
+inline constexpr std::uint32_t plugin_interface_version = 2;
 
 struct ModuleEntry {
   Kind kind;

@@ -119,7 +119,8 @@ refrain_status refrain_stream_push(refrain_stream* stream, refrain_buffers* buff
 /* Abandons a stream that has not finished. */
 void refrain_stream_free(refrain_stream* stream);
 
-/* Ranges of an archive's content. A reader copies its options. After a failure to open, it is NULL. */
+/* Ranges of an archive's content. A reader copies its options. After a failure to open, it is NULL.
+ * Any number of threads may read from one reader at once. */
 
 typedef struct refrain_reader refrain_reader;
 

@@ -21,10 +21,24 @@ inline constexpr int min_level = 1;
 inline constexpr int default_level = 3;
 inline constexpr int max_level = 9;
 
+/// The work on blocks. The bytes read and written tell little while a slow model takes a minute for one.
+struct Work {
+  /// The plain bytes of the blocks that are known so far.
+  std::uint64_t spanned = 0;
+  /// Those of them that have to be coded, which excludes copies.
+  std::uint64_t announced = 0;
+  std::uint64_t done = 0;
+  /// The time during which at least one block was being coded.
+  double busy_seconds = 0;
+};
+
 struct Progress {
   std::uint64_t read = 0;
   std::uint64_t written = 0;
+  Work work{};
 };
+
+using Warn = std::function<void(const std::string&)>;
 
 struct PhaseStatistics {
   std::string name;
@@ -61,6 +75,17 @@ struct Options {
   std::function<bool(const Progress&)> progress{};
   /// Filled in on success.
   Statistics* statistics = nullptr;
+  /// Whether to open gzip, zip and other deflate streams. By default the level or the spec decides.
+  std::optional<bool> inflate{};
+  /// Recovery data, as a share of the archive's size from 0.01 to 1, or 0 for none. By default a new archive
+  /// gets none, and an addition as much as the last member.
+  std::optional<double> recovery{};
+  /// Takes a sentence about something that did not stop the work, such as damage that was corrected. It is
+  /// called from any thread, but from one at a time.
+  Warn warn{};
+  /// Makes a Reader open an archive that is past repair, and give a range up to its first lost byte before it
+  /// throws. Its size() then leaves out the members whose end is lost.
+  bool read_damaged = false;
 };
 
 // One call.
@@ -70,17 +95,9 @@ REFRAIN_API std::vector<std::uint8_t> decompress(Bytes archive, const Options& o
 
 // Streams. After a failure, what `out` has taken is incomplete.
 
-/// Takes a sentence about something that did not stop the work, such as damage that was corrected.
-using Warn = std::function<void(const std::string&)>;
-
 REFRAIN_API void compress(Source& in, Sink& out, const Options& options = {});
-/// Adds recovery data, as a share of the archive's size from 0.01 to 1. A share of 0 adds none.
-REFRAIN_API void compress(Source& in, Sink& out, const Options& options, double recovery);
-/// `warn` is told if the memory limit has probably made the archive much larger.
-REFRAIN_API void compress(Source& in, Sink& out, const Options& options, double recovery, const Warn& warn);
 /// If `in` has a size and replays all of it, as a file does, damage is corrected from the recovery data.
 REFRAIN_API void decompress(Source& in, Sink& out, const Options& options = {});
-REFRAIN_API void decompress(Source& in, Sink& out, const Options& options, const Warn& warn);
 
 /// The phrases of `in` under options.spec, which names one of `lz77`, `lz78`, `lzw` or `lcpcomp`.
 REFRAIN_API void factorize(Source& in, PhraseSink& out, const Options& options);
@@ -98,8 +115,7 @@ using LostRange = std::function<void(std::uint64_t offset, std::uint64_t length)
 
 /// Decodes all that can be verified. The rest is written as zeros and reported to `lost`, in order.
 /// Returns whether the archive was sound, or its recovery data made it so.
-REFRAIN_API bool salvage(RandomSource& archive, Sink& out, const Options& options, const Warn& warn,
-                         const LostRange& lost);
+REFRAIN_API bool salvage(RandomSource& archive, Sink& out, const Options& options, const LostRange& lost);
 /// Writes the archive as it was before any damage, or throws before it writes anything. Returns whether
 /// there was damage.
 REFRAIN_API bool repair(RandomSource& archive, Sink& out, const Options& options = {});
@@ -107,11 +123,9 @@ REFRAIN_API bool repair(RandomSource& archive, Sink& out, const Options& options
 // Appending.
 
 struct AppendOptions {
-  /// Whether to use the spec of the archive's last member. The level or spec in Options then serves
-  /// only for a new archive.
+  /// Whether to use the spec of the archive's last member, unless Options::inflate is set. The level or spec
+  /// in Options then serves only for a new archive.
   bool same_spec = true;
-  /// As for compress(). Without one, the last member's share is used.
-  std::optional<double> recovery{};
   /// The permissions of an archive that has to be created, before the umask.
   unsigned mode = 0666;
 };
@@ -122,29 +136,27 @@ REFRAIN_API void append(RandomSource& archive, Source& in, Sink& out, const Opti
 /// Appends to a file under a lock, and creates it if need be. The addition is on the disk on return.
 /// After a failure or a crash, the file decodes as it did before.
 REFRAIN_API void append(const std::string& path, Source& in, const Options& options = {},
-                        const AppendOptions& how = {}, const Warn& warn = {});
+                        const AppendOptions& how = {});
 
 // Random access.
 
-/// Reads ranges of an archive's content, decoding as little as its pipeline allows.
+/// Reads ranges of an archive's content, decoding as little as its pipeline allows. Any number of threads
+/// may read at once. They share its memory limit and its cache of decoded blocks.
 class REFRAIN_API Reader {
  public:
   /// `archive` and options.reference must outlive the reader.
   explicit Reader(RandomSource& archive, const Options& options = {});
-  /// With `warn`, it also opens a damaged archive, and gives a range up to its first lost byte before
-  /// it throws. size() then leaves out the members whose end is lost.
-  Reader(RandomSource& archive, const Options& options, Warn warn);
   Reader(Reader&& other) noexcept;
   Reader& operator=(Reader&& other) noexcept;
   ~Reader();
 
   [[nodiscard]] std::uint64_t size() const;
   /// Both functions deliver the part of the range that lies within the content, and return its length.
-  std::size_t read(std::uint64_t offset, MutableBytes out);
-  std::uint64_t extract(std::uint64_t offset, std::uint64_t length, Sink& out);
+  std::size_t read(std::uint64_t offset, MutableBytes out) const;
+  std::uint64_t extract(std::uint64_t offset, std::uint64_t length, Sink& out) const;
 
  private:
-  class State;
+  struct State;
   std::unique_ptr<State> state_;
 };
 
@@ -193,7 +205,7 @@ struct ArchiveDescription {
 };
 
 /// Like inspect() for a file, and like inspect_stream() for a pipe. Of a damaged file it says what it can.
-REFRAIN_API ArchiveDescription describe(Source& archive, const Warn& warn = {});
+REFRAIN_API ArchiveDescription describe(Source& archive, const Options& options = {});
 
 // Modules and settings.
 

@@ -7,8 +7,7 @@
 #include <cerrno>
 #include <filesystem>
 
-#include "api/addition.hpp"
-#include "api/correction.hpp"
+#include "archive/writer.hpp"
 #include "io/file.hpp"
 
 namespace refrain {
@@ -107,7 +106,7 @@ auto naming_the_archive(const std::string& path, Work work) {
   try {
     return work();
   } catch (const Error& error) {
-    if (!is_bad_archive(error)) throw;
+    if (!container::is_bad_archive(error)) throw;
     throw Error(error.code(), "cannot append to " + path + ": " + error.what() +
                                   "; if it has recovery data, 'refrain --repair' restores it");
   }
@@ -115,26 +114,24 @@ auto naming_the_archive(const std::string& path, Work work) {
 
 }  // namespace
 
-void append(const std::string& path, Source& in, const Options& options, const AppendOptions& how,
-            const Warn& warn) {
+void append(const std::string& path, Source& in, const Options& options, const AppendOptions& how) {
   guard_allocation([&] {
-    const LockedArchive locked(path, how.mode, warn);
+    const LockedArchive locked(path, how.mode, options.warn);
     FileSource archive(File::duplicate(locked.file().descriptor(), path));
     const auto size = static_cast<uint64_t>(locked.file().status().st_size);
     Slice bytes(archive, 0, size);
-    const Existing existing = naming_the_archive(path, [&] { return list_existing(bytes); });
-    if (existing.size < size && warn) {
-      warn("removing an unfinished addition of " + std::to_string(size - existing.size) + " bytes");
-    }
-    PendingMember member(locked.file(), existing.size);
+    const auto writer = naming_the_archive(path, [&] { return std::make_unique<Writer>(options, &bytes); });
+    if (writer->start() < size && options.warn)
+      options.warn("removing an unfinished addition of " + std::to_string(size - writer->start()) + " bytes");
+    PendingMember member(locked.file(), writer->start());
     try {
-      naming_the_archive(path, [&] { write_addition(existing, in, member, options, how, warn); });
+      naming_the_archive(path, [&] { writer->write(in, member, how.same_spec); });
       member.commit();
     } catch (...) {
       if (member.cut_off() && locked.was_created() && size == 0) unlink(path.c_str());
       throw;
     }
-    if (existing.size == 0) sync_directory_of(path);
+    if (writer->start() == 0) sync_directory_of(path);
   });
 }
 

@@ -1,81 +1,12 @@
-#include "api/decompress.hpp"
-
-#include "api/archived_spec.hpp"
-#include "api/content_sink.hpp"
-#include "api/reference.hpp"
-#include "api/remainder.hpp"
-#include "api/stored_members.hpp"
-#include "container/member_index.hpp"
+// Decoding: all of an archive, what is left of it, or ranges.
+#include "archive/content_reader.hpp"
+#include "archive/decode.hpp"
+#include "archive/salvage.hpp"
+#include "io/spool.hpp"
 
 namespace refrain {
-namespace {
 
-// None if the archive is a pipe or they cannot be listed. Reading it in order then finds what is wrong.
-std::vector<container::Member> listed_members(Source& in, uint64_t memory) {
-  RandomSource* const whole = whole_of(in);
-  if (whole == nullptr) return {};
-  try {
-    return container::find_members(*whole, memory);
-  } catch (const Error& error) {
-    if (!container::may_be_damage(error) && error.code() != ErrorCode::memory_limit) throw;
-    return {};
-  }
-}
-
-}  // namespace
-
-void decompress_members(Source& in, Sink& out, const Options& options, const Warn& warn,
-                        const std::function<void()>& member_ended) {
-  guard_allocation([&] {
-    Job job(options);
-    RemainingSource remaining_in(in);
-    RemainingSink remaining_out(out);
-    WatchedSource watched_in(remaining_in, job);
-    WatchedSink watched_out(remaining_out, job, options.max_output.value_or(unlimited));
-    Correction correction(whole_of(watched_in), job, warn);
-    container::ArchiveReader archive(watched_in, correction.hooks(),
-                                     member_ended ? 0 : container::Window::default_read_ahead);
-    ReferenceFile reference(job);
-    Spec spec;
-    // A sixteenth is enough for thousands of members, and leaves the rest to the pipelines.
-    const uint64_t list_memory = job.context().memory / 16;
-    const std::vector<container::Member> members = listed_members(watched_in, list_memory);
-    const bool may_have_additions =
-        members.empty() || std::ranges::any_of(members, reach_of, &container::Member::header);
-    Lineage lineage;
-    try {
-      for (size_t number = 0; archive.next_member(); ++number) {
-        Surroundings surroundings =
-            surroundings_among(members, correction, number, archive.header(), list_memory);
-        if (members.empty()) {
-          surroundings.stored = nullptr;
-        } else if (number >= members.size() || members[number].header != archive.header()) {
-          throw_corrupt("its members differ when they are read from its start and from its end");
-        }
-        surroundings.lineage = may_have_additions ? &lineage : nullptr;
-        spec = archived_spec(archive.header());
-        const Context context = job.context_for(archive.size_hint());
-        Pipeline pipeline(spec, Direction::decode, context, 0);
-        reference.supply(pipeline, archive.header().reference);
-        pipeline.set_surroundings(surroundings, watched_out.replay(), watched_out.size());
-        ContentSink content(watched_out, watched_out.size(), archive.header().hash_kind, context);
-        pipeline.run(archive, content);
-        content.check(archive.finish().end);
-        if (member_ended) member_ended();
-      }
-    } catch (const Error& error) {
-      if (!is_bad_archive(error)) throw;
-      throw correction.explained(error, watched_out.size());
-    }
-    job.finish(format_spec(spec, Versions::hidden));
-  });
-}
-
-void decompress(Source& in, Sink& out, const Options& options, const Warn& warn) {
-  decompress_members(in, out, options, warn, {});
-}
-
-void decompress(Source& in, Sink& out, const Options& options) { decompress(in, out, options, {}); }
+void decompress(Source& in, Sink& out, const Options& options) { decode_source(in, out, options); }
 
 std::vector<uint8_t> decompress(Bytes archive, const Options& options) {
   MemorySource in(archive);
@@ -87,6 +18,64 @@ std::vector<uint8_t> decompress(Bytes archive, const Options& options) {
     out.read_at(0, plain);
     return plain;
   });
+}
+
+bool salvage(RandomSource& archive, Sink& out, const Options& options, const LostRange& lost) {
+  return guard_allocation([&] {
+    Job job(options);
+    return salvage_archive(Archive(archive, job), out, lost);
+  });
+}
+
+bool repair(RandomSource& archive, Sink& out, const Options& options) {
+  return guard_allocation([&] {
+    Job job(options);
+    const Archive opened(archive, job);
+    if (const std::optional<Error> damage = find_damage(opened)) {
+      if (damage->code() != ErrorCode::corrupt || opened.file().is_corrected()) throw Error(*damage);
+      throw Error(ErrorCode::corrupt,
+                  damage->what() + std::string("; without recovery data, it is past repair"));
+    }
+    Slice in(opened.file());
+    WatchedSink watched(out, job);
+    copy_all(in, watched);
+    job.finish("");
+    return opened.file().is_corrected();
+  });
+}
+
+struct Reader::State {
+  State(RandomSource& file, const Options& options) : job(options), archive(file, job), content(archive) {}
+
+  uint64_t read(Extent range, Sink& out, std::optional<uint64_t> limit) {
+    WatchedSink watched(out, job, limit);
+    guard_allocation([&] { content.read(range, watched); });
+    return watched.size();
+  }
+
+  Job job;
+  Archive archive;
+  ContentReader content;
+};
+
+Reader::Reader(RandomSource& archive, const Options& options)
+    : state_(guard_allocation([&] { return std::make_unique<State>(archive, options); })) {}
+Reader::Reader(Reader&& other) noexcept = default;
+Reader& Reader::operator=(Reader&& other) noexcept = default;
+Reader::~Reader() = default;
+
+uint64_t Reader::size() const { return state_->content.size(); }
+
+size_t Reader::read(uint64_t offset, MutableBytes out) const {
+  FixedSink sink(out);
+  return state_->read({.offset = offset, .size = out.size()}, sink, std::nullopt);
+}
+
+uint64_t Reader::extract(uint64_t offset, uint64_t length, Sink& out) const {
+  const uint64_t size =
+      state_->read({.offset = offset, .size = length}, out, state_->job.options().max_output);
+  state_->job.finish("");
+  return size;
 }
 
 }  // namespace refrain

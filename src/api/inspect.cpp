@@ -1,8 +1,6 @@
-#include "api/archived_spec.hpp"
-#include "api/correction.hpp"
-#include "api/remainder.hpp"
-#include "api/salvage.hpp"
-#include "container/member_index.hpp"
+#include "archive/archive.hpp"
+#include "archive/archived_spec.hpp"
+#include "archive/reference.hpp"
 
 namespace refrain {
 namespace {
@@ -47,26 +45,16 @@ MemberDescription described(const container::FoundMember& found) {
   return description;
 }
 
-void describe_file(RandomSource& archive, Job& job, Correction& correction, ArchiveDescription& description) {
-  while (true) {
-    try {
-      for (const container::Member& member :
-           container::find_members(correction.current(), listing_memory(), correction.hooks().unfinished)) {
-        description.members.push_back(described(member));
-      }
-      return;
-    } catch (const Error& error) {
-      if (!container::may_be_damage(error)) throw;
-      if (&correction.current() == &archive && correction.corrected() != nullptr) continue;
-      const Wreck wreck(correction.current(), job);
-      if (wreck.survey().members.empty()) throw;
-      for (const container::FoundMember& found : wreck.survey().members) {
-        description.members.push_back(described(found));
-      }
-      description.damage = correction.explained(error).what();
-      return;
-    }
-  }
+ArchiveDescription describe_file(const Archive& archive) {
+  ArchiveDescription description;
+  for (const container::Member& member : archive.members()) description.members.push_back(described(member));
+  const std::optional<Error>& damage = archive.unlisted();
+  if (!damage) return description;
+  if (damage->code() == ErrorCode::memory_limit || archive.survey().members.empty()) throw Error(*damage);
+  for (const container::FoundMember& found : archive.survey().members)
+    description.members.push_back(described(found));
+  description.damage = explained(*damage, &archive.file()).what();
+  return description;
 }
 
 }  // namespace
@@ -79,21 +67,15 @@ std::vector<MemberInfo> inspect_stream(Source& archive) {
   return member_infos(container::read_members(archive, listing_memory()));
 }
 
-ArchiveDescription describe(Source& archive, const Warn& warn) {
+ArchiveDescription describe(Source& archive, const Options& options) {
   return guard_allocation([&] {
-    Job job({.threads = 1});
-    RemainingSource remaining(archive);
-    RandomSource* const whole = whole_of(remaining);
-    Correction correction(whole, job, warn);
+    Job job(options);
+    WatchedSource in(archive, job);
+    if (RandomSource* const file = in.as_file()) return describe_file(Archive(*file, job));
     ArchiveDescription description;
-    if (whole != nullptr) {
-      describe_file(*whole, job, correction, description);
-      return description;
-    }
     for (const container::Member& member :
-         container::read_members(remaining, listing_memory(), correction.hooks())) {
+         container::read_members(in, job.budget().left(), warn_of_unfinished(job)))
       description.members.push_back(described(member));
-    }
     return description;
   });
 }

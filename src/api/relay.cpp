@@ -3,7 +3,7 @@
 #include <system_error>
 #include <utility>
 
-#include "api/decompress.hpp"
+#include "archive/decode.hpp"
 #include "io/bytes.hpp"
 
 namespace refrain {
@@ -20,17 +20,13 @@ bool move_bytes(Bytes& from, MutableBytes& to) {
 
 }  // namespace
 
-Relay::~Relay() {
-  cancel();
-  if (thread_.joinable()) thread_.join();
-}
+Relay::~Relay() { cancel(); }
 
 bool Relay::try_start(std::function<void()> work) {
   const std::scoped_lock lock(mutex_);
   if (cancelled_) throw Error(ErrorCode::cancelled, "cancelled");
-  try {
-    if (!thread_.joinable()) thread_ = std::thread([this] { serve(); });
-  } catch (const std::system_error&) {
+  if (!thread_ && !thread_.emplace([this](const std::stop_token& /*stop*/) { serve(); }).has_started()) {
+    thread_.reset();
     return false;
   }
   work_ = std::move(work);
@@ -161,7 +157,7 @@ void Relay::write(Bytes bytes) {
 void Relay::ask(const std::function<void()>& task) {
   Lock lock(mutex_);
   // Without a thread, the caller is doing the work itself.
-  if (!thread_.joinable()) {
+  if (!thread_) {
     task();
     return;
   }
@@ -177,8 +173,8 @@ Options Relay::cancellable(Options options) const {
   return options;
 }
 
-void Relay::decompress_pushed(const Options& options, const Warn& warn) {
-  decompress_members(*this, *this, options, warn, [this] {
+void Relay::decompress_pushed(const Options& options) {
+  decode_source(*this, *this, options, [this] {
     Lock lock(mutex_);
     at_member_end_ = true;
     wait_for_caller(lock, [&] { return !at_member_end_; });

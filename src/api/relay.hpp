@@ -8,9 +8,9 @@
 #include <condition_variable>
 #include <exception>
 #include <mutex>
-#include <thread>
 
 #include "refrain/refrain.hpp"
+#include "runtime/thread.hpp"
 
 namespace refrain {
 
@@ -54,7 +54,7 @@ class Relay final : public Source, public Sink {
   /// The options for the work, with which it notices cancel() even while it only computes.
   [[nodiscard]] Options cancellable(Options options) const;
   /// Decodes what read() gives. At the end of each member it stops with no later byte consumed.
-  void decompress_pushed(const Options& options, const Warn& warn);
+  void decompress_pushed(const Options& options);
 
  private:
   using Lock = std::unique_lock<std::mutex>;
@@ -79,7 +79,7 @@ class Relay final : public Source, public Sink {
   const std::function<void()>* task_ = nullptr;
   bool at_member_end_ = false;
   bool input_ended_ = false;
-  std::thread thread_;
+  std::optional<Thread> thread_;
 };
 
 }  // namespace refrain

@@ -1,31 +1,23 @@
 #include "container/archive_reader.hpp"
 
-#include <cerrno>
-
 #include "container/scanner.hpp"
-#include "io/file.hpp"
 
 namespace refrain::container {
 
-bool may_be_damage(const Error& error) {
-  const auto* const system = dynamic_cast<const SystemError*>(&error);
-  return error.code() == ErrorCode::corrupt || error.code() == ErrorCode::not_an_archive ||
-         error.code() == ErrorCode::unsupported || (system != nullptr && system->number() == EIO);
-}
-
-void ArchiveReader::with_correction(const std::function<void()>& work) {
-  const uint64_t start = window_.position();
-  try {
+// Does work on the window, and after damage again from the same place.
+void ArchiveReader::advance(const std::function<void()>& work) {
+  if (file_ == nullptr) {
     work();
     return;
-  } catch (const Error& error) {
-    const bool unprotected = reader_ && header().recovery == 0;
-    if (corrected_ || !hooks_.corrected || unprotected || !may_be_damage(error)) throw;
-    RandomSource* const archive = hooks_.corrected();
-    if (archive == nullptr || archive->size() < start) throw;
-    window_ = Window(corrected_.emplace(*archive, start, archive->size() - start), start);
   }
-  work();
+  const uint64_t start = window_.position();
+  file_->retrying(!reader_ || header().recovery != 0, [&] {
+    if (file_->is_corrected() && !corrected_) {
+      if (file_->size() < start) throw_damaged(start, "its recovery data does not agree with it");
+      window_ = Window(corrected_.emplace(*file_, start), start);
+    }
+    work();
+  });
 }
 
 void ArchiveReader::find_member() {
@@ -33,7 +25,7 @@ void ArchiveReader::find_member() {
   while (at_unfinished_addition(window_)) {
     const uint64_t start = window_.position();
     skip_unfinished_addition(window_);
-    if (hooks_.unfinished) hooks_.unfinished({.offset = start, .size = window_.position() - start});
+    if (unfinished_) unfinished_({.offset = start, .size = window_.position() - start});
   }
   if (window_.at_end() && window_.position() > 0) {
     if (first_) throw_damaged(0, "it holds only an unfinished addition");
@@ -46,7 +38,7 @@ void ArchiveReader::find_member() {
 
 bool ArchiveReader::next_member() {
   reader_.reset();
-  with_correction([&] { find_member(); });
+  advance([&] { find_member(); });
   first_ = false;
   if (!reader_) return false;
   step();
@@ -56,7 +48,7 @@ bool ArchiveReader::next_member() {
 
 bool ArchiveReader::step() {
   std::optional<Bytes> payload;
-  with_correction([&] { payload = reader_->step(window_); });
+  advance([&] { payload = reader_->step(window_); });
   unread_ = payload.value_or(Bytes());
   return payload.has_value();
 }

@@ -2,25 +2,24 @@
 
 #include <functional>
 
+#include "container/correcting_file.hpp"
 #include "container/member_reader.hpp"
-#include "io/remains.hpp"
 #include "io/streams.hpp"
+#include "refrain/damage.hpp"
 
 namespace refrain::container {
 
-struct ReadHooks {
-  /// Told of each unfinished addition that is skipped.
-  std::function<void(Extent)> unfinished{};
-  /// Asked after damage. It may return the whole archive with corrections, to be read from there on.
-  std::function<RandomSource*()> corrected{};
-};
+/// Told of each unfinished addition that is skipped.
+using UseUnfinished = std::function<void(Extent)>;
 
 /// Reads the members of an archive in one pass. What it gives as a source is the payload of the
 /// current member, each record of which is verified before any of its bytes are handed out.
 class ArchiveReader final : public Source {
  public:
-  explicit ArchiveReader(Source& in, ReadHooks hooks = {}, size_t read_ahead = Window::default_read_ahead)
-      : window_(in, 0, read_ahead), hooks_(std::move(hooks)) {}
+  /// `file`, if there is one, has the same bytes as `in`, and takes its place once it is corrected.
+  explicit ArchiveReader(Source& in, CorrectingFile* file = nullptr, UseUnfinished unfinished = {},
+                         size_t read_ahead = Window::default_read_ahead)
+      : window_(in, 0, read_ahead), file_(file), unfinished_(std::move(unfinished)) {}
 
   /// Goes to the first or the next member, and returns false if there is none. finish() must follow.
   bool next_member();
@@ -35,12 +34,13 @@ class ArchiveReader final : public Source {
   Member finish();
 
  private:
-  void with_correction(const std::function<void()>& work);
+  void advance(const std::function<void()>& work);
   void find_member();
   bool step();
 
   Window window_;
-  ReadHooks hooks_;
+  CorrectingFile* file_;
+  UseUnfinished unfinished_;
   std::optional<Slice> corrected_;
   Lineage lineage_;
   bool first_ = true;
@@ -48,9 +48,5 @@ class ArchiveReader final : public Source {
   std::optional<uint64_t> short_payload_size_;
   Bytes unread_;
 };
-
-/// Whether recovery data might cure an error that reading an archive gave. A flipped version looks
-/// unsupported, a flipped magic like no archive, and a bad sector is an error of the system.
-bool may_be_damage(const Error& error);
 
 }  // namespace refrain::container

@@ -11,8 +11,6 @@
 namespace refrain::container {
 namespace {
 
-// Enough for the longest burst that 5% is promised to correct. More goes to a temporary file.
-constexpr uint64_t patch_memory = 24 * MiB;
 // A file with no record this near its start or its end is not searched further.
 constexpr uint64_t probed_size = 32 * MiB;
 // Each loss or insertion of bytes adds an origin to try for every damaged shard.
@@ -313,7 +311,7 @@ class CorrectedArchive::GroupRepair {
 };
 
 CorrectedArchive::CorrectedArchive(RandomSource& archive, const Context& context)
-    : file_(archive, context), patches_(std::min(patch_memory, context.memory / 4)) {
+    : file_(archive, context), patches_(context.memory) {
   std::vector<ProtectedMember> members;
   if (has_records(file_, 0) || has_records(file_, saturating_subtract(file_.size(), probed_size))) {
     members = SectionFinder(file_).take();

@@ -11,7 +11,11 @@ namespace refrain::container {
 /// that were computed again. Nothing here is trusted, so it is read and checked like any archive.
 class CorrectedArchive final : public RandomSource {
  public:
-  /// Reads the whole archive, unless it looks like no archive at either end.
+  /// Enough for the longest burst that 5% is promised to correct.
+  static constexpr uint64_t usual_memory = 24 * MiB;
+
+  /// Reads the whole archive, unless it looks like no archive at either end. Corrected bytes beyond
+  /// context.memory go to a temporary file.
   CorrectedArchive(RandomSource& archive, const Context& context);
 
   /// Whether a damaged member has any.

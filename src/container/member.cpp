@@ -19,6 +19,16 @@ std::optional<unsigned> version_of(Bytes start) {
   return replaced ? std::optional<unsigned>(format_version) : std::nullopt;
 }
 
+bool resembles_archive(Bytes start) {
+  if (text_of(start).starts_with(text_of(unfinished_marker))) return true;
+  const size_t compared = std::min(start.size(), magic.size());
+  size_t equal = 0;
+  for (size_t i = 0; i < compared; ++i) equal += start[i] == magic.at(i) ? 1U : 0U;
+  // In text such as " RFN", a control code does not follow as the format version does.
+  return (equal > 0 && equal == compared) ||
+         (equal + 1 == magic.size() && start.size() > magic.size() && start[magic.size()] < '\t');
+}
+
 void Lineage::add(uint64_t identity, uint64_t content_size) {
   Totals next = totals_.back();
   next.content_size += content_size;

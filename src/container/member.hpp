@@ -22,6 +22,10 @@ inline constexpr Signature unfinished_marker = {0xF7, 'a', 'p', 'p', '+'};
 /// The format version that `start` announces, or nothing if it does not begin with a signature.
 std::optional<unsigned> version_of(Bytes start);
 
+/// Whether the first bytes of a file may be those of an archive, even one that is cut short, has a damaged
+/// byte in its magic, or was left by an append that did not finish.
+bool resembles_archive(Bytes start);
+
 struct Reference {
   uint64_t size = 0;
   Hash128 hash{};

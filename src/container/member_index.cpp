@@ -131,21 +131,20 @@ std::vector<Member> members_from_end(RandomSource& archive, uint64_t memory) {
 
 }  // namespace
 
-std::vector<Member> read_members(Source& archive, uint64_t memory, ReadHooks hooks) {
+std::vector<Member> read_members(Source& archive, uint64_t memory, const UseUnfinished& unfinished) {
   MemberList list(memory);
-  for (ArchiveReader reader(archive, std::move(hooks)); reader.next_member();) list.add(reader.finish());
+  for (ArchiveReader reader(archive, nullptr, unfinished); reader.next_member();) list.add(reader.finish());
   return std::move(list.members);
 }
 
-std::vector<Member> find_members(RandomSource& archive, uint64_t memory,
-                                 const std::function<void(Extent)>& unfinished) {
+std::vector<Member> find_members(RandomSource& archive, uint64_t memory, const UseUnfinished& unfinished) {
   try {
     if (std::vector<Member> members = members_from_end(archive, memory); !members.empty()) return members;
   } catch (const Error& error) {
     if (!may_be_damage(error)) throw;
   }
   Slice in(archive);
-  return read_members(in, memory, {.unfinished = unfinished});
+  return read_members(in, memory, unfinished);
 }
 
 Payload::Payload(RandomSource& archive, const Member& member, uint64_t memory)
@@ -157,9 +156,11 @@ Payload::Payload(RandomSource& archive, const Member& member, uint64_t memory)
   if (size() == 0) return;
   // If the start of another archive was written over this one, no range should pass for its content.
   // Mere damage to the first record concerns only the ranges that need it.
-  storage_.resize(std::min(index_[1].offset - index_[0].offset, max_record_size));
-  archive.read_at(member.offset + index_[0].offset, storage_.bytes());
-  if (const std::optional<Record> first = open_record(storage_.bytes())) loaded_ = checked_data(*first, 0);
+  auto first = std::make_shared<LoadedRecord>();
+  first->storage = read_range(archive, {member.offset + index_[0].offset,
+                                        std::min(index_[1].offset - index_[0].offset, max_record_size)});
+  if (const auto record = open_record(first->storage.bytes())) first->bytes = checked_data(*record, 0);
+  latest_ = std::move(first);
 }
 
 Bytes Payload::checked_data(const Record& record, size_t number) const {
@@ -175,26 +176,31 @@ Bytes Payload::checked_data(const Record& record, size_t number) const {
   throw_damaged(member_.offset + entry.offset, "a record belongs to another archive or place");
 }
 
-void Payload::load_record_at(uint64_t offset) {
-  loaded_ = {};
+std::shared_ptr<const Payload::LoadedRecord> Payload::record_at(uint64_t offset) const {
+  std::unique_lock lock(mutex_);
+  if (latest_ && offset - latest_->offset < latest_->bytes.size()) return latest_;
+  lock.unlock();
+  auto loaded = std::make_shared<LoadedRecord>();
   if (member_.version == format1::version) {
-    loaded_offset_ = offset - (offset % format1::data_size);
-    loaded_ = format1::read_data(archive_, member_, offset / format1::data_size, storage_);
-    return;
+    loaded->offset = offset - (offset % format1::data_size);
+    loaded->bytes = format1::read_data(archive_, member_, offset / format1::data_size, loaded->storage);
+  } else {
+    const auto next = std::ranges::upper_bound(index_, offset, {}, &IndexEntry::payload_offset);
+    const auto number = static_cast<size_t>(next - index_.begin()) - 1;
+    loaded->offset = index_[number].payload_offset;
+    loaded->bytes = checked_data(read_record(archive_, member_.offset + index_[number].offset,
+                                             member_.offset + next->offset, loaded->storage),
+                                 number);
   }
-  const auto next = std::ranges::upper_bound(index_, offset, {}, &IndexEntry::payload_offset);
-  const auto number = static_cast<size_t>(next - index_.begin()) - 1;
-  loaded_offset_ = index_[number].payload_offset;
-  loaded_ = checked_data(
-      read_record(archive_, member_.offset + index_[number].offset, member_.offset + next->offset, storage_),
-      number);
+  lock.lock();
+  return latest_ = std::move(loaded);
 }
 
-void Payload::read_at(uint64_t offset, MutableBytes out) {
+void Payload::read_at(uint64_t offset, MutableBytes out) const {
   if (offset > size() || out.size() > size() - offset) throw_truncated();
   while (!out.empty()) {
-    if (offset < loaded_offset_ || offset - loaded_offset_ >= loaded_.size()) load_record_at(offset);
-    const Bytes rest = loaded_.subspan(offset - loaded_offset_);
+    const auto record = record_at(offset);
+    const Bytes rest = record->bytes.subspan(offset - record->offset);
     const size_t count = std::min(rest.size(), out.size());
     copy_bytes(rest.first(count), out);
     offset += count;

@@ -1,6 +1,8 @@
 // Random access to the members of an archive.
 #pragma once
 
+#include <memory>
+#include <mutex>
 #include <vector>
 
 #include "container/archive_reader.hpp"
@@ -12,29 +14,40 @@ namespace refrain::container {
 /// read. If that fails, the whole archive is read in order, which skips unfinished additions and says
 /// where damage is. Throws ErrorCode::memory_limit if the list needs more than `memory`.
 std::vector<Member> find_members(RandomSource& archive, uint64_t memory = unlimited,
-                                 const std::function<void(Extent)>& unfinished = {});
+                                 const UseUnfinished& unfinished = {});
 /// The same from one pass, which checks every record.
-std::vector<Member> read_members(Source& archive, uint64_t memory, ReadHooks hooks = {});
+std::vector<Member> read_members(Source& archive, uint64_t memory, const UseUnfinished& unfinished = {});
 
 /// A member's payload. Every record that a read touches is verified, and proved to belong to the member.
-class Payload final : public RandomSource {
+/// Any number of threads may read it, if they may read the archive.
+class Payload {
  public:
   /// `memory` limits the index of the records.
   Payload(RandomSource& archive, const Member& member, uint64_t memory = unlimited);
 
-  [[nodiscard]] uint64_t size() const override { return member_.end.payload_size; }
-  void read_at(uint64_t offset, MutableBytes out) override;
+  /// About what it holds.
+  static uint64_t memory(const Member& member) {
+    return (member.size / max_record_size * sizeof(IndexEntry)) + std::min(member.size, max_record_size);
+  }
+  [[nodiscard]] uint64_t size() const { return member_.end.payload_size; }
+  void read_at(uint64_t offset, MutableBytes out) const;
 
  private:
-  void load_record_at(uint64_t offset);
-  Bytes checked_data(const Record& record, size_t number) const;
+  struct LoadedRecord {
+    uint64_t offset = 0;
+    Buffer storage{};
+    Bytes bytes{};
+  };
+
+  [[nodiscard]] std::shared_ptr<const LoadedRecord> record_at(uint64_t offset) const;
+  [[nodiscard]] Bytes checked_data(const Record& record, size_t number) const;
 
   RandomSource& archive_;
   const Member& member_;
   std::vector<IndexEntry> index_;
-  Buffer storage_;
-  uint64_t loaded_offset_ = 0;
-  Bytes loaded_;
+  mutable std::mutex mutex_;
+  // Kept because the next read often starts in it.
+  mutable std::shared_ptr<const LoadedRecord> latest_;
 };
 
 }  // namespace refrain::container

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "container/member.hpp"
-#include "io/remains.hpp"
 #include "refrain/context.hpp"
+#include "refrain/damage.hpp"
 
 namespace refrain::container {
 
@@ -56,14 +56,14 @@ class FoundPayload final : public RandomSource {
   FoundPayload(const FoundPayload&) = delete;
   FoundPayload& operator=(const FoundPayload&) = delete;
 
-  [[nodiscard]] const Remains& remains() const { return remains_; }
+  [[nodiscard]] const DamagedStream& remains() const { return remains_; }
   [[nodiscard]] uint64_t size() const override;
   void read_at(uint64_t offset, MutableBytes out) override;
 
  private:
   RandomSource& archive_;
   const FoundMember& member_;
-  Remains remains_;
+  DamagedStream remains_;
 };
 
 }  // namespace refrain::container

@@ -1,6 +1,7 @@
 // Sizes, little-endian words and views of text as bytes.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <concepts>
 #include <cstdint>
@@ -37,6 +38,14 @@ void store(MutableBytes bytes, size_t offset, Word word) {
 /// The ranges must not overlap.
 inline void copy_bytes(Bytes from, MutableBytes to) {
   if (!from.empty()) std::memcpy(to.first(from.size()).data(), from.data(), from.size());
+}
+
+/// Of two spans that start at the given positions, copies the part that they have in common.
+inline void copy_overlap(Bytes from, uint64_t from_position, MutableBytes to, uint64_t to_position) {
+  const uint64_t begin = std::max(from_position, to_position);
+  const uint64_t end = std::min(from_position + from.size(), to_position + to.size());
+  if (begin < end)
+    copy_bytes(from.subspan(begin - from_position, end - begin), to.subspan(begin - to_position));
 }
 
 inline Bytes bytes_of(std::string_view text) {

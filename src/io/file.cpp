@@ -11,9 +11,6 @@
 #include <cstdlib>
 #include <system_error>
 
-#include "io/hash.hpp"
-#include "io/streams.hpp"
-
 namespace refrain {
 namespace {
 
@@ -119,12 +116,14 @@ File File::temporary() {
   return file;
 }
 
-bool File::can_make_temporary() {
+uint64_t File::temporary_space() {
   try {
-    temporary();
-    return true;
+    struct statfs status{};
+    if (fstatfs(temporary().descriptor(), &status) != 0) return unlimited;
+    // Some file systems state no size.
+    return status.f_blocks == 0 ? unlimited : status.f_bavail * static_cast<uint64_t>(status.f_bsize);
   } catch (const SystemError&) {
-    return false;
+    return 0;
   }
 }
 
@@ -214,7 +213,8 @@ size_t FileSource::read(MutableBytes out) {
   if (position_ >= size_.value_or(may_grow_ ? 0 : unlimited)) return read_past_size(out);
   if (seekable()) out = out.first(std::min(out.size(), size() - position_));
   if (!holes_.empty()) {
-    read_at(claim(out.size()).offset, out);
+    read_at(position_, out);
+    pass_over(out.size());
     return out.size();
   }
   const size_t got = file_.read(out);
@@ -240,15 +240,6 @@ size_t FileSource::read_past_size(MutableBytes out) {
   return got;
 }
 
-void FileSource::expect_hash(uint64_t hash) {
-  // A hole may have been filled since.
-  holes_.clear();
-  Slice content(*this);
-  Hasher hasher;
-  copy_all(content, hasher);
-  if (hasher.digest64() != hash) throw_changed("the file");
-}
-
 void FileSource::read_at(uint64_t offset, MutableBytes out) {
   offset += start_;
   const auto take = [&](uint64_t end) {
@@ -257,7 +248,8 @@ void FileSource::read_at(uint64_t offset, MutableBytes out) {
     offset += part.size();
     return part;
   };
-  for (auto hole = std::ranges::upper_bound(holes_, offset, {}, &Extent::end);
+  // In a file that has grown, a hole may have been filled.
+  for (auto hole = has_grown_ ? holes_.end() : std::ranges::upper_bound(holes_, offset, {}, &Extent::end);
        hole != holes_.end() && !out.empty(); ++hole) {
     const uint64_t start = offset;
     file_.read_at(start, take(hole->offset));
@@ -267,13 +259,11 @@ void FileSource::read_at(uint64_t offset, MutableBytes out) {
 }
 
 // The end of the file is left to read(), which checks there that it has not changed.
-Claim FileSource::claim(size_t count) {
-  const Claim claim{
-      .source = this, .offset = position_, .size = std::min(count, saturating_subtract(size(), position_))};
-  if (ended_ || claim.size == 0) return {};
-  if (lseek(file_.descriptor(), static_cast<off_t>(claim.size), SEEK_CUR) < 0) file_.fail("seek");
-  position_ += claim.size;
-  return claim;
+size_t FileSource::pass_over(size_t count) {
+  count = ended_ ? 0 : std::min(count, saturating_subtract(size(), position_));
+  if (count > 0 && lseek(file_.descriptor(), static_cast<off_t>(count), SEEK_CUR) < 0) file_.fail("seek");
+  position_ += count;
+  return count;
 }
 
 }  // namespace refrain

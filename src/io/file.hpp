@@ -3,14 +3,14 @@
 
 #include <sys/stat.h>
 
+#include <atomic>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "io/bytes.hpp"
-#include "io/concurrent.hpp"
-#include "io/remains.hpp"
+#include "refrain/damage.hpp"
 
 namespace refrain {
 
@@ -38,7 +38,9 @@ class File {
   static File duplicate(int descriptor, std::string name);
   /// A private file under TMPDIR that has no name, so nothing is left behind whatever happens.
   static File temporary();
-  static bool can_make_temporary();
+  /// The free bytes there, or 0 if no such file can be made.
+  static uint64_t temporary_space();
+  static bool can_make_temporary() { return temporary_space() > 0; }
 
   [[nodiscard]] int descriptor() const { return descriptor_; }
   [[nodiscard]] struct stat status() const;
@@ -63,30 +65,30 @@ class File {
 [[noreturn]] void throw_changed(const std::string& what);
 
 /// The rest of a file, from its current position. Its holes are not read.
-class FileSource final : public ClaimableSource, public ConcurrentSource {
+class FileSource final : public Source, public RandomSource {
  public:
   explicit FileSource(File file);
 
   [[nodiscard]] const File& file() const { return file_; }
   [[nodiscard]] bool seekable() const { return size_.has_value(); }
-  [[nodiscard]] uint64_t position() const { return position_; }
   /// Throws if a regular file was modified since it was opened. Reaching the end calls it.
   void expect_unchanged() const;
 
   /// Makes a file that grows, such as a log, end at the size that it had. Its time of modification then
-  /// proves nothing, so the reader must call expect_hash() if has_grown().
+  /// proves nothing, so it has to be read again.
   void allow_growth() { may_grow_ = seekable() || (S_ISREG(opened_.st_mode) && opened_.st_size == 0); }
   /// Whether the end was reached in that way.
   [[nodiscard]] bool has_grown() const { return has_grown_; }
-  /// Reads it again, and throws unless it has this hash64().
-  void expect_hash(uint64_t hash);
 
   size_t read(MutableBytes out) override;
-  Claim claim(size_t count) override;
+  size_t pass_over(size_t count) override;
+  [[nodiscard]] bool may_have_changed() const override { return has_grown_; }
   [[nodiscard]] std::optional<uint64_t> size_hint() const override { return size_; }
   RandomSource* replay() override { return seekable() ? this : nullptr; }
+  [[nodiscard]] std::optional<uint64_t> replay_position() const override { return position_; }
   [[nodiscard]] uint64_t size() const override { return size_.value_or(0); }
   void read_at(uint64_t offset, MutableBytes out) override;
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
 
  private:
   size_t read_past_size(MutableBytes out);
@@ -99,7 +101,7 @@ class FileSource final : public ClaimableSource, public ConcurrentSource {
   std::vector<Extent> holes_;
   bool ended_ = false;
   bool may_grow_ = false;
-  bool has_grown_ = false;
+  std::atomic<bool> has_grown_ = false;
 };
 
 }  // namespace refrain

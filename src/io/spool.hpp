@@ -11,7 +11,7 @@ namespace refrain {
 
 /// Keeps what is written for reading back: the first `memory` bytes in memory, the rest in a
 /// temporary file. Any number of threads may read what is there while one writes.
-class Spool final : public Sink, public ConcurrentSource {
+class Spool final : public Sink, public RandomSource {
  public:
   /// If no temporary file can be created, up to `memory_without_disk` bytes stay in memory instead.
   explicit Spool(uint64_t memory, uint64_t memory_without_disk = 0)
@@ -19,8 +19,10 @@ class Spool final : public Sink, public ConcurrentSource {
 
   void write(Bytes bytes) override;
   RandomSource* replay() override { return this; }
+  [[nodiscard]] std::optional<uint64_t> replay_position() const override { return size(); }
   [[nodiscard]] uint64_t size() const override;
   void read_at(uint64_t offset, MutableBytes out) override;
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
 
  private:
   uint64_t memory_;

@@ -2,10 +2,11 @@
 #pragma once
 
 #include <algorithm>
+#include <mutex>
 #include <vector>
 
 #include "io/buffer.hpp"
-#include "io/concurrent.hpp"
+#include "refrain/damage.hpp"
 
 namespace refrain {
 
@@ -43,33 +44,107 @@ class FixedSink final : public Sink {
   MutableBytes rest_;
 };
 
-/// A part of a random source, to be read in order or not.
+/// Takes bytes from position 0 on, and passes on those in a range.
+class RangeSink final : public Sink {
+ public:
+  /// Thrown to stop the writer, once the range is complete.
+  struct Complete : std::exception {};
+
+  /// With `stops`, it throws Complete.
+  RangeSink(Extent range, bool stops, Sink& out) : range_(range), stops_(stops), out_(out) {}
+
+  void write(Bytes bytes) override {
+    const uint64_t from = std::max(position_, range_.offset);
+    const uint64_t to = std::min(position_ + bytes.size(), range_.end());
+    if (from < to) out_.write(bytes.subspan(from - position_, to - from));
+    skip(bytes.size());
+    if (has_stopped()) throw Complete();
+  }
+  [[nodiscard]] bool has_stopped() const { return stops_ && position_ >= range_.end(); }
+  void skip(uint64_t count) { position_ += count; }
+  [[nodiscard]] uint64_t position() const { return position_; }
+
+ private:
+  Extent range_;
+  bool stops_;
+  Sink& out_;
+  uint64_t position_ = 0;
+};
+
+/// A part of a random source, to be read in order or not. Without a size it reaches to the end, which may
+/// move.
 class Slice final : public Source, public RandomSource {
  public:
-  explicit Slice(RandomSource& whole) : Slice(whole, 0, whole.size()) {}
-  Slice(RandomSource& whole, uint64_t offset, uint64_t size) : whole_(whole), offset_(offset), size_(size) {}
+  explicit Slice(RandomSource& whole, uint64_t offset = 0, std::optional<uint64_t> size = {})
+      : whole_(whole), offset_(offset), size_(size) {}
 
   size_t read(MutableBytes out) override {
-    const size_t count = std::min(out.size(), size_ - position_);
+    const size_t count = std::min(out.size(), size() - position_);
     if (count > 0) read_at(position_, out.first(count));
     position_ += count;
     return count;
   }
+  size_t pass_over(size_t count) override {
+    count = std::min(count, size() - position_);
+    position_ += count;
+    return count;
+  }
+  [[nodiscard]] std::optional<uint64_t> size_hint() const override { return size(); }
+  RandomSource* replay() override { return this; }
+  [[nodiscard]] std::optional<uint64_t> replay_position() const override { return position_; }
+
   void read_at(uint64_t offset, MutableBytes out) override { whole_.read_at(offset_ + offset, out); }
-  [[nodiscard]] uint64_t size() const override { return size_; }
-  [[nodiscard]] std::optional<uint64_t> size_hint() const override { return size_; }
+  [[nodiscard]] uint64_t size() const override {
+    return size_ ? *size_ : saturating_subtract(whole_.size(), offset_);
+  }
+  [[nodiscard]] bool is_thread_safe() const override { return whole_.is_thread_safe(); }
 
  private:
   RandomSource& whole_;
   uint64_t offset_;
-  uint64_t size_;
+  std::optional<uint64_t> size_;
   uint64_t position_ = 0;
 };
 
-/// A source whose first bytes can be looked at before they are read.
-class PeekedSource final : public ClaimableSource {
+/// Lets threads take turns at a source that is not safe for them.
+class LockedSource final : public RandomSource {
  public:
-  PeekedSource(Source& in, size_t count) : in_(in), ended_(head_.append_from(in, count) < count) {}
+  LockedSource(RandomSource& source, std::mutex& mutex) : source_(source), mutex_(mutex) {}
+
+  [[nodiscard]] uint64_t size() const override {
+    const std::scoped_lock lock(mutex_);
+    return source_.size();
+  }
+  void read_at(uint64_t offset, MutableBytes out) override {
+    const std::scoped_lock lock(mutex_);
+    source_.read_at(offset, out);
+  }
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
+
+ private:
+  RandomSource& source_;
+  std::mutex& mutex_;
+};
+
+/// The base of a source that passes on the bytes of another, unchanged.
+class ForwardingSource : public Source {
+ public:
+  explicit ForwardingSource(Source& in) : in_(in) {}
+
+  [[nodiscard]] std::optional<uint64_t> size_hint() const override { return in_.size_hint(); }
+  RandomSource* replay() override { return in_.replay(); }
+  [[nodiscard]] std::optional<uint64_t> replay_position() const override { return in_.replay_position(); }
+  [[nodiscard]] bool may_have_changed() const override { return in_.may_have_changed(); }
+
+ protected:
+  Source& in_;
+};
+
+/// A source whose first bytes can be looked at before they are read.
+class PeekedSource final : public ForwardingSource {
+ public:
+  PeekedSource(Source& in, size_t count)
+      : ForwardingSource(in), start_(in.replay_position()), ended_(head_.append_from(in, count) < count) {}
 
   [[nodiscard]] Bytes head() const { return head_.bytes(); }
   [[nodiscard]] bool head_is_all() const { return ended_; }
@@ -81,20 +156,28 @@ class PeekedSource final : public ClaimableSource {
     position_ += count;
     return count;
   }
-  Claim claim(size_t count) override {
-    return position_ == head_.size() && !ended_ ? claim_from(in_, count) : Claim{};
+  size_t pass_over(size_t count) override {
+    return position_ == head_.size() && !ended_ ? in_.pass_over(count) : 0;
   }
   [[nodiscard]] std::optional<uint64_t> size_hint() const override {
-    return ended_ ? head_.size() : in_.size_hint();
+    return ended_ ? start_.value_or(0) + head_.size() : in_.size_hint();
   }
-  RandomSource* replay() override { return in_.replay(); }
+  [[nodiscard]] std::optional<uint64_t> replay_position() const override {
+    return start_ && position_ < head_.size() ? *start_ + position_ : in_.replay_position();
+  }
 
  private:
-  Source& in_;
+  std::optional<uint64_t> start_;
   Buffer head_;
   bool ended_;
   size_t position_ = 0;
 };
+
+inline Buffer read_range(RandomSource& source, Extent range) {
+  Buffer bytes(range.size);
+  if (!bytes.empty()) source.read_at(range.offset, bytes.bytes());
+  return bytes;
+}
 
 /// Calls `use(Bytes)` on consecutive pieces of `in`. All but the last have exactly `piece_size` bytes.
 template <typename Use>

@@ -7,6 +7,7 @@
 
 #include "io/byte_reader.hpp"
 #include "io/hash.hpp"
+#include "refrain/compressor.hpp"
 
 namespace refrain {
 
@@ -21,13 +22,12 @@ struct EncodedBlock {
   Buffer bytes;
 };
 
-class FrameWriter {
+class FrameWriter final : public BlockSink {
  public:
   explicit FrameWriter(Sink& out) : out_(out) {}
 
   void write(const EncodedBlock& block) { write(block.plain_size, {}, block.bytes.bytes()); }
-  /// The encoded block is `head` followed by `rest`.
-  void write(uint64_t plain_size, Bytes head, Bytes rest);
+  void write(uint64_t plain_size, Bytes head, Bytes rest) override;
   void finish();
 
  private:

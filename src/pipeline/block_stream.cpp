@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <utility>
 
+#include "io/streams.hpp"
 #include "pipeline/block_frames.hpp"
 #include "pipeline/salvage.hpp"
+#include "runtime/block_cache.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/resources.hpp"
-#include "runtime/work_meter.hpp"
+#include "runtime/work_part.hpp"
 
 namespace refrain {
 namespace {
@@ -26,25 +28,23 @@ class BlockDecoder {
   BlockDecoder(const BlockCompressor& blocks, const Context& context, Use use)
       : blocks_(blocks), context_(context), use_(std::move(use)), jobs_(context) {}
 
-  void add(const FrameHeader& header, const std::function<Buffer()>& read_body) {
+  // Call it before the body is read. Returns the memory for add().
+  uint64_t make_room(const FrameHeader& header) {
     const uint64_t memory = block_memory(blocks_, Direction::decode, header);
     require_memory(context_, memory, "decoding a block");
     // A crafted block may use all that it is allowed, so that is what counts, not the estimate.
     const uint64_t share = std::max(memory, context_.memory / jobs_.max_jobs());
     jobs_.make_room(share, use_);
+    return share;
+  }
+
+  void add(const FrameHeader& header, uint64_t share, Buffer body) {
     const Context inner = context_.with_memory(share - header.plain_size - header.encoded_size);
     announce_work(context_, header.plain_size, header.plain_size);
-    jobs_.submit(share, [this, inner, size = header.plain_size, body = read_body()] {
+    jobs_.submit(share, [this, inner, size = header.plain_size, body = std::move(body)] {
       Buffer plain(size);
       blocks_.decode_block(body.bytes(), plain.bytes(), WorkPart(inner, size).context());
       return plain;
-    });
-  }
-  void add(const Frame& frame, RandomSource& encoded) {
-    add(frame, [&] {
-      Buffer body(frame.encoded_size);
-      if (!body.empty()) encoded.read_at(frame.encoded_offset, body.bytes());
-      return body;
     });
   }
   void finish() { jobs_.drain(use_); }
@@ -62,33 +62,36 @@ class FramedReader final : public RandomSource {
       : blocks_(blocks),
         encoded_(encoded),
         context_(context),
-        index_(encoded, blocks.block_size(), context.memory) {}
+        index_(encoded, blocks.block_size(), context.memory),
+        decoded_(context.cache) {}
 
   [[nodiscard]] uint64_t size() const override { return index_.plain_size(); }
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
+  void read_at(uint64_t offset, MutableBytes out) override { try_read_at(offset, out, unlimited); }
 
-  void read_at(uint64_t offset, MutableBytes out) override {
-    if (out.empty()) return;
-    const auto copy_from_latest = [&] {
-      const Bytes part = latest_.bytes().subspan(offset - latest_offset_);
-      const size_t count = std::min(part.size(), out.size());
-      copy_bytes(part.first(count), out);
-      offset += count;
-      out = out.subspan(count);
-    };
-    const size_t last = index_.find(offset + out.size() - 1);
-    if (offset >= latest_offset_ && offset - latest_offset_ < latest_.size()) copy_from_latest();
-    if (out.empty()) return;
-    latest_ = Buffer();
+  bool try_read_at(uint64_t offset, MutableBytes out, uint64_t effort) override {
+    if (out.empty()) return true;
+    std::deque<size_t> in_flight;
     BlockDecoder decoder(blocks_, context_, [&](Buffer plain) {
-      latest_ = std::move(plain);
-      latest_offset_ = index_[index_.find(offset)].plain_offset;
-      copy_from_latest();
+      const Frame& frame = index_[in_flight.front()];
+      copy_overlap(plain.bytes(), frame.plain_offset, out, offset);
+      decoded_.add(in_flight.front(), frame.plain_size, std::make_shared<Buffer>(std::move(plain)));
+      in_flight.pop_front();
     });
-    for (size_t number = index_.find(offset); number <= last; ++number) {
+    for (size_t number = index_.find(offset); number <= index_.find(offset + out.size() - 1); ++number) {
       const Frame& frame = index_[number];
-      decoder.add(frame, encoded_);
+      if (const auto plain = decoded_.find(number, frame.plain_size)) {
+        copy_overlap(plain->bytes(), frame.plain_offset, out, offset);
+        continue;
+      }
+      const uint64_t share = decoder.make_room(frame);
+      Buffer body(frame.encoded_size);
+      if (!body.empty() && !encoded_.try_read_at(frame.encoded_offset, body.bytes(), effort)) return false;
+      in_flight.push_back(number);
+      decoder.add(frame, share, std::move(body));
     }
     decoder.finish();
+    return true;
   }
 
  private:
@@ -96,16 +99,14 @@ class FramedReader final : public RandomSource {
   RandomSource& encoded_;
   Context context_;
   FrameIndex index_;
-  // Kept because the next read often starts in it.
-  Buffer latest_;
-  uint64_t latest_offset_ = 0;
+  CachedBlocks<Buffer> decoded_;
 };
 
 class FramedStream final : public Compressor {
  public:
-  FramedStream(const Capabilities& can, std::string name)
-      : blocks_(*can.blocks), cut_blocks_(can.cut_blocks), name_(std::move(name)) {}
+  FramedStream(const BlockCompressor& blocks, std::string name) : blocks_(blocks), name_(std::move(name)) {}
 
+  [[nodiscard]] bool writes_frames() const override { return true; }
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     size = std::min(size, blocks_.block_size());
     return block_memory(blocks_, direction, {.plain_size = size, .encoded_size = size});
@@ -113,8 +114,7 @@ class FramedStream final : public Compressor {
 
   void encode(Source& in, Sink& out, const Context& context) const override {
     FrameWriter frames(out);
-    if (cut_blocks_) {
-      cut_blocks_(in, frames, context);
+    if (blocks_.cut_blocks(in, frames, context)) {
       frames.finish();
       return;
     }
@@ -144,7 +144,8 @@ class FramedStream final : public Compressor {
     BlockDecoder decoder(blocks_, context, [&](const Buffer& plain) { out.write(plain.bytes()); });
     FrameReader frames(in, blocks_.block_size(), [&] { decoder.finish(); });
     while (const auto header = frames.next()) {
-      decoder.add(*header, [&] { return frames.body(*header); });
+      const uint64_t share = decoder.make_room(*header);
+      decoder.add(*header, share, frames.body(*header));
     }
     decoder.finish();
   }
@@ -152,6 +153,26 @@ class FramedStream final : public Compressor {
   [[nodiscard]] std::unique_ptr<RandomSource> open(RandomSource& encoded,
                                                    const Context& context) const override {
     return std::make_unique<FramedReader>(blocks_, encoded, context);
+  }
+
+  std::optional<bool> salvage(const DamagedStream& encoded, SalvageSink& out,
+                              const Context& context) const override {
+    if (encoded.is_whole()) return std::nullopt;
+    const FoundFrames found = find_frames(encoded, blocks_.block_size(), context.memory);
+    BlockDecoder decoder(blocks_, context, [&](const Buffer& plain) { out.write(plain.bytes()); });
+    uint64_t position = 0;
+    for (const Frame& frame : found.intact) {
+      if (frame.plain_offset > position) {
+        decoder.finish();
+        out.lose(frame.plain_offset - position);
+      }
+      const uint64_t share = decoder.make_room(frame);
+      decoder.add(frame, share, read_range(*encoded.bytes, {frame.encoded_offset, frame.encoded_size}));
+      position = frame.plain_offset + frame.plain_size;
+    }
+    decoder.finish();
+    out.lose(found.plain_size - position);
+    return found.size_known;
   }
 
  private:
@@ -169,7 +190,6 @@ class FramedStream final : public Compressor {
   }
 
   const BlockCompressor& blocks_;
-  decltype(Capabilities::cut_blocks) cut_blocks_;
   std::string name_;
 };
 
@@ -221,32 +241,13 @@ class WholeStream final : public Compressor {
 
 }  // namespace
 
-std::unique_ptr<Compressor> stream_in_blocks(const Capabilities& can, std::string name) {
-  const BlockCompressor& blocks = *can.blocks;
+std::unique_ptr<Compressor> stream_in_blocks(const BlockCompressor& blocks, std::string name) {
   if (blocks.block_size() == BlockCompressor::whole_input)
     return std::make_unique<WholeStream>(blocks, std::move(name));
   if (blocks.block_size() == 0 || blocks.block_size() > max_content_size) {
     throw Error(ErrorCode::misuse, "'" + name + "' has an impossible block size");
   }
-  return std::make_unique<FramedStream>(can, std::move(name));
-}
-
-bool salvage_blocks(const BlockCompressor& blocks, const Remains& encoded, SalvageSink& out,
-                    const Context& context) {
-  const FoundFrames found = find_frames(encoded, blocks.block_size(), context.memory);
-  BlockDecoder decoder(blocks, context, [&](const Buffer& plain) { out.write(plain.bytes()); });
-  uint64_t position = 0;
-  for (const Frame& frame : found.intact) {
-    if (frame.plain_offset > position) {
-      decoder.finish();
-      out.lose(frame.plain_offset - position);
-    }
-    decoder.add(frame, *encoded.bytes);
-    position = frame.plain_offset + frame.plain_size;
-  }
-  decoder.finish();
-  out.lose(found.plain_size - position);
-  return found.size_known;
+  return std::make_unique<FramedStream>(blocks, std::move(name));
 }
 
 }  // namespace refrain

@@ -38,7 +38,7 @@ class GuardedSink final : public Sink {
  private:
   Sink& out_;
   ExpansionGuard& guard_;
-  const Context& context_;
+  Context context_;
   bool is_output_;
 };
 

@@ -68,50 +68,25 @@ const Module& module_of(const Term& term, Kind kind) {
   return *module;
 }
 
-// A module that is written against the public headers alone has no StageFactory, and no capabilities.
-// It says which of the two interfaces it has only through its base class.
-DeclaredStage create_declared(const Module& module, const Arguments& arguments) {
-  if (const auto* const factory = module.create.target<StageFactory>()) return factory->make(arguments);
-  auto instance = module.create(arguments);
-  if (!instance)
-    throw Error(ErrorCode::misuse, "cannot make the " + kind_name(module.kind) + " '" + module.name + "'");
-  Capabilities interfaces{.stream = dynamic_cast<const Compressor*>(instance.get()),
-                          .blocks = dynamic_cast<const BlockCompressor*>(instance.get())};
-  return {.instance = std::move(instance), .capabilities = std::move(interfaces)};
+}  // namespace
+
+std::unique_ptr<Arguments> arguments_of(const Term& stage, Direction direction, ExpansionGuard* guard) {
+  return std::make_unique<TermArguments>(stage, module_of(stage, Kind::compressor), direction, guard);
 }
 
-DeclaredStage create_from(const Term& term, Kind kind, Direction direction, ExpansionGuard* guard) {
+std::unique_ptr<Instance> instantiate(const Term& term, Kind kind, Direction direction,
+                                      ExpansionGuard* guard) {
   try {
     const Module& module = module_of(term, kind);
-    return create_declared(module, TermArguments(term, module, direction, guard));
+    auto instance = module.create(TermArguments(term, module, direction, guard));
+    if (!instance)
+      throw Error(ErrorCode::misuse, "cannot make the " + kind_name(kind) + " '" + term.name + "'");
+    return instance;
   } catch (const Error& error) {
     // No encoder accepts these arguments, so it is the archive that is wrong and not the caller.
     if (direction == Direction::decode && error.code() == ErrorCode::misuse) throw_corrupt(error.what());
     throw;
   }
-}
-
-}  // namespace
-
-std::unique_ptr<Instance> instantiate(const Term& term, Kind kind, Direction direction) {
-  return create_from(term, kind, direction, nullptr).instance;
-}
-
-DeclaredStage instantiate_stage(const Term& term, Direction direction, ExpansionGuard* guard) {
-  return create_from(term, Kind::compressor, direction, guard);
-}
-
-std::unique_ptr<Arguments> archived_arguments(const Term& term, ExpansionGuard& guard) {
-  return std::make_unique<TermArguments>(term, module_of(term, Kind::compressor), Direction::decode, &guard);
-}
-
-std::unique_ptr<Arguments> encoding_arguments(const Term& term) {
-  return std::make_unique<TermArguments>(term, module_of(term, Kind::compressor), Direction::encode, nullptr);
-}
-
-std::span<const Shrinkable> shrinkable_parameters(const Term& stage) {
-  const auto* const factory = module_of(stage, Kind::compressor).create.target<StageFactory>();
-  return factory != nullptr ? factory->shrinkable : std::span<const Shrinkable>();
 }
 
 }  // namespace refrain

@@ -13,12 +13,6 @@
 namespace refrain {
 namespace {
 
-// Code, stacks, the container's buffers and the allocator's slack.
-constexpr uint64_t process_memory = 10 * MiB;
-// Enough for the buffers of the few blocks that the default level has in flight.
-constexpr uint64_t max_recycling = 24 * MiB;
-// Stands in for a size that is not known. No built-in stage has larger blocks.
-constexpr uint64_t large_input = GiB;
 // Added to each stage's weight, so that a stage with a tiny need can still hold a few blocks at once.
 constexpr uint64_t base_weight = 16 * MiB;
 
@@ -32,11 +26,11 @@ uint64_t chain_need(std::span<const uint64_t> needs) {
   return std::accumulate(needs.begin(), needs.end(), (needs.size() - 1) * chain_link_memory);
 }
 
-// For compressing, with an input size for each stage.
-uint64_t total_need(const Spec& resolved, std::span<const uint64_t> sizes) {
+// With an input size for each stage.
+uint64_t total_need(const Spec& resolved, Direction direction, std::span<const uint64_t> sizes) {
   std::vector<uint64_t> needs(resolved.size());
   for (size_t i = 0; i < resolved.size(); ++i)
-    needs[i] = need_of(PipelineStage(resolved[i], Direction::encode), Direction::encode, sizes[i]);
+    needs[i] = need_of(PipelineStage(resolved[i], direction), direction, sizes[i]);
   return chain_need(needs);
 }
 
@@ -54,10 +48,11 @@ struct Knob {
 };
 
 void find_knobs(Term& stage, ChosenBy chosen_by, std::vector<Knob>& knobs) {
-  const auto& parameters = Registry::instance().find(Kind::compressor, stage.name)->parameters;
+  const Module& module = *Registry::instance().find(Kind::compressor, stage.name);
+  const auto& parameters = module.parameters;
   for (size_t i = 0; i < parameters.size(); ++i) {
     Spec& argument = stage.arguments[i].value;
-    for (const Shrinkable& shrinkable : shrinkable_parameters(stage)) {
+    for (const Shrinkable& shrinkable : module.shrinkable) {
       if (shrinkable.parameter == parameters[i].name &&
           (shrinkable.in_any_spec || chosen_by == ChosenBy::level))
         knobs.push_back({.value = &argument.front().name, .least = shrinkable.least});
@@ -68,17 +63,7 @@ void find_knobs(Term& stage, ChosenBy chosen_by, std::vector<Knob>& knobs) {
   }
 }
 
-// A limit that leaves the modules at least so much.
-uint64_t limit_for(uint64_t modules) { return modules + max_recycling + process_memory; }
-
 }  // namespace
-
-MemoryBudget budget_for(uint64_t limit) {
-  require_memory({.memory = limit}, process_memory, "any work");
-  const uint64_t rest = std::min(limit, max_content_size) - process_memory;
-  const uint64_t recycling = std::min(rest / 16, max_recycling);
-  return {.recycling = recycling, .modules = rest - recycling};
-}
 
 Spec fit_to_memory(Spec resolved, ChosenBy chosen_by, uint64_t memory, std::optional<uint64_t> size) {
   std::vector<Knob> knobs;
@@ -90,7 +75,7 @@ Spec fit_to_memory(Spec resolved, ChosenBy chosen_by, uint64_t memory, std::opti
     find_knobs(stage, chosen_by, knobs);
     sizes.push_back(size.value_or(knobs.size() > before || chosen_by == ChosenBy::level ? large_input : 0));
   }
-  const auto need = [&] { return total_need(resolved, sizes); };
+  const auto need = [&] { return total_need(resolved, Direction::encode, sizes); };
 
   // Each round halves the knob that saves most. Of equals it takes the largest, since a block saves
   // nothing until it is smaller than the input.
@@ -100,8 +85,9 @@ Spec fit_to_memory(Spec resolved, ChosenBy chosen_by, uint64_t memory, std::opti
     std::pair<uint64_t, uint64_t> best_rank{unlimited, unlimited};
     for (const Knob& knob : knobs) {
       const std::string before = *knob.value;
+      const uint64_t size_rank = unlimited - knob.size();
       if (!knob.halve()) continue;
-      const std::pair rank{need(), unlimited - parse_size(before).value_or(0)};
+      const std::pair rank{need(), size_rank};
       *knob.value = before;
       if (rank < best_rank) std::tie(best, best_rank) = std::pair(&knob, rank);
     }
@@ -127,13 +113,13 @@ std::optional<uint64_t> memory_worth_having(Spec wanted, Spec fitted, uint64_t s
   // holds all new data, of which the archive's size is a measure.
   for (size_t i = 0; i < std::min(whole.size(), cut.size()); ++i) {
     if (cut[i].size() < std::min(whole[i].size() / 4, archive_size))
-      return limit_for(total_need(wanted, std::vector(wanted.size(), size)));
+      return least_memory(wanted, Direction::encode, size);
   }
   return std::nullopt;
 }
 
-bool fits_memory(const Spec& resolved, uint64_t memory, uint64_t size) {
-  return total_need(resolved, std::vector(resolved.size(), size)) <= memory;
+uint64_t least_memory(const Spec& resolved, Direction direction, uint64_t size) {
+  return total_need(resolved, direction, std::vector(resolved.size(), size));
 }
 
 std::vector<uint64_t> share_memory(std::span<const PipelineStage> stages, Direction direction,

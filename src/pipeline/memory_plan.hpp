@@ -1,6 +1,6 @@
 // The memory planner. It divides the limit in three steps:
 //
-//   1. budget_for() sets aside what the process needs besides its modules.
+//   1. The job reserves what the process and the archive need from its MemoryBudget.
 //   2. fit_to_memory() halves tables and blocks in the spec until the stages' needs fit the rest.
 //   3. share_memory() gives each stage its need, and a part of what is left over.
 //
@@ -13,17 +13,13 @@
 #include <span>
 #include <vector>
 
+#include "io/bytes.hpp"
 #include "pipeline/pipeline_stage.hpp"
 
 namespace refrain {
 
-struct MemoryBudget {
-  /// For freed buffers that are kept to be used again.
-  uint64_t recycling;
-  uint64_t modules;
-};
-
-MemoryBudget budget_for(uint64_t limit);
+/// Stands in for a size that is not known. No built-in stage has larger blocks.
+inline constexpr uint64_t large_input = GiB;
 
 /// Who chose the parameters. The planner changes fewer of those that a user chose.
 enum class ChosenBy { user, level };
@@ -32,11 +28,11 @@ enum class ChosenBy { user, level };
 /// fit comes back as small as it gets, for share_memory() to refuse.
 Spec fit_to_memory(Spec resolved, ChosenBy chosen_by, uint64_t memory, std::optional<uint64_t> size);
 
-/// If fitting `wanted` has probably made the archive much larger, the limit under which it stays whole.
+/// If fitting `wanted` has probably made the archive much larger, the memory in which it stays whole.
 std::optional<uint64_t> memory_worth_having(Spec wanted, Spec fitted, uint64_t size, uint64_t archive_size);
 
-/// Whether compressing with this spec is not refused at once.
-bool fits_memory(const Spec& resolved, uint64_t memory, uint64_t size);
+/// What the stages need together for `size` plain bytes.
+uint64_t least_memory(const Spec& resolved, Direction direction, uint64_t size);
 
 /// The bytes for each stage. Throws ErrorCode::memory_limit if their needs do not fit. `size` is that of
 /// the plain input, or 0 if it is not known.

@@ -5,7 +5,7 @@
 #include "io/byte_reader.hpp"
 #include "io/streams.hpp"
 #include "runtime/resources.hpp"
-#include "runtime/work_meter.hpp"
+#include "runtime/work_part.hpp"
 
 namespace refrain {
 namespace {
@@ -37,8 +37,8 @@ void decode_stage(const PipelineStage& stage, Bytes encoded, MutableBytes plain,
   }
   const Phase phase(context, stage.name());
   const BlockCompressor* const block = stage.as_block(plain.size());
-  if (block != nullptr && wanted < plain.size() && stage.can().decode_prefix) {
-    stage.can().decode_prefix(encoded, plain, wanted, context);
+  if (block != nullptr && wanted < plain.size()) {
+    block->decode_prefix(encoded, plain, wanted, context);
   } else if (block != nullptr) {
     block->decode_block(encoded, plain, context);
   } else {

@@ -17,8 +17,8 @@ class NestedPipeline final : public BlockCompressor {
   [[nodiscard]] uint64_t block_size() const override { return whole_input; }
   void encode_block(Bytes plain, Sink& out, const Context& context) const override;
   void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override;
-  /// Decodes at least the first `wanted` bytes, and may leave the rest of `plain` unspecified.
-  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted, const Context& context) const;
+  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
+                     const Context& context) const override;
 
  private:
   std::vector<PipelineStage> stages_;

@@ -5,11 +5,11 @@
 #include "io/spool.hpp"
 #include "io/streams.hpp"
 #include "pipeline/memory_plan.hpp"
-#include "pipeline/passage.hpp"
 #include "pipeline/salvage.hpp"
+#include "pipeline/stored_frames.hpp"
 #include "runtime/chain.hpp"
 #include "runtime/parallel.hpp"
-#include "runtime/work_meter.hpp"
+#include "runtime/work_part.hpp"
 
 namespace refrain {
 namespace {
@@ -17,30 +17,43 @@ namespace {
 // Owns readers of which each reads the one before.
 class StackedReaders final : public RandomSource {
  public:
-  explicit StackedReaders(ExpansionGuard& guard) : guard_(guard) {}
+  StackedReaders(RandomSource& encoded, MemberContext last_stage, ExpansionGuard& guard)
+      : member(std::move(last_stage)), top_(&encoded), guard_(guard) {}
   StackedReaders(const StackedReaders&) = delete;
   StackedReaders& operator=(const StackedReaders&) = delete;
   ~StackedReaders() override {
-    while (!readers.empty()) readers.pop_back();
+    while (!readers_.empty()) readers_.pop_back();
   }
 
-  [[nodiscard]] uint64_t size() const override { return readers.back()->size(); }
-  void read_at(uint64_t offset, MutableBytes out) override {
+  [[nodiscard]] RandomSource& top() const { return *top_; }
+  void push(std::unique_ptr<RandomSource> reader) {
+    top_ = readers_.emplace_back(std::move(reader)).get();
+    if (!top_->is_thread_safe())
+      top_ = readers_.emplace_back(std::make_unique<LockedSource>(*top_, locks_.emplace_back())).get();
+    guard_.restart(size());
+  }
+
+  [[nodiscard]] uint64_t size() const override { return top_->size(); }
+  void read_at(uint64_t offset, MutableBytes out) override { try_read_at(offset, out, unlimited); }
+  bool try_read_at(uint64_t offset, MutableBytes out, uint64_t effort) override {
     // Any read may have to decode all that lies before it.
     guard_.restart(size());
-    readers.back()->read_at(offset, out);
+    return top_->try_read_at(offset, out, effort);
   }
 
-  std::vector<std::unique_ptr<RandomSource>> readers;
+  const MemberContext member;
 
  private:
+  RandomSource* top_;
   ExpansionGuard& guard_;
+  std::deque<std::mutex> locks_;
+  std::vector<std::unique_ptr<RandomSource>> readers_;
 };
 
 // Keeps what one stage salvages for the next, which needs to read it in any order.
-class SpooledRemains final : public SalvageSink {
+class SpooledStream final : public SalvageSink {
  public:
-  SpooledRemains(ExpansionGuard& guard, const Context& context) : guarded_(spool_, guard, context, false) {}
+  SpooledStream(ExpansionGuard& guard, const Context& context) : guarded_(spool_, guard, context, false) {}
 
   void write(Bytes bytes) override {
     add_extent(remains_.intact, {.offset = spool_.size(), .size = bytes.size()});
@@ -48,12 +61,12 @@ class SpooledRemains final : public SalvageSink {
   }
   void lose(uint64_t count) override { write_zeros(guarded_, count); }
   RandomSource* replay() override { return &spool_; }
-  Remains& remains() { return remains_; }
+  DamagedStream& remains() { return remains_; }
 
  private:
   Spool spool_{MiB};
   GuardedSink guarded_;
-  Remains remains_{.bytes = &spool_};
+  DamagedStream remains_{.bytes = &spool_};
 };
 
 class Concatenation final : public RandomSource {
@@ -87,17 +100,17 @@ class TappedSink final : public Sink {
   std::function<void(Bytes)> observe_;
 };
 
-// Of two filters in the order in which they run, keeps `passage` informed of what they write.
-void tap(std::span<Filter> filters, Direction direction, Passage& passage) {
+// Of two filters in the order in which they run, keeps `stored` informed of what they write.
+void tap(std::span<Filter> filters, Direction direction, StoredFrames& stored) {
   const auto tap_output = [](Filter& filter, const std::function<void(Bytes)>& observe) {
     filter = [inner = filter, observe](Source& from, Sink& to) {
       TappedSink tapped(to, observe);
       inner(from, tapped);
     };
   };
-  tap_output(filters[0], [&](Bytes frames) { passage.observe(frames); });
+  tap_output(filters[0], [&](Bytes frames) { stored.observe(frames); });
   if (direction == Direction::decode)
-    tap_output(filters[1], [&](Bytes plain) { passage.add_available(plain.size()); });
+    tap_output(filters[1], [&](Bytes plain) { stored.add_available(plain.size()); });
 }
 
 }  // namespace
@@ -108,10 +121,6 @@ Pipeline::Pipeline(const Spec& resolved, Direction direction, const Context& con
       stages_(make_stages(resolved, direction, guard_.get())) {
   for (const uint64_t share : share_memory(stages_, direction, context.memory, size))
     contexts_.push_back(context.with_memory(share));
-  // When decoding, only the blocks of the last stage can be set against the share of the archive that is
-  // read.
-  for (size_t i = 0; direction == Direction::decode && i + 1 < contexts_.size(); ++i)
-    contexts_[i] = unmetered(contexts_[i]);
 }
 
 bool Pipeline::uses_reference() const {
@@ -131,8 +140,10 @@ void Pipeline::set_reference(RandomSource& reference) {
     Slice in(*current);
     auto written = std::make_unique<Spool>(0);
     RandomSource& spool = *written;
-    if (const auto& extend = stages_[i].can().extend_reference) {
-      with_threads(contexts_[i], [&] { extend(*current, *written, contexts_[i]); });
+    bool is_extended = false;
+    with_threads(contexts_[i],
+                 [&] { is_extended = stage.extend_reference(*current, *written, contexts_[i]); });
+    if (is_extended) {
       references_.push_back(std::move(written));
       current = references_.emplace_back(std::make_unique<Concatenation>(*current, spool)).get();
     } else if (stage.translate_reference(in, *written)) {
@@ -141,37 +152,45 @@ void Pipeline::set_reference(RandomSource& reference) {
   }
 }
 
-void Pipeline::set_surroundings(Surroundings surroundings, RandomSource* output, uint64_t output_offset) {
-  const auto& set = stages_.back().can().set_surroundings;
-  Lineage* const lineage = surroundings.lineage;
+void Pipeline::set_member(MemberContext member, CarriedStates* carried) {
+  member_ = std::move(member);
+  if (carried == nullptr) return;
   // A member with a reference is no source for additions, whichever of its stages uses the reference.
-  if (has_reference_) surroundings.lineage = nullptr;
-  surroundings_ = surroundings;
-  if (set) set(surroundings);
-  copies_from_earlier_ = set && surroundings.reach > 0;
-  if (lineage == nullptr) return;
-  if (!copies_from_earlier_ && lineage->release_memory) lineage->release_memory();
-  lineage->output = stages_.size() == 1 ? output : nullptr;
-  lineage->output_offset = output_offset;
+  if (!has_reference_ && stages_.back().stream().copies_from_members())
+    member_.carried = &(*carried)[stages_.back().name()];
+  for (auto& [name, state] : *carried) {
+    if (state && &state != member_.carried) state->release_memory();
+  }
+}
+
+Context Pipeline::context_of(size_t stage, const MemberContext& member) const {
+  Context context = contexts_[stage];
+  if (stage + 1 == stages_.size()) context.member = &member;
+  return context;
+}
+
+// Behind other stages, it has other plain bytes than the pipeline.
+MemberContext Pipeline::member_of_last_stage() const {
+  MemberContext member = member_;
+  if (stages_.size() > 1) member.plain = nullptr;
+  return member;
 }
 
 void Pipeline::run(Source& in, Sink& out) const {
   guard_->restart(0);
+  MemberContext member = member_of_last_stage();
   std::vector<Filter> filters;
-  filters.reserve(stages_.size());
-  for (size_t i = 0; i < stages_.size(); ++i) {
-    // Each stage has an arena of its own. In a shared one, a thread could take a task of its
-    // neighbour that then waits for this very thread to read.
-    filters.emplace_back([this, &stage = stages_[i], &context = contexts_[i]](Source& from, Sink& to) {
+  for (const PipelineStage& stage : stages_) {
+    filters.emplace_back([&, context = context_of(filters.size(), member)](Source& from, Sink& to) {
       const Phase phase(context, stage.name());
-      with_threads(context, [&] {
-        if (direction_ == Direction::encode) {
-          stage.stream().encode(from, to, context);
-        } else {
-          GuardedSink guarded(to, *guard_, context, &stage == &stages_.front());
-          stage.stream().decode(from, guarded, context);
-        }
-      });
+      if (direction_ == Direction::encode) {
+        stage.stream().encode(from, to, context);
+      } else {
+        // Only the blocks of the last stage can be set against the share of the archive that is read.
+        const WorkPart uncounted(context);
+        GuardedSink guarded(to, *guard_, context, &stage == &stages_.front());
+        stage.stream().decode(from, guarded, &stage == &stages_.back() ? context : uncounted.context());
+      }
       uint8_t extra = 0;
       if (from.read({&extra, 1}) == 0) return;
       if (direction_ == Direction::decode)
@@ -180,35 +199,36 @@ void Pipeline::run(Source& in, Sink& out) const {
     });
   }
   if (direction_ == Direction::decode) std::ranges::reverse(filters);
-  RandomSource* const plain = direction_ == Direction::encode ? in.replay() : out.replay();
-  const auto& set_surroundings = stages_.back().can().set_surroundings;
-  std::optional<Passage> passage;
-  if (stages_.size() == 2 && stages_.front().can().stores_blocks && set_surroundings) {
-    Surroundings surroundings = surroundings_;
-    if (plain != nullptr) {
-      surroundings.passage = &passage.emplace(*plain, direction_ == Direction::encode ? max_content_size : 0);
-      tap(filters, direction_, *passage);
-    }
-    set_surroundings(surroundings);
+  const BlockCompressor* const first = stages_.front().module().as_blocks();
+  if (stages_.size() == 2 && member_.plain && first != nullptr && first->stores_blocks()) {
+    const auto stored =
+        std::make_shared<StoredFrames>(member_.plain, direction_ == Direction::encode ? max_content_size : 0);
+    tap(filters, direction_, *stored);
+    member.plain = stored;
+    member.plain_holds = [stored](Extent range) { return stored->holds(range.offset, range.size); };
   }
-  run_chain(filters, in, out, contexts_.front().threads);
+  with_threads(contexts_.front(), [&] { run_chain(filters, in, out); });
 }
 
-bool Pipeline::salvage(const Remains& payload, SalvageSink& out, uint64_t max_size) const {
-  if (payload.is_whole() && !copies_from_earlier_) {
+bool Pipeline::salvage(const DamagedStream& payload, SalvageSink& out, uint64_t max_size) const {
+  if (payload.is_whole() && member_.reach == 0) {
     Slice in(*payload.bytes);
     run(in, out);
     return true;
   }
   guard_->restart(max_size);
-  std::unique_ptr<SpooledRemains> previous;
+  const MemberContext member = member_of_last_stage();
+  std::unique_ptr<SpooledStream> previous;
   for (size_t i = stages_.size() - 1;; --i) {
-    const Context& context = contexts_[i];
+    const Context context = context_of(i, member);
     const Phase phase(context, stages_[i].name());
-    auto next = i > 0 ? std::make_unique<SpooledRemains>(*guard_, context) : nullptr;
+    auto next = i > 0 ? std::make_unique<SpooledStream>(*guard_, context) : nullptr;
     bool size_known = false;
     with_threads(context, [&] {
-      size_known = stages_[i].salvage(previous ? previous->remains() : payload, next ? *next : out, context);
+      const DamagedStream& from = previous ? previous->remains() : payload;
+      SalvageSink& to = next ? *next : out;
+      const std::optional<bool> own = stages_[i].stream().salvage(from, to, context);
+      size_known = own ? *own : salvage_start(stages_[i].stream(), from, to, context);
     });
     if (!next) return size_known;
     next->remains().size_known = size_known;
@@ -216,14 +236,14 @@ bool Pipeline::salvage(const Remains& payload, SalvageSink& out, uint64_t max_si
   }
 }
 
-std::unique_ptr<RandomSource> Pipeline::open(RandomSource& encoded) const {
-  auto stack = std::make_unique<StackedReaders>(*guard_);
+std::unique_ptr<RandomSource> Pipeline::open(RandomSource& encoded, BlockCache& cache) const {
+  auto stack = std::make_unique<StackedReaders>(encoded, member_of_last_stage(), *guard_);
   for (size_t i = stages_.size(); i-- > 0;) {
-    auto reader =
-        stages_[i].stream().open(stack->readers.empty() ? encoded : *stack->readers.back(), contexts_[i]);
+    Context context = context_of(i, stack->member);
+    context.cache = &cache;
+    auto reader = stages_[i].stream().open(stack->top(), context);
     if (!reader) return nullptr;
-    guard_->restart(reader->size());
-    stack->readers.push_back(std::move(reader));
+    stack->push(std::move(reader));
   }
   return stack;
 }

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "pipeline/capabilities.hpp"
 #include "pipeline/expansion_guard.hpp"
 #include "pipeline/spec.hpp"
+#include "refrain/compressor.hpp"
 
 namespace refrain {
 
@@ -16,20 +16,17 @@ class PipelineStage {
   PipelineStage(const Term& term, Direction direction, ExpansionGuard* guard = nullptr);
 
   [[nodiscard]] const std::string& name() const { return name_; }
-  [[nodiscard]] const Capabilities& can() const { return declared_.capabilities; }
-  [[nodiscard]] const Stage& module() const;
-  [[nodiscard]] const Compressor& stream() const { return adapter_ ? *adapter_ : *can().stream; }
+  [[nodiscard]] const Stage& module() const { return *module_; }
+  [[nodiscard]] const Compressor& stream() const { return adapter_ ? *adapter_ : *module_->as_stream(); }
   /// The module, if it takes `size` bytes as a single block.
   [[nodiscard]] const BlockCompressor* as_block(uint64_t size) const {
-    return can().blocks != nullptr && size <= can().blocks->block_size() ? can().blocks : nullptr;
+    const BlockCompressor* const blocks = module_->as_blocks();
+    return blocks != nullptr && size <= blocks->block_size() ? blocks : nullptr;
   }
-  [[nodiscard]] bool writes_frames() const;
-  /// See pipeline/salvage.hpp.
-  bool salvage(const Remains& encoded, SalvageSink& out, const Context& context) const;
 
  private:
   std::string name_;
-  DeclaredStage declared_;
+  std::unique_ptr<Stage> module_;
   std::unique_ptr<Compressor> adapter_;
 };
 

@@ -11,9 +11,8 @@
 
 namespace refrain {
 
-/// These two are generated from registry.json.
+/// It is generated from registry.json.
 std::span<const ModuleEntry> built_in_modules();
-std::span<const std::string_view> level_specs();
 
 std::string kind_name(Kind kind);
 

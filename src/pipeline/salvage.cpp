@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "io/streams.hpp"
 #include "runtime/resources.hpp"
 
 namespace refrain {
@@ -10,7 +11,7 @@ namespace {
 // Lets FrameIndex fail as damaged where it meets a hole.
 class IntactParts final : public RandomSource {
  public:
-  explicit IntactParts(const Remains& remains) : remains_(remains) {}
+  explicit IntactParts(const DamagedStream& remains) : remains_(remains) {}
 
   [[nodiscard]] uint64_t size() const override { return remains_.bytes->size(); }
   void read_at(uint64_t offset, MutableBytes out) override {
@@ -19,15 +20,35 @@ class IntactParts final : public RandomSource {
   }
 
  private:
-  const Remains& remains_;
+  const DamagedStream& remains_;
 };
 
-void add_frame(FoundFrames& found, const Frame& frame, const Remains& encoded) {
+// Reads the intact start of a stream, and rejects it as damaged at its first hole.
+class IntactStart final : public Source {
+ public:
+  explicit IntactStart(const DamagedStream& stream)
+      : stream_(stream), start_(*stream.bytes, 0, stream.intact_from(0)) {}
+
+  size_t read(MutableBytes out) override {
+    const size_t count = start_.read(out);
+    reached_hole = count == 0 && !stream_.is_whole();
+    if (reached_hole) throw_truncated();
+    return count;
+  }
+
+  bool reached_hole = false;
+
+ private:
+  const DamagedStream& stream_;
+  Slice start_;
+};
+
+void add_frame(FoundFrames& found, const Frame& frame, const DamagedStream& encoded) {
   if (frame.encoded_size <= encoded.intact_from(frame.encoded_offset)) found.intact.push_back(frame);
   found.plain_size = frame.plain_offset + frame.plain_size;
 }
 
-std::optional<FoundFrames> frames_from_index(const Remains& encoded, uint64_t max_plain_size,
+std::optional<FoundFrames> frames_from_index(const DamagedStream& encoded, uint64_t max_plain_size,
                                              uint64_t memory) {
   if (!encoded.size_known) return std::nullopt;
   try {
@@ -45,7 +66,7 @@ std::optional<FoundFrames> frames_from_index(const Remains& encoded, uint64_t ma
 }
 
 // The frame whose header is at `at`, or nothing if that header is not intact. The end has a plain size of 0.
-std::optional<Frame> frame_at(const Remains& encoded, FrameMark at, uint64_t max_plain_size) {
+std::optional<Frame> frame_at(const DamagedStream& encoded, FrameMark at, uint64_t max_plain_size) {
   std::array<uint8_t, 2 * max_varint_size> storage{};
   const MutableBytes header =
       MutableBytes(storage).first(std::min(storage.size(), encoded.intact_from(at.offset)));
@@ -64,7 +85,7 @@ std::optional<Frame> frame_at(const Remains& encoded, FrameMark at, uint64_t max
 
 }  // namespace
 
-FoundFrames find_frames(const Remains& encoded, uint64_t max_plain_size, uint64_t memory) {
+FoundFrames find_frames(const DamagedStream& encoded, uint64_t max_plain_size, uint64_t memory) {
   if (auto listed = frames_from_index(encoded, max_plain_size, memory)) return std::move(*listed);
   FoundFrames found;
   auto mark = encoded.marks.begin();
@@ -87,25 +108,14 @@ FoundFrames find_frames(const Remains& encoded, uint64_t max_plain_size, uint64_
   return found;
 }
 
-size_t IntactStart::read(MutableBytes out) {
-  const size_t count = std::min(out.size(), remains_.intact_from(0) - position_);
-  if (count == 0 && !remains_.is_whole()) {
-    reached_hole_ = true;
-    throw_truncated();
-  }
-  if (count > 0) remains_.bytes->read_at(position_, out.first(count));
-  position_ += count;
-  return count;
-}
-
-bool salvage_start(const Compressor& stage, const Remains& encoded, SalvageSink& out,
+bool salvage_start(const Compressor& stage, const DamagedStream& encoded, SalvageSink& out,
                    const Context& context) {
   IntactStart in(encoded);
   try {
     stage.decode(in, out, context);
     return true;
   } catch (const Error& error) {
-    if (error.code() != ErrorCode::corrupt || !in.reached_hole()) throw;
+    if (error.code() != ErrorCode::corrupt || !in.reached_hole) throw;
     return false;
   }
 }

@@ -2,9 +2,9 @@
 // gaps, and returns whether it knows that the plain bytes end where it stopped.
 #pragma once
 
-#include "io/remains.hpp"
 #include "pipeline/block_frames.hpp"
 #include "refrain/compressor.hpp"
+#include "refrain/damage.hpp"
 
 namespace refrain {
 
@@ -18,24 +18,11 @@ struct FoundFrames {
 };
 
 /// Finds the frames from their index if that is intact, and otherwise from their headers and the marks.
-FoundFrames find_frames(const Remains& encoded, uint64_t max_plain_size, uint64_t memory);
-
-/// Reads the intact start of a stream, and rejects it as damaged at its first hole.
-class IntactStart final : public Source {
- public:
-  explicit IntactStart(const Remains& remains) : remains_(remains) {}
-
-  size_t read(MutableBytes out) override;
-  [[nodiscard]] bool reached_hole() const { return reached_hole_; }
-
- private:
-  const Remains& remains_;
-  uint64_t position_ = 0;
-  bool reached_hole_ = false;
-};
+FoundFrames find_frames(const DamagedStream& encoded, uint64_t max_plain_size, uint64_t memory);
 
 /// For a stage that knows nothing of damage: decodes up to the first hole.
-bool salvage_start(const Compressor& stage, const Remains& encoded, SalvageSink& out, const Context& context);
+bool salvage_start(const Compressor& stage, const DamagedStream& encoded, SalvageSink& out,
+                   const Context& context);
 
 void write_zeros(Sink& out, uint64_t count);
 

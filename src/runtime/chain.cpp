@@ -10,9 +10,9 @@
 #include "io/buffer.hpp"
 #include "io/spool.hpp"
 #include "io/streams.hpp"
+#include "runtime/parallel.hpp"
 #include "runtime/thread.hpp"
 #include "runtime/trace.hpp"
-#include "runtime/turns.hpp"
 
 namespace refrain {
 namespace {
@@ -23,9 +23,7 @@ struct ChainBroken : std::exception {};
 // What the filters of a chain share. One lock serves all, since it is taken once for many bytes.
 class ChainState {
  public:
-  explicit ChainState(unsigned threads) : turns_(threads) {}
-
-  Turns& turns() { return turns_; }
+  explicit ChainState(ThreadPool& pool) : pool_(pool) {}
 
   template <typename Change>
   void update(Change change) {
@@ -34,16 +32,16 @@ class ChainState {
     changed_.notify_all();
   }
 
-  // Gives up a turn until `ready` holds. It does so on any thread: one that a filter started by itself
-  // has no turn, but the filter's own thread is then likely to be waiting for it with one.
+  // Gives up a slot until `ready` holds. It does so on any thread: one that a filter started by itself
+  // has no slot, but the filter's own thread is then likely to be waiting for it with one.
   template <typename Ready>
   void wait_until(Ready ready) {
     std::unique_lock lock(mutex_);
     if (!broken_ && !ready()) {
-      turns_.give_back();
+      pool_.give_up_slot();
       changed_.wait(lock, [&] { return broken_ || ready(); });
       lock.unlock();
-      turns_.take();
+      pool_.take_slot();
       lock.lock();
     }
     if (broken_) throw ChainBroken();
@@ -65,7 +63,7 @@ class ChainState {
   }
 
  private:
-  Turns turns_;
+  ThreadPool& pool_;
   bool broken_ = false;
   std::mutex mutex_;
   std::condition_variable changed_;
@@ -143,13 +141,14 @@ class SpooledLink final : public Source {
 };
 
 // Returns false, and has run nothing, if the system refuses a thread.
-bool run_side_by_side(std::span<const Filter> filters, Source& in, Sink& out, unsigned threads) {
-  ChainState state(threads);
+bool run_side_by_side(std::span<const Filter> filters, Source& in, Sink& out) {
+  ThreadPool& pool = *ThreadPool::current();
+  ChainState state(pool);
   std::deque<ChainLink> links;
   while (links.size() + 1 < filters.size()) links.emplace_back(state);
   trace::Fork fork;
   const auto run = [&](size_t i) {
-    const Turn turn(&state.turns());
+    const ThreadPool::Scope scope(pool);
     const trace::Task traced(fork);
     std::exception_ptr failure;
     try {
@@ -169,8 +168,11 @@ bool run_side_by_side(std::span<const Filter> filters, Source& in, Sink& out, un
   bool all_started = true;
   try {
     for (size_t i = 1; i < filters.size() && all_started; ++i) {
-      const auto run_if_allowed = [&run, may_run, i](const std::stop_token& /*stop*/) {
-        if (may_run.get()) run(i);
+      const auto run_if_allowed = [&run, &pool, may_run, i](const std::stop_token& /*stop*/) {
+        if (!may_run.get()) return;
+        pool.take_slot();
+        run(i);
+        pool.give_up_slot();
       };
       all_started = others.emplace_back(run_if_allowed).has_started();
     }
@@ -179,13 +181,15 @@ bool run_side_by_side(std::span<const Filter> filters, Source& in, Sink& out, un
   }
   verdict.set_value(all_started);
   if (all_started) run(0);
+  pool.give_up_slot();
   others.clear();
+  pool.take_slot();
   state.rethrow();
   return all_started;
 }
 
 // As side by side, what a filter wrote before it failed is still passed on.
-void run_in_sequence(std::span<const Filter> filters, Source& in, Sink& out, unsigned threads) {
+void run_in_sequence(std::span<const Filter> filters, Source& in, Sink& out) {
   Spool between(chain_link_memory);
   std::exception_ptr failure;
   try {
@@ -195,7 +199,7 @@ void run_in_sequence(std::span<const Filter> filters, Source& in, Sink& out, uns
   }
   try {
     SpooledLink written(between, failure != nullptr);
-    run_chain(filters.subspan(1), written, out, threads);
+    run_chain(filters.subspan(1), written, out);
   } catch (...) {
     if (!failure) throw;
   }
@@ -204,11 +208,11 @@ void run_in_sequence(std::span<const Filter> filters, Source& in, Sink& out, uns
 
 }  // namespace
 
-void run_chain(std::span<const Filter> filters, Source& in, Sink& out, unsigned threads) {
+void run_chain(std::span<const Filter> filters, Source& in, Sink& out) {
   if (filters.size() == 1) {
     filters.front()(in, out);
-  } else if (!run_side_by_side(filters, in, out, threads)) {
-    run_in_sequence(filters, in, out, threads);
+  } else if (!run_side_by_side(filters, in, out)) {
+    run_in_sequence(filters, in, out);
   }
 }
 

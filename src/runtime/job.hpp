@@ -1,35 +1,37 @@
 #pragma once
 
-#include <map>
+#include <chrono>
+#include <deque>
 #include <memory>
 #include <mutex>
 #include <new>
 #include <string>
 
 #include "io/buffer.hpp"
-#include "io/concurrent.hpp"
+#include "io/streams.hpp"
 #include "refrain/refrain.hpp"
+#include "runtime/memory_budget.hpp"
 #include "runtime/phase_recorder.hpp"
 
 namespace refrain {
 
-/// Starting the thread pool costs more than it gains on less input than this.
-inline constexpr uint64_t single_thread_size = 32 * KiB;
-
-/// One call of the API: turns its options into a context, and keeps its progress and statistics.
+/// One call of the API: holds its memory budget, and keeps its progress and statistics. Any number of threads
+/// may use it.
 class Job final : public Monitor {
  public:
   explicit Job(Options options);
 
+  /// A limit that leaves the modules at least so much.
+  static uint64_t limit_for(uint64_t modules);
+
   [[nodiscard]] const Options& options() const { return options_; }
-  [[nodiscard]] const Context& context() const { return context_; }
-  /// The context for an input of this size, if it is known.
-  [[nodiscard]] Context context_for(std::optional<uint64_t> size) const;
+  [[nodiscard]] MemoryBudget& budget() { return budget_; }
+  /// For an input of this size, if it is known. Its memory is all that has not been reserved.
+  [[nodiscard]] Context context(std::optional<uint64_t> size = {});
+  /// A caller's source in a form that any number of threads may read at once.
+  RandomSource& for_all_threads(RandomSource& source);
 
-  /// A caller's source in a form that any number of threads may read at once, or null for null. Callers are
-  /// promised one thread at a time, so it is put behind a lock unless it is known not to need one.
-  RandomSource* for_all_threads(RandomSource* source);
-
+  void warn(const std::string& text);
   /// Reports more bytes read and written. Throws if the caller cancels.
   void advance(uint64_t read, uint64_t written);
   void finish(const std::string& spec);
@@ -37,54 +39,68 @@ class Job final : public Monitor {
   void begin_phase(std::string_view name) override;
   void end_phase(std::string_view name) noexcept override;
   void poll() override { advance(0, 0); }
+  void announce(uint64_t spanned, uint64_t coded) override;
+  void add_done(uint64_t bytes) override;
+  void add_running_blocks(int change) noexcept override;
 
  private:
+  void add_busy_time();
+
   Options options_;
-  Context context_;
-  std::optional<BufferRecycling> recycling_;
+  unsigned threads_;
+  MemoryBudget budget_;
+  MemoryBudget::Reservation process_memory_;
+  MemoryBudget::Reservation recycling_memory_;
+  BufferRecycling recycling_;
+  std::unique_ptr<PhaseRecorder> recorder_;
+
   std::mutex mutex_;
   Progress progress_;
+  int running_blocks_ = 0;
+  std::chrono::steady_clock::time_point busy_since_;
   bool cancelled_ = false;
-  std::unique_ptr<PhaseRecorder> recorder_;
-  std::map<const RandomSource*, std::unique_ptr<ConcurrentSource>> locked_;
+  // One lock serves all sources, since one object may have several roles, such as reference and input.
+  std::mutex source_mutex_;
+  std::deque<LockedSource> locked_;
 };
 
-/// Counts what is read towards the progress of a job.
-class WatchedSource final : public ClaimableSource {
+/// A caller's source as the library sees it: it starts where the call found it, its replay is safe for all
+/// threads, and what is read counts towards the progress.
+class WatchedSource final : public ForwardingSource {
  public:
-  WatchedSource(Source& in, Job& job) : in_(in), job_(job) {}
+  WatchedSource(Source& in, Job& job);
 
-  size_t read(MutableBytes out) override {
-    const size_t got = in_.read(out);
-    job_.advance(got, 0);
-    return got;
-  }
-  Claim claim(size_t count) override {
-    const Claim claim = claim_from(in_, count);
-    if (claim.size > 0) job_.advance(claim.size, 0);
-    return claim;
-  }
-  [[nodiscard]] std::optional<uint64_t> size_hint() const override { return in_.size_hint(); }
-  RandomSource* replay() override { return job_.for_all_threads(in_.replay()); }
+  size_t read(MutableBytes out) override { return counted(in_.read(out)); }
+  size_t pass_over(size_t count) override { return replay_ ? counted(in_.pass_over(count)) : 0; }
+  [[nodiscard]] std::optional<uint64_t> size_hint() const override { return size_; }
+  RandomSource* replay() override { return replay_ ? &*replay_ : nullptr; }
+  [[nodiscard]] std::optional<uint64_t> replay_position() const override { return position_; }
+  /// All of it for reading in any order, if it is a file.
+  RandomSource* as_file() { return replay_ && replay_->size() == size_ ? replay() : nullptr; }
 
  private:
-  Source& in_;
+  size_t counted(size_t size);
+
   Job& job_;
+  std::optional<uint64_t> size_;
+  std::optional<Slice> replay_;
+  uint64_t position_ = 0;
 };
 
-/// Counts what is written towards the progress of a job, and refuses more than `limit` bytes.
+/// The same for a caller's sink. It refuses more than `limit` bytes.
 class WatchedSink final : public Sink {
  public:
-  WatchedSink(Sink& out, Job& job, uint64_t limit = unlimited) : out_(out), job_(job), limit_(limit) {}
+  WatchedSink(Sink& out, Job& job, std::optional<uint64_t> limit = {});
 
   void write(Bytes bytes) override;
-  RandomSource* replay() override { return job_.for_all_threads(out_.replay()); }
+  RandomSource* replay() override { return replay_ ? &*replay_ : nullptr; }
   [[nodiscard]] uint64_t size() const { return size_; }
 
  private:
   Sink& out_;
   Job& job_;
   uint64_t limit_;
+  std::optional<Slice> replay_;
   uint64_t size_ = 0;
 };
 

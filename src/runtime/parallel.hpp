@@ -1,5 +1,4 @@
-// Threads for modules, on oneTBB. With one thread nothing here starts TBB, which keeps small jobs
-// cheap, and its headers stay out of every other file.
+// Threads for modules. With one thread in the context, all of this runs on the calling thread.
 #pragma once
 
 #include <cstdint>
@@ -9,36 +8,53 @@
 #include <utility>
 
 #include "refrain/context.hpp"
+#include "runtime/thread_pool.hpp"
+#include "runtime/trace.hpp"
 
 namespace refrain {
 
-/// Runs `work` so that the tasks it starts share context.threads threads, the caller's included. If the
-/// system refuses some, the others do their work. It returns once all tasks have ended.
+/// Runs `work` in the job's pool of threads, and first makes one of context.threads if there is none. If the
+/// system refuses some threads, the others do their work.
 void with_threads(const Context& context, const std::function<void()>& work);
 
 /// Calls body(0) to body(count - 1), in any order and in parallel. Each should be a large piece.
 void parallel_for(const Context& context, size_t count, const std::function<void(size_t)>& body);
 
-/// One task at a time beside the caller, within with_threads(). Declare it after what its task uses.
-class Background {
+/// Owns a task of a pool. When it is destroyed, it waits for a running task, and drops one that has not
+/// started.
+class TaskHandle {
  public:
-  explicit Background(const Context& context);
-  /// Waits for a running task, and drops one that has not started.
-  ~Background();
-  Background(const Background&) = delete;
-  Background& operator=(const Background&) = delete;
+  TaskHandle() = default;
+  ~TaskHandle();
+  TaskHandle(const TaskHandle&) = delete;
+  TaskHandle& operator=(const TaskHandle&) = delete;
 
-  /// Waits for the previous task first.
-  void start(std::function<void()> task);
+  void submit(ThreadPool& pool, std::function<void()> work, bool is_urgent);
   /// Works on other tasks meanwhile. Rethrows what the task threw.
   void wait();
   /// Like wait(), but leaves a failure for the next wait().
   void join();
-  [[nodiscard]] bool finished() const;
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  ThreadPool* pool_ = nullptr;
+  ThreadPool::Task task_;
+};
+
+/// One task at a time beside the caller, within with_threads(). Declare it after what its task uses.
+class Background {
+ public:
+  explicit Background(const Context& context) : is_parallel_(context.threads > 1) {}
+
+  /// Waits for the previous task first.
+  void start(std::function<void()> task);
+  /// As in TaskHandle.
+  void wait();
+  void join() { handle_.join(); }
+
+ private:
+  bool is_parallel_;
+  trace::Fork fork_;
+  TaskHandle handle_;
 };
 
 /// Runs jobs in parallel, and hands their results to the calling thread in the order of submission.
@@ -56,7 +72,6 @@ class OrderedJobs {
     return empty() ||
            (jobs_.size() < max_jobs_ && memory <= context_.memory && held_ <= context_.memory - memory);
   }
-  [[nodiscard]] bool next_is_ready() const { return !empty() && jobs_.front().task.finished(); }
 
   /// `work` returns the result, and may be move-only.
   template <typename Work>
@@ -81,10 +96,10 @@ class OrderedJobs {
     for (Job& job : jobs_) job.task.join();
   }
 
-  /// Passes results to `use` until a job of this size has room, and any others that are ready.
+  /// Passes results to `use` until a job of this size has room.
   template <typename Use>
   void make_room(uint64_t memory, const Use& use) {
-    while (!has_room(memory) || next_is_ready()) use(take());
+    while (!has_room(memory)) use(take());
   }
 
   template <typename Use>

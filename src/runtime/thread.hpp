@@ -11,7 +11,7 @@ namespace refrain {
 /// Like std::jthread, but the system may refuse it without an exception, and its stack has a known size.
 class Thread {
  public:
-  /// What oneTBB gives its own threads. All of it counts towards `ulimit -d` and `ulimit -v`.
+  /// Ample for the recursion of any module. All of it counts towards `ulimit -d` and `ulimit -v`.
   static constexpr std::size_t stack_size = std::size_t{4} << 20;
 
   /// `work` must not throw.

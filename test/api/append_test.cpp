@@ -4,6 +4,7 @@
 #include "io/streams.hpp"
 #include "pipeline/memory_plan.hpp"
 #include "pipeline/resolve.hpp"
+#include "runtime/job.hpp"
 #include "support/damage.hpp"
 #include "support/scratch.hpp"
 
@@ -43,9 +44,9 @@ TEST_CASE("an addition decodes only after the members that it was appended to", 
 TEST_CASE("an addition uses the last member's spec and recovery data unless it is told otherwise",
           "[append]") {
   const Text plain = wordy_text(1000, 1);
-  Text archive = appended({}, plain, {.spec = "lzma"}, {.recovery = 0.1});
+  Text archive = appended({}, plain, {.spec = "lzma", .recovery = 0.1});
   archive = appended(archive, plain);
-  archive = appended(archive, plain, {.spec = "rle"}, {.same_spec = false, .recovery = 0});
+  archive = appended(archive, plain, {.spec = "rle", .recovery = 0}, {.same_spec = false});
   const std::vector<MemberDescription> members = members_of(archive);
   REQUIRE(members.size() == 3);
   CHECK(members[0].appended_to == 0);
@@ -161,7 +162,7 @@ TEST_CASE("an addition takes nothing from a foreign member that has lost its end
     MemorySource source(archive);
     Text content;
     VectorSink out(content);
-    salvage(source, out, {}, {}, {});
+    salvage(source, out, {}, {});
     return part_of(content, x.size());
   };
   CHECK((second_half(first) == y));
@@ -185,9 +186,10 @@ TEST_CASE("a level drops its first stage to leave an addition room for decoding 
   // The least memory in which a new archive has both stages.
   Options options{.level = 6, .memory = 16 * MiB};
   const auto fits = [&](uint64_t budget) {
-    return fits_memory(fit_to_memory(level, ChosenBy::level, budget, plain.size()), budget, plain.size());
+    return least_memory(fit_to_memory(level, ChosenBy::level, budget, plain.size()), Direction::encode,
+                        plain.size()) <= budget;
   };
-  while (!fits(budget_for(options.memory).modules)) options.memory += MiB;
+  while (!fits(Job(options).context().memory)) options.memory += MiB;
 
   const Text archive = compress(plain, {.spec = "longrange"});
   MemorySource existing(archive);

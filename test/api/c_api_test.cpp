@@ -248,6 +248,16 @@ TEST_CASE_METHOD(Scratch, "the C API corrects, repairs and salvages", "[c-api]")
   CHECK((call_whole(refrain_decompress, damaged, options.get()).bytes == plain));
   CHECK(warning.find("corrected") != std::string::npos);
 
+  warning.clear();
+  refrain_reader* reader = nullptr;
+  REQUIRE(refrain_reader_open_memory(damaged.data(), damaged.size(), options.get(), &reader) == REFRAIN_OK);
+  Text range(100);
+  size_t size = 0;
+  CHECK(refrain_reader_read(reader, 4950, range.data(), range.size(), &size) == REFRAIN_OK);
+  refrain_reader_close(reader);
+  CHECK((std::ranges::equal(range, Bytes(plain).subspan(4950, size)) &&
+         warning.find("corrected") != std::string::npos));
+
   write("damaged", damaged);
   Text out;
   int answer = 0;

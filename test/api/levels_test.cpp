@@ -4,6 +4,7 @@
 #include "pipeline/memory_plan.hpp"
 #include "pipeline/pipeline.hpp"
 #include "pipeline/resolve.hpp"
+#include "runtime/job.hpp"
 #include "runtime/units.hpp"
 #include "support/genomes.hpp"
 #include "support/harness.hpp"
@@ -79,7 +80,7 @@ TEST_CASE("every level decodes within the memory that docs/performance.md states
   // Subtract a margin for the copies that a block below 8 MiB may have beyond the estimate.
   const uint64_t margin = block.value_or(0) < 8 * MiB ? 3 * block.value_or(GiB) : 0;
   const uint64_t stated = stated_mib.at(static_cast<size_t>(level - min_level)) * MiB;
-  const Context context{.memory = budget_for(stated).modules - margin};
+  const Context context{.memory = Job({.memory = stated}).context().memory - margin};
   const std::string refusal =
       message_of([&] { const Pipeline fits(spec, Direction::decode, context, 1024 * GiB); });
   INFO("level " << level << ": " << refusal);

@@ -158,14 +158,14 @@ TEST_CASE("an archive that is joined on after a cut is salvaged", "[salvage]") {
   CHECK_THAT(salvaged.warnings, Catch::Contains("may be missing at content offset 131072"));
 }
 
-TEST_CASE("a reader that can warn gives the ranges that the damage spares", "[salvage]") {
+TEST_CASE("a reader of damaged archives gives the ranges that the damage spares", "[salvage]") {
   const Text plain = random_text(600000, 1);
   const Text archive = in_blocks(plain);
   const Text damaged = flipped(part_of(archive, 0, archive.size() - 1), 200000);
   MemorySource source(damaged);
   CHECK(error_of([&] { const Reader strict(source); }) == ErrorCode::corrupt);
   size_t warnings = 0;
-  Reader reader(source, {}, [&](const std::string&) { ++warnings; });
+  Reader reader(source, {.warn = [&](const std::string&) { ++warnings; }, .read_damaged = true});
   Text range(1000);
   for (const size_t offset : {0U, 500000U}) {
     CHECK(reader.read(offset, range) == range.size());

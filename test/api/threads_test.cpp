@@ -5,6 +5,7 @@
 
 #include "io/spool.hpp"
 #include "runtime/job.hpp"
+#include "support/harness.hpp"
 
 namespace refrain::test {
 namespace {
@@ -15,6 +16,7 @@ class SolitarySource final : public Source, public Sink, public RandomSource {
   size_t read(MutableBytes /*out*/) override { return 0; }
   void write(Bytes /*bytes*/) override {}
   RandomSource* replay() override { return this; }
+  [[nodiscard]] std::optional<uint64_t> replay_position() const override { return 0; }
   [[nodiscard]] uint64_t size() const override { return 1; }
   void read_at(uint64_t /*offset*/, MutableBytes /*out*/) override {
     if (++inside_ > 1) was_shared = true;
@@ -52,8 +54,27 @@ TEST_CASE("the library's own sources are read without a lock", "[threads]") {
   Spool spool(0);
   MemorySource memory({});
   FileSource file(File::temporary());
-  for (RandomSource* const source : std::initializer_list<RandomSource*>{&spool, &memory, &file, nullptr})
-    CHECK(job.for_all_threads(source) == source);
+  for (RandomSource* const source : std::initializer_list<RandomSource*>{&spool, &memory, &file})
+    CHECK(&job.for_all_threads(*source) == source);
+}
+
+TEST_CASE("threads that share a reader get the right bytes", "[threads]") {
+  const Text plain = versioned_text(300000, 4, 1);
+  const Text archive = compress(plain, {.spec = GENERATE("longrange(block=16K)", "zstd(1,16K)")});
+  MemorySource file(archive);
+  const Reader reader(file, {.threads = 1, .memory = GENERATE(48 * MiB, 4 * GiB)});
+  std::atomic<size_t> right = 0;
+  const auto read_all = [&] {
+    Text range(10000);
+    for (size_t offset = 0; offset < plain.size(); offset += range.size()) {
+      const size_t size = reader.read(offset, range);
+      if (std::ranges::equal(Bytes(range).first(size), Bytes(plain).subspan(offset, size))) right += size;
+    }
+  };
+  {
+    const std::array threads{std::jthread(read_all), std::jthread(read_all), std::jthread(read_all)};
+  }
+  CHECK(right == 3 * plain.size());
 }
 
 }  // namespace refrain::test

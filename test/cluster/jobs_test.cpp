@@ -4,11 +4,12 @@
 #include "cluster/compress.hpp"
 #include "cluster/decompress.hpp"
 #include "cluster/member_decoder.hpp"
-#include "cluster/part_decoder.hpp"
 #include "cluster/shared_member.hpp"
+#include "cluster/written_sources.hpp"
 #include "container/corrected_archive.hpp"
 #include "container/member_index.hpp"
 #include "io/streams.hpp"
+#include "longrange/decode/tracer.hpp"
 #include "support/damage.hpp"
 #include "support/genomes.hpp"
 #include "support/scratch.hpp"
@@ -34,11 +35,11 @@ Text written_by(size_t ranks, const std::function<void(SharedFile&, Team&)>& wor
   return scratch.read("out");
 }
 
-Text compressed_on(size_t ranks, const Text& plain, const cluster::Choices& choices,
-                   const Context& context = rank_context) {
+Text compressed_on(size_t ranks, const Text& plain, const Options& options,
+                   const Context& context = rank_context, uint64_t max_part = unlimited) {
   return written_by(ranks, [&](SharedFile& out, Team& team) {
     MemorySource in(plain);
-    cluster::compress(in, out, choices, team, context);
+    cluster::compress(in, out, cluster::request_shared(options), team, context, max_part);
   });
 }
 
@@ -46,7 +47,8 @@ Text compressed_on(size_t ranks, const Text& plain, const cluster::Choices& choi
 Text decoded_on(size_t ranks, const Text& archive, uint64_t max_part = unlimited) {
   return written_by(ranks, [&](SharedFile& out, Team& team) {
     MemorySource in(archive);
-    cluster::decode_member(in, container::find_members(in).at(0), out, 0, team, rank_context, max_part);
+    Job job({});
+    cluster::decode_member(Archive(in, job), 0, out, team, rank_context, max_part);
   });
 }
 
@@ -57,8 +59,9 @@ std::pair<Text, std::string> decompressed_on(size_t ranks, const Text& archive) 
   std::string warnings;
   Text content = written_by(ranks, [&](SharedFile& out, Team& team) {
     SharedFile in(scratch.path("archive"), "", SharedFile::Access::read);
-    cluster::decompress(in, out, team, {.threads = 1, .memory = GiB},
-                        [&](const std::string& text) { warnings += text; });
+    cluster::decompress(in, out, team, {.threads = 1, .memory = GiB, .warn = [&](const std::string& text) {
+                                          warnings += text;
+                                        }});
   });
   return {std::move(content), warnings};
 }
@@ -112,7 +115,7 @@ TEST_CASE("ranks write an ordinary archive, about as small as that of one run", 
   static const Text alone = compress(plain, {.spec = with_filters, .threads = 1});
   const auto [ranks, max_part] = GENERATE(table<size_t, uint64_t>({{1, 2 * MiB}, {2, MiB}, {7, unlimited}}));
   CAPTURE(ranks);
-  const Text archive = compressed_on(ranks, plain, {.spec = with_filters, .max_part = max_part});
+  const Text archive = compressed_on(ranks, plain, {.spec = with_filters}, rank_context, max_part);
   CHECK(archive.size() < alone.size() + (alone.size() / 50));
   CHECK((decoded_until_failure(archive) == plain));
   CHECK((extracted(archive, plain.size() - 5000) == part_of(plain, plain.size() - 5000)));
@@ -130,14 +133,14 @@ TEST_CASE("a part finds small pieces that are scattered over all parts before it
     const Text piece = part_of(plain, begin, begin + piece_size);
     plain.insert(plain.end(), piece.begin(), piece.end());
   }
-  const Text archive = compressed_on(7, plain, {.spec = level_spec(1)});
+  const Text archive = compressed_on(7, plain, {.level = 1});
   CHECK(archive.size() < first_size + (50 * KiB));
   CHECK((decoded_on(7, archive) == plain));
 }
 
 TEST_CASE("inputs with fewer chunks than ranks round-trip", "[cluster]") {
   const Text plain = periodic_text(GENERATE(size_t{0}, 1, MiB, MiB + 1), 3);
-  const Text archive = compressed_on(3, plain, {.spec = level_spec(1), .recovery = 50});
+  const Text archive = compressed_on(3, plain, {.level = 1, .recovery = 0.05});
   CHECK((decompress(archive) == plain));
   CHECK((decoded_on(3, archive) == plain));
   CHECK((decoded_on(3, compress(plain, {.spec = "longrange"}), MiB) == plain));
@@ -146,27 +149,28 @@ TEST_CASE("inputs with fewer chunks than ranks round-trip", "[cluster]") {
 
 TEST_CASE("the archive of the ranks does not depend on their threads", "[cluster]") {
   const Text plain = versioned_text(300000, 8, 2);
-  const cluster::Choices choices{.spec = "longrange(lz77(sa,block=8K),block=16K)", .is_level = false};
+  const Options options{.spec = "longrange(lz77(sa,block=8K),block=16K)"};
   CHECK(
-      (compressed_on(2, plain, choices) == compressed_on(2, plain, choices, {.threads = 3, .memory = GiB})));
+      (compressed_on(2, plain, options) == compressed_on(2, plain, options, {.threads = 3, .memory = GiB})));
 }
 
 TEST_CASE("a rank that sees other bytes than their owner did fails the job", "[cluster]") {
   const Text half = random_text(MiB, 1);
   const Text plain = half + half;
-  CHECK_THROWS_WITH(written_by(2,
-                               [&](SharedFile& out, Team& team) {
-                                 ChangingSource in(plain,
-                                                   team.leads() ? std::nullopt : std::optional(500000));
-                                 cluster::compress(in, out, {.spec = level_spec(1)}, team, rank_context);
-                               }),
-                    Catch::Contains("changed"));
+  CHECK_THROWS_WITH(
+      written_by(2,
+                 [&](SharedFile& out, Team& team) {
+                   ChangingSource in(plain, team.leads() ? std::nullopt : std::optional(500000));
+                   cluster::compress(in, out, cluster::request_shared({.level = 1}), team, rank_context);
+                 }),
+      Catch::Contains("changed"));
 }
 
 TEST_CASE("what the ranks cannot compress is refused by name", "[cluster]") {
-  CHECK_THROWS_WITH(cluster::check_spec("x86:longrange"), Catch::Contains("'x86' is not supported"));
-  CHECK_THROWS_WITH(cluster::check_spec("zstd"), Catch::Contains("'zstd' is not supported"));
-  CHECK_THROWS_WITH(compressed_on(2, Text(100), {.spec = level_spec(3)}, {.memory = 10 * MiB}),
+  CHECK_THROWS_WITH(cluster::request_shared({.spec = "x86:longrange"}),
+                    Catch::Contains("'x86' is not supported"));
+  CHECK_THROWS_WITH(cluster::request_shared({.spec = "zstd"}), Catch::Contains("'zstd' is not supported"));
+  CHECK_THROWS_WITH(compressed_on(2, Text(100), {.level = 3}, {.memory = 10 * MiB}),
                     Catch::Contains("each rank"));
 }
 
@@ -174,32 +178,38 @@ TEST_CASE("a part's sources are the same whether they are traced or read", "[clu
   const Text plain = versioned_text(250000, 16, 3);
   const Text archive = compress(plain, {.spec = "longrange(zstd(1),span=300K)", .threads = 1});
   MemorySource file(archive);
-  const container::Member member = container::find_members(file).at(0);
-  StoredMember stored{.spec = member.header.spec,
-                      .payload = std::make_shared<container::Payload>(file, member)};
+  Job job({});
+  const Archive opened(file, job);
   longrange::BlockStore store(0);
-  store.add_members({.stored = [&](size_t /*number*/) { return stored; }}, 1, rank_context);
+  store.add_members(opened.context_of(0, {}), 0, 1, rank_context);
 
-  const uint64_t bytes_read = GENERATE(uint64_t{10}, unlimited);
+  const uint64_t max_encoded = GENERATE(uint64_t{10}, unlimited);
   const cluster::Range part{.begin = 3 * MiB, .end = plain.size()};
   // While it traces, only the first chunk is there.
   Text written = part_of(plain, 0, MiB) + Text(2 * MiB);
   MemorySource content(written);
   Text bytes(part.size());
-  cluster::PartDecoder decoder(store, content, part, bytes, rank_context);
-  decoder.fetch_before(MiB);
-  REQUIRE_FALSE(decoder.missing().empty());
-  decoder.trace(MiB, {.time = std::chrono::hours(1), .bytes_read = bytes_read});
-  CHECK(decoder.missing().empty() == (bytes_read == unlimited));
+  longrange::Part decoded(part.begin, bytes);
+  for (size_t number = store.find(part.begin); number <= store.find(part.end - 1); ++number) {
+    auto [layout, block] = store.copies(number, unlimited, rank_context);
+    block.literals = store.literals(number, layout, unlimited, rank_context);
+    decoded.fill(block, {.position = block.position});
+  }
+  cluster::read_sources(content, MiB, decoded.missing());
+  REQUIRE_FALSE(decoded.missing().empty());
+  const bool is_traced =
+      trace_requests(store, decoded.missing(),
+                     {.earlier = &content, .floor = MiB, .max_encoded = max_encoded}, rank_context);
+  CHECK(is_traced == (max_encoded == unlimited));
   copy_bytes(Bytes(plain).first(part.begin), written);
-  decoder.fetch_before(part.begin);
-  decoder.finish();
+  if (!is_traced) cluster::read_sources(content, part.begin, decoded.missing());
+  decoded.finish();
   CHECK((bytes == part_of(plain, part.begin)));
 }
 
 TEST_CASE("the first rank decodes alone what the ranks cannot share", "[cluster]") {
   const Text plain = wordy_text(300000, 1);
-  const Text archive = compressed_on(2, plain, {.spec = level_spec(1), .recovery = 100});
+  const Text archive = compressed_on(2, plain, {.level = 1, .recovery = 0.1});
   const auto is_decoded = [](const Text& given, const Text& content, const std::string& warning) {
     const auto [found, warnings] = decompressed_on(3, given);
     return found == content &&
@@ -209,15 +219,16 @@ TEST_CASE("the first rank decodes alone what the ranks cannot share", "[cluster]
   CHECK(is_decoded(compress(plain, {.spec = "zstd(1)"}), plain, "one rank: it has the stage 'zstd'"));
   CHECK(is_decoded(appended(archive, plain), plain + plain, "one rank: it has an addition"));
   CHECK(is_decoded(flipped(archive, 5000), plain, "one rank: damaged archive"));
+  CHECK(is_decoded(flipped(archive, 1), plain, "is being corrected"));
   MemorySource reference(plain);
   CHECK_THROWS_WITH(decompressed_on(2, compress(plain, {.reference = &reference})), Catch::Contains("--ref"));
 }
 
 TEST_CASE("content that does not match its hash fails on any number of ranks", "[cluster]") {
   const Text plain = periodic_text((2 * MiB) + 100, 1000);
-  const cluster::Choices choices{.spec = "longrange(noop)", .is_level = false};
+  const Options options{.spec = "longrange(noop)"};
   const Text archive =
-      GENERATE(true, false) ? compressed_on(3, plain, choices) : compress(plain, {.spec = choices.spec});
+      GENERATE(true, false) ? compressed_on(3, plain, options) : compress(plain, {.spec = options.spec});
   // The first literals follow a few counts and one copy.
   const Text forged = with_payload(archive, flipped(payload_of(archive), 500));
   CHECK_THROWS_WITH(decoded_on(3, forged), Catch::Contains("does not match its checksum"));

@@ -182,8 +182,8 @@ TEST_CASE("decoding and extracting correct a file by themselves, and warn", "[re
   MemorySource source(damaged);
   Text content;
   VectorSink out(content);
-  decompress(source, out, {}, count);
-  Reader(source, {}, count).extract(1, unlimited, out);
+  decompress(source, out, {.warn = count});
+  Reader(source, {.warn = count}).extract(1, unlimited, out);
   CHECK((content == plain + part_of(plain, 1)));
   CHECK(warnings == 2);
   CHECK(Salvaged(damaged).sound);

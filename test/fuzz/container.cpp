@@ -96,9 +96,11 @@ void run_salvage(Bytes input) {
             "a lost range is not zeros");
     reported = offset + length;
   };
-  accepts([&] { salvage(source, out, options, {}, check_lost); });
+  accepts([&] { salvage(source, out, options, check_lost); });
   Text range(100);
-  accepts([&] { Reader(source, options, [](const std::string&) {}).read(50, range); });
+  Options lenient = options;
+  lenient.read_damaged = true;
+  accepts([&] { Reader(source, lenient).read(50, range); });
   accepts([&] { describe(source); });
 
   Text sound;
@@ -116,7 +118,7 @@ std::vector<Text> container_seeds() {
     MemorySource in(plain);
     Text longer = archive;
     VectorSink out(longer);
-    append(existing, in, out, {}, {.recovery = recovery});
+    append(existing, in, out, {.recovery = recovery});
     return longer;
   };
   // An empty member of format 1, whose checksums are yet to be filled in.

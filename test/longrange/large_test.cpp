@@ -3,6 +3,7 @@
 #include "io/spool.hpp"
 #include "io/streams.hpp"
 #include "support/harness.hpp"
+#include "support/scratch.hpp"
 
 namespace refrain::test {
 namespace {
@@ -46,6 +47,7 @@ class NoiseFile final : public Source, public Sink {
     same_ = same_ && std::ranges::equal(bytes, expected_.bytes());
   }
   RandomSource* replay() override { return &noise_; }
+  [[nodiscard]] std::optional<uint64_t> replay_position() const override { return rest_.replay_position(); }
   bool was_reproduced() { return same_ && expected_.append_from(rest_, 1) == 0; }
 
  private:
@@ -73,6 +75,19 @@ uint64_t check_large_round_trip(RepeatingNoise& noise, const Options& options) {
 }
 
 }  // namespace
+
+// The sanitizers would take minutes.
+#ifndef REFRAIN_SANITIZE
+TEST_CASE_METHOD(Scratch, "a copy reaches across a hole of more than 2^32 bytes", "[longrange]") {
+  write("noise", random_text(2 * MiB, 1));
+  CHECK(shell(R"sh(
+    cp noise sparse; truncate -s $((2 ** 32 + 3000001)) sparse; cat noise >>sparse
+    refrain sparse; [ "$(stat -c %s sparse.rfn)" -lt 2200000 ]
+    refrain -t sparse.rfn
+    refrain extract --offset $((2 ** 32 + 3000001)) sparse.rfn | cmp - noise
+    refrain -d sparse.rfn -o copy; cmp copy sparse -i $((2 ** 32)))sh"));
+}
+#endif
 
 TEST_CASE("the second copy of 3 GiB costs almost nothing, in 256 MiB too", "[.][large]") {
   RepeatingNoise noise(3 * GiB, 6 * GiB);

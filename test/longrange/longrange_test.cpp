@@ -2,7 +2,7 @@
 #include <random>
 
 #include "io/streams.hpp"
-#include "longrange/decode/past.hpp"
+#include "longrange/decode/old_data.hpp"
 
 #include "support/harness.hpp"
 
@@ -103,7 +103,7 @@ TEST_CASE("a reference is matched, named and checked", "[longrange]") {
 
 TEST_CASE("the spool of old chunks takes only what is new, and reads back everything", "[longrange]") {
   constexpr uint32_t chunk_size = longrange::chunk_size;
-  longrange::Past spool(longrange::Past::Spooling::always);
+  longrange::OldData spool(longrange::OldData::Spooling::always);
   std::mt19937_64 random(5);
   Text all = random_text(chunk_size, 5);
   spool.append(all, {}, {});
@@ -125,7 +125,7 @@ TEST_CASE("the spool of old chunks takes only what is new, and reads back everyt
   for (int round = 0; round < 20; ++round) {
     Text range(random() % (2 * chunk_size));
     const size_t offset = random() % (all.size() - range.size() + 1);
-    longrange::Past::Reader(spool).read_at(offset, range);
+    longrange::OldData::Reader(spool).read_at(offset, range);
     REQUIRE(std::ranges::equal(range, Bytes(all).subspan(offset, range.size())));
   }
 }

@@ -89,7 +89,7 @@ TEST_CASE_METHOD(Scratch, "an archive that is a file decodes without temporary s
   CHECK(shell("cat a a a | TMPDIR=/nonexistent refrain -1 --memory 1G | refrain -d | cmp - <(cat a a a)"));
 }
 
-TEST_CASE("sources are read from the ring before a batch takes their place", "[longrange]") {
+TEST_CASE("sources are found on either side of the end of the ring", "[longrange]") {
   // Each piece of noise comes back once, from any distance up to twice the ring of 16 MiB.
   constexpr size_t piece = 2 * KiB;
   Text plain(50 * MiB);
@@ -108,7 +108,7 @@ TEST_CASE("sources are read from the ring before a batch takes their place", "[l
   CHECK((output == plain));
 }
 
-TEST_CASE_METHOD(Scratch, "copies too scattered to fetch at once go through a spool instead", "[longrange]") {
+TEST_CASE_METHOD(Scratch, "copies too scattered for one sweep are traced in several", "[longrange]") {
   // Each 8 bytes of the second part come from another place in the first.
   const Text noise = random_text(2 * MiB, 1);
   Text plain = noise + Text(8 * MiB, 0);
@@ -121,9 +121,20 @@ TEST_CASE_METHOD(Scratch, "copies too scattered to fetch at once go through a sp
   write("a.rfn",
         compress(plain, {.spec = "longrange(noop,block=128K,sample=1,relax=1,window=8,min_copy=8)"}));
   CHECK(shell("refrain --memory 32M -dc a.rfn | cmp - a"));
-  CHECK_FAILS(shell("TMPDIR=/nonexistent refrain --memory 32M -t a.rfn"), 1,
-              "decoding without a temporary file needs more memory");
-  CHECK(shell("TMPDIR=/nonexistent refrain --memory 64M -dc a.rfn | cmp - a"));
+  CHECK(shell("TMPDIR=/nonexistent refrain --memory 32M -dc a.rfn | cmp - a"));
+}
+
+TEST_CASE_METHOD(Scratch, "temporary space holds only the sources of far copies", "[longrange]") {
+  const Text noise = random_text(24 * MiB, 1);
+  const Text again(noise.begin() + 100000, noise.begin() + 400000);
+  write("a", noise + again);
+  write("a.rfn", compress(noise + again, {.spec = small_blocks}));
+  // They fit in the part of the spool that is in memory, so nothing has to be traced either.
+  CHECK(shell(R"(TMPDIR=/nonexistent refrain --memory 44M -dc a.rfn --stats stats.json | cmp - a
+                 grep -q 'far sources' stats.json; [ "$(grep -c 'far copies' stats.json)" = 0 ])"));
+  // A spool that fills up on the way gives way to tracing.
+  write("twice", noise + noise);
+  CHECK(shell(R"(refrain -a "$1" twice; (ulimit -f 4000; refrain --memory 44M -dc twice.rfn) | cmp - twice)", {small_blocks}));
 }
 
 TEST_CASE("additions copy from all earlier members, nearly as well as one member does",

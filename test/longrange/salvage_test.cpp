@@ -16,7 +16,7 @@ std::vector<bool> lost_bytes(const Text& damaged, const Text& plain) {
   VectorSink out(output);
   std::vector<bool> lost(plain.size());
   Text expected = plain;
-  salvage(source, out, {.threads = 2}, {}, [&](uint64_t offset, uint64_t length) {
+  salvage(source, out, {.threads = 2}, [&](uint64_t offset, uint64_t length) {
     REQUIRE(offset + length <= plain.size());
     std::fill_n(lost.begin() + static_cast<ptrdiff_t>(offset), length, true);
     std::ranges::fill(std::span(expected).subspan(offset, length), 0);

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "io/streams.hpp"
-#include "longrange/decode/executor.hpp"
+#include "longrange/decode/decoder.hpp"
 #include "longrange/match/sample_index.hpp"
 #include "simd/complement.hpp"
 #include "support/genomes.hpp"
@@ -169,19 +169,36 @@ TEST_CASE("repeats within a round and across its seams cost next to nothing", "[
 TEST_CASE("threads carry out copies as if byte by byte", "[longrange][threads]") {
   const Context context{.threads = GENERATE(1U, 3U)};
   std::mt19937_64 random(5);
-  longrange::Past past(longrange::Past::Spooling::always);
-  longrange::History history(16 * MiB, nullptr, past);
+  longrange::OldData old;
+  longrange::History history(longrange::History::min_ring_size, nullptr, old);
   Text plain;
   Buffer out;
   with_threads(context, [&] {
-    const auto write = [&](std::span<longrange::ExecutedChunk> chunks) {
-      for (const longrange::ExecutedChunk& chunk : chunks) out.write(chunk.bytes);
-    };
-    longrange::Executor executor(history, context, {.use = write});
-    while (plain.size() < 5 * MiB) executor.execute(random_block(plain, 1 + (random() % (2 * MiB)), random));
-    executor.finish();
+    longrange::Decoder decoder(
+        history, {.use = [&](const longrange::DecodedChunk& chunk) { out.write(chunk.bytes); }}, context);
+    while (plain.size() < 10 * MiB) decoder.add(random_block(plain, 1 + (random() % (2 * MiB)), random));
+    decoder.finish();
   });
   CHECK(std::ranges::equal(out.bytes(), plain));
+}
+
+TEST_CASE("a part gives the same bytes however late it gets those before it", "[longrange]") {
+  std::mt19937_64 random(6);
+  Text plain;
+  const std::array blocks{random_block(plain, 100000, random), random_block(plain, 100000, random)};
+  for (int round = 0; round < 50; ++round) {
+    const size_t begin = random() % plain.size();
+    Text bytes(1 + (random() % (plain.size() - begin)));
+    longrange::Part part(begin, bytes);
+    for (const longrange::Block& block : blocks) part.fill(block, {.position = block.position});
+    for (const longrange::Request& request : part.missing()) {
+      REQUIRE(request.end <= begin);
+      longrange::deliver(request.target, Bytes(plain).subspan(request.begin(), request.target.size()),
+                         request.reverse);
+    }
+    part.finish();
+    REQUIRE(std::ranges::equal(bytes, Bytes(plain).subspan(begin, bytes.size())));
+  }
 }
 
 }  // namespace refrain::test

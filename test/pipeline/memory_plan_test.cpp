@@ -4,6 +4,7 @@
 
 #include "io/streams.hpp"
 #include "pipeline/resolve.hpp"
+#include "runtime/job.hpp"
 #include "runtime/units.hpp"
 #include "support/harness.hpp"
 
@@ -41,20 +42,20 @@ TEST_CASE("the planner halves any table, but only the blocks that a level chose"
 TEST_CASE("the planner leaves no room for doubling what it has halved", "[pipeline]") {
   const uint64_t memory = GENERATE(range<uint64_t>(32, 200, 7)) * MiB;
   const std::string spec = fitted("longrange(block=16M)", ChosenBy::level, memory, GiB);
-  REQUIRE(fits_memory(resolve(spec), memory, GiB));
+  REQUIRE(least_memory(resolve(spec), Direction::encode, GiB) <= memory);
   const Spec whole = resolve("longrange(block=16M)");
   for (const size_t knob : {2U, 9U}) {
     Spec doubled = resolve(spec);
     std::string& value = doubled.front().arguments.at(knob).value.front().name;
     if (value == whole.front().arguments.at(knob).value.front().name) continue;
     value = exact_size(2 * parse_size(value).value_or(0));
-    CHECK_FALSE(fits_memory(resolve(format_spec(doubled, Versions::hidden)), memory, GiB));
+    CHECK(least_memory(doubled, Direction::encode, GiB) > memory);
   }
 }
 
 TEST_CASE("a limit that suffices for any input also does if the size is unknown", "[pipeline]") {
   const std::vector<PipelineStage> stages = make_stages(resolve(level_spec(6)), Direction::decode);
-  const uint64_t memory = budget_for(192 * MiB).modules;
+  const uint64_t memory = Job({.memory = 192 * MiB}).context().memory;
   CHECK(share_memory(stages, Direction::decode, memory, 0) ==
         share_memory(stages, Direction::decode, memory, GiB));
 }
@@ -66,8 +67,9 @@ TEST_CASE("a caller is told of a limit that costs much, and of one that would no
     NullSink out;
     std::string advice;
     Statistics statistics;
-    compress(in, out, {.memory = memory, .statistics = &statistics}, 0,
-             [&](const std::string& sentence) { advice = sentence; });
+    compress(in, out, {.memory = memory, .statistics = &statistics, .warn = [&](const std::string& sentence) {
+                         advice = sentence;
+                       }});
     return std::pair(advice, statistics.spec);
   };
   CHECK(run(128 * MiB).first.empty());

@@ -2,8 +2,8 @@
 #include <catch2/catch.hpp>
 #include <numeric>
 
+#include "archive/redecoded.hpp"
 #include "io/streams.hpp"
-#include "pipeline/redecoded.hpp"
 #include "runtime/chain.hpp"
 #include "runtime/parallel.hpp"
 #include "support/harness.hpp"
@@ -27,7 +27,7 @@ TEST_CASE("a chain passes all bytes, and with one thread its filters take turns"
   Text result;
   MemorySource in(plain);
   VectorSink out(result);
-  run_chain(std::vector(3, add_one), in, out, threads);
+  with_threads({.threads = threads}, [&] { run_chain(std::vector(3, add_one), in, out); });
   for (uint8_t& byte : result) byte = static_cast<uint8_t>(byte - 3);
   CHECK((result == plain));
   if (threads == 1) CHECK_FALSE(overlapped);
@@ -42,7 +42,8 @@ TEST_CASE("a failure anywhere in a chain stops it and is the one reported", "[pi
   const Text plain(4 * MiB);
   MemorySource in(plain);
   NullSink out;
-  CHECK(message_of([&] { run_chain(filters, in, out, threads); }) == "the cause");
+  CHECK(message_of([&] { with_threads({.threads = threads}, [&] { run_chain(filters, in, out); }); }) ==
+        "the cause");
 }
 
 TEST_CASE("ordered jobs keep their order and their memory limit", "[pipeline]") {
@@ -89,12 +90,9 @@ TEST_CASE("work that cannot fit is refused before anything is read", "[pipeline]
 TEST_CASE("many reads of a stream that cannot seek decode it only a few times", "[pipeline]") {
   const Text plain = random_text(8 * MiB, 2);
   uint64_t decoded = 0;
-  Redecoded ranges(plain.size(), 0, [&](Sink& out) {
-    MemorySource in(plain);
-    for_each_piece(in, 64 * KiB, [&](Bytes piece) {
-      decoded += piece.size();
-      out.write(piece);
-    });
+  Redecoded ranges(plain.size(), [&](Extent range, Sink& out) {
+    decoded += range.end();
+    out.write(Bytes(plain).subspan(range.offset, range.size));
   });
   Text result(plain.size());
   for (size_t offset = 0; offset < plain.size(); offset += 32 * KiB)

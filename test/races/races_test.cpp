@@ -1,5 +1,7 @@
 // Runs every threaded path, for ThreadSanitizer to watch: tools/test --races.
 #include <atomic>
+#include <random>
+#include <thread>
 
 #include "conformance/checks.hpp"
 #include "pipeline/registry.hpp"
@@ -46,10 +48,39 @@ TEST_CASE_METHOD(Scratch, "no pipeline has a race over many blocks, from a file 
 }
 
 TEST_CASE_METHOD(Scratch, "old data is fetched without a race", "[.][races]") {
-  const Text noise = wordy_text(MiB, 1);
+  const Text noise = wordy_text(3 * MiB, 1);
   write("distant", noise + Text(18 * MiB) + noise + Text(14 * MiB, 1) + noise);
   CHECK(shell(R"(refrain -T3 --memory 64M -a 'longrange(block=128K,table=4M)' distant
+                 refrain -T3 --memory 64M -dc distant.rfn | cmp - distant
+                 refrain -T3 --append distant.rfn distant
+                 refrain -T3 --memory 64M -t distant.rfn
+                 refrain -T3 --memory 64M -fa 'longrange(block=128K,table=4M)' distant
                  TMPDIR=/nonexistent refrain -T3 --memory 64M -dc distant.rfn | cmp - distant)"));
+}
+
+TEST_CASE("threads share a reader without a race", "[.][races]") {
+  const Text plain = versioned_text(200'000, 6, 1) + fasta_record("a", random_bases(300'000, 1));
+  Text archive =
+      compress(plain, {.spec = GENERATE("longrange(block=32K,filters=fasta)", "zstd(1,64K):longrange", "lzw"),
+                       .recovery = 0.1});
+  archive[archive.size() / 2] ^= 1;
+  MemorySource file(archive);
+  const Reader reader(file, {.threads = 2});
+  std::atomic<int> right = 0;
+  {
+    std::vector<std::jthread> threads;
+    for (uint64_t seed = 0; seed < 3; ++seed) {
+      threads.emplace_back([&, random = std::mt19937_64(seed)]() mutable {
+        Text range(20'000);
+        for (int i = 0; i < 20; ++i) {
+          const size_t offset = random() % (plain.size() - range.size());
+          reader.read(offset, range);
+          right += std::ranges::equal(range, Bytes(plain).subspan(offset, range.size())) ? 1 : 0;
+        }
+      });
+    }
+  }
+  CHECK(right == 60);
 }
 
 TEST_CASE_METHOD(Sample, "work that fails on another thread leaves no race behind", "[.][races]") {
@@ -77,8 +108,33 @@ TEST_CASE_METHOD(Scratch, "no analysis has a race", "[.][races]") {
   }
 }
 
+#ifdef REFRAIN_TRACE
+TEST_CASE_METHOD(Scratch, "a trace shows which work waits for which", "[.][races]") {
+  CHECK(shell(R"(python3 -B -m doctest "$1")", {source_path("tools/dev/benchmarks/simulation.py")}));
+  write("text", wordy_text(256 * KiB, 1));
+  // How many of the blocks lie on one path, and how many there are. Times would depend on the machine.
+  const auto blocks_in_a_row = [&](const std::string& options) {
+    return shell(R"(
+      REFRAIN_TRACE=trace refrain $2 -c text >/dev/null
+      PYTHONPATH=$1 python3 -B -c '
+from benchmarks.simulation import *
+steps = parse(open("trace"))
+for step in steps:
+    step.nanoseconds = step.label.endswith("zstd [FramedStream::encode]")
+print(work(critical_path(steps)), work(steps))')",
+                 {source_path("tools/dev"), options})
+        .out;
+  };
+  // Two jobs for each thread are in flight.
+  CHECK(blocks_in_a_row("-T8 -a zstd(1,16K)") == "1 16\n");
+  CHECK(blocks_in_a_row("-T2 -a zstd(1,16K)") == "4 16\n");
+  // The second stage needs all of the first one's output, which is less than its block.
+  CHECK(blocks_in_a_row("-T8 -a zstd(1,16K):zstd(1,1M)") == "2 17\n");
+}
+#endif
+
 #ifdef REFRAIN_SANITIZE_THREADS
-// Guards against annotations in runtime/parallel.cpp that order too much, and so hide real races.
+// Guards against a pool whose locks order too much, and so hide real races.
 TEST_CASE("a planted race", "[.][planted]") {
   const Context context{.threads = 2};
   // Relaxed, so that meeting on two threads does not order the writes.
@@ -89,21 +145,20 @@ TEST_CASE("a planted race", "[.][planted]") {
     eventually([&] { return arrived.load(std::memory_order_relaxed) == 2; });
     ++shared;
   };
+  ThreadPool pool(2);
+  const ThreadPool::Scope scope(pool);
   SECTION("parallel_for") {
-    with_threads(context, [&] { parallel_for(context, 2, [&](size_t /*index*/) { race(); }); });
+    parallel_for(context, 2, [&](size_t /*index*/) { race(); });
   }
   SECTION("Background") {
-    with_threads(context, [&] {
-      Background other(context);
-      other.start(race);
-      race();
-    });
+    Background other(context);
+    other.start(race);
+    race();
   }
   CHECK(shared > 0);
 }
 
 TEST_CASE_METHOD(Scratch, "ThreadSanitizer reports a race between tasks", "[.][races]") {
-  if (available_cores() < 2) return;
   for (const std::string section : {"parallel_for", "Background"}) {
     CHECK_FAILS(shell(R"(/proc/$PPID/exe '[planted]' -c "$1")", {section}), 66, "ThreadSanitizer: data race");
   }

@@ -4,8 +4,10 @@
 #include <thread>
 
 #include "io/streams.hpp"
+#include "runtime/block_cache.hpp"
 #include "runtime/cgroup.hpp"
 #include "runtime/chain.hpp"
+#include "runtime/memory_budget.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/resources.hpp"
 #include "support/scratch.hpp"
@@ -30,6 +32,13 @@ class BusyCount {
   std::atomic<unsigned> busy_ = 0;
 };
 
+// Unlike with_threads(), it has all these threads on any number of cores.
+void run_chain_on(unsigned threads, std::span<const Filter> filters, Source& in, Sink& out) {
+  ThreadPool pool(threads);
+  const ThreadPool::Scope scope(pool);
+  run_chain(filters, in, out);
+}
+
 // Runs a chain whose filters call `work` for each piece that they pass on, and checks that all arrive.
 void run_stages(size_t count, const Context& context, const std::function<void()>& work) {
   const Filter stage = [&](Source& in, Sink& out) {
@@ -43,7 +52,7 @@ void run_stages(size_t count, const Context& context, const std::function<void()
   const Text plain(3 * MiB);
   MemorySource in(plain);
   Buffer out;
-  run_chain(std::vector(count, stage), in, out, context.threads);
+  run_chain_on(context.threads, std::vector(count, stage), in, out);
   CHECK(out.size() == plain.size());
 }
 
@@ -67,7 +76,6 @@ TEST_CASE("the stages of a chain and their tasks share one bound on busy threads
 }
 
 TEST_CASE("one stage can use all threads while the others wait for it", "[threads]") {
-  if (available_cores() < 2) return;
   const Context context{.threads = 2};
   std::atomic<int> arrived = 0;
   std::atomic<int> met = 0;
@@ -93,7 +101,7 @@ TEST_CASE("one stage can use all threads while the others wait for it", "[thread
   };
   MemorySource in({});
   NullSink out;
-  run_chain(std::vector<Filter>{first, copy_all, copy_all}, in, out, context.threads);
+  run_chain_on(context.threads, std::vector<Filter>{first, copy_all, copy_all}, in, out);
   CHECK(met == 2);
 }
 
@@ -113,7 +121,7 @@ TEST_CASE("a filter may read and write on a thread of its own", "[threads]") {
   const Text plain(3 * MiB);
   MemorySource in(plain);
   Buffer out;
-  run_chain(std::vector(3, delegating), in, out, 1);
+  run_chain_on(1, std::vector(3, delegating), in, out);
   CHECK(out.size() == plain.size());
 }
 
@@ -150,27 +158,62 @@ TEST_CASE_METHOD(Scratch, "the tightest limits of the cgroups count, in both ver
   CHECK(cgroup_memory(root) == 5000);
 }
 
-TEST_CASE_METHOD(Scratch, "a trace shows which work waits for which", "[threads]") {
-  CHECK(shell(R"(python3 -B -m doctest "$1")", {source_path("tools/dev/benchmarks/simulation.py")}));
-  write("text", wordy_text(256 * KiB, 1));
-  // How many of the blocks lie on one path, and how many there are. Times would depend on the machine.
-  const auto blocks_in_a_row = [&](const std::string& options) {
-    return shell(R"(
-      REFRAIN_TRACE=trace refrain $2 -c text >/dev/null
-      PYTHONPATH=$1 python3 -B -c '
-from benchmarks.simulation import *
-steps = parse(open("trace"))
-for step in steps:
-    step.nanoseconds = step.label.endswith("zstd [FramedStream::encode]")
-print(work(critical_path(steps)), work(steps))')",
-                 {source_path("tools/dev"), options})
-        .out;
+TEST_CASE("a thread that waits runs only the tasks that it started", "[threads]") {
+  const Context context{.threads = 2};
+  ThreadPool pool(1);
+  const ThreadPool::Scope scope(pool);
+  std::string order;
+  Background outer(context);
+  Background other(context);
+  outer.start([&] {
+    Background first(context);
+    Background second(context);
+    first.start([&] { order += 'a'; });
+    second.start([&] { order += 'b'; });
+    second.wait();
+    first.wait();
+  });
+  other.start([&] { order += 'c'; });
+  outer.wait();
+  CHECK(order == "ba");
+  other.wait();
+  CHECK(order == "bac");
+}
+
+TEST_CASE("a loop stops at a failure, and passes it on once its threads have left it", "[threads]") {
+  ThreadPool pool(3);
+  const ThreadPool::Scope scope(pool);
+  std::atomic<int> inside = 0;
+  std::atomic<size_t> started = 0;
+  const auto body = [&](size_t index) {
+    ++started;
+    if (index == 5) throw Error(ErrorCode::io, "the cause");
+    ++inside;
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    --inside;
   };
-  // Two jobs for each thread are in flight.
-  CHECK(blocks_in_a_row("-T8 -a zstd(1,16K)") == "1 16\n");
-  CHECK(blocks_in_a_row("-T2 -a zstd(1,16K)") == "4 16\n");
-  // The second stage needs all of the first one's output, which is less than its block.
-  CHECK(blocks_in_a_row("-T8 -a zstd(1,16K):zstd(1,1M)") == "2 17\n");
+  CHECK(message_of([&] { parallel_for({.threads = 3}, 100000, body); }) == "the cause");
+  CHECK((inside == 0 && started < 100000));
+}
+
+TEST_CASE("reservations add up, and are given back", "[threads]") {
+  MemoryBudget budget(100);
+  auto fixed = budget.reserve(60, "a table");
+  const auto spare = budget.reserve_spare(50, 4);
+  CHECK((MemoryBudget::size_of(spare) == 10 && budget.left() == 30));
+  CHECK(error_of([&] { std::ignore = budget.reserve(31, "a block"); }) == ErrorCode::memory_limit);
+  const std::jthread other([&] { fixed.reset(); });
+  CHECK(MemoryBudget::size_of(budget.wait_for(90)) == 90);
+}
+
+TEST_CASE("a cache drops the blocks that were used longest ago", "[threads]") {
+  RecentBlocks cache(3 * MiB);
+  const CachedBlocks<uint64_t> blocks(&cache);
+  std::vector<uint64_t> loaded;
+  for (const uint64_t number : {1U, 2U, 1U, 3U, 1U, 2U})
+    CHECK(*blocks.get(number, MiB, [&] { return std::make_shared<uint64_t>(loaded.emplace_back(number)); }) ==
+          number);
+  CHECK(loaded == std::vector<uint64_t>{1, 2, 3, 2});
 }
 
 }  // namespace refrain::test

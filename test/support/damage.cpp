@@ -27,12 +27,9 @@ std::vector<size_t> record_starts(const Text& archive) {
   return starts;
 }
 
-Text with_recovery(const Text& plain, double share, const Options& options) {
-  MemorySource in(plain);
-  Text archive;
-  VectorSink out(archive);
-  compress(in, out, options, share);
-  return archive;
+Text with_recovery(const Text& plain, double share, Options options) {
+  options.recovery = share;
+  return compress(plain, options);
 }
 
 Text appended(const Text& archive, const Text& plain, const Options& options, const AppendOptions& how) {
@@ -71,9 +68,9 @@ Text decoded_until_failure(const Text& archive, unsigned threads) {
 Salvaged::Salvaged(const Text& archive) {
   MemorySource in(archive);
   VectorSink out(content);
-  sound = salvage(
-      in, out, {}, [&](const std::string& text) { warnings += text + "\n"; },
-      [&](uint64_t offset, uint64_t length) { lost.push_back({.offset = offset, .size = length}); });
+  sound =
+      salvage(in, out, {.warn = [&](const std::string& text) { warnings += text + "\n"; }},
+              [&](uint64_t offset, uint64_t length) { lost.push_back({.offset = offset, .size = length}); });
 }
 
 bool Salvaged::is_true_to(const Text& plain) const {

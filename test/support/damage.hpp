@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "io/remains.hpp"
+#include "refrain/damage.hpp"
 #include "support/harness.hpp"
 
 namespace refrain::test {
@@ -16,7 +16,7 @@ Text replaced(const Text& bytes, size_t at, size_t count, const Text& replacemen
 /// Where the records of a one-member archive of format 2 start, and then its size.
 std::vector<size_t> record_starts(const Text& archive);
 
-Text with_recovery(const Text& plain, double share, const Options& options = {.spec = "noop"});
+Text with_recovery(const Text& plain, double share, Options options = {.spec = "noop"});
 /// The archive and an addition to it.
 Text appended(const Text& archive, const Text& plain, const Options& options = {},
               const AppendOptions& how = {});

@@ -17,7 +17,8 @@ TEST_CASE_METHOD(Scratch, "check-includes refuses what the architecture does not
               "new.cpp:1: src/io may not include src/text/lcp.hpp");
   CHECK_FAILS(check("src/io/new.cpp", R"("../text/lcp.hpp")"), 1, "may not include");
   CHECK_FAILS(check("tools/refrain/commands/new.cpp", "<runtime/job.hpp>"), 1, "may not include");
-  CHECK_FAILS(check("tools/refrain/commands/index/new.cpp", R"("api/reference.hpp")"), 1, "may not include");
+  CHECK_FAILS(check("tools/refrain/commands/index/new.cpp", R"("archive/reference.hpp")"), 1,
+              "may not include");
   CHECK_FAILS(check("src/novel/new.cpp", "<vector>"), 1, "no row covers");
 }
 

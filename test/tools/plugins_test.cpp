@@ -38,6 +38,18 @@ TEST_CASE("each flaw of a module fails the check that is meant for it", "[plugin
   CHECK_THAT(failed_checks(Kind::trie, "lazy"), StartsWith("phrases") && Contains("definition"));
 }
 
+TEST_CASE_METHOD(Scratch, "a plugin can factorize, salvage and choose a pipeline", "[plugins]") {
+  write("data", random_text(200000, 1));
+  CHECK(shell(R"sh(
+    export REFRAIN_PLUGIN_PATH=$1
+    [ "$(printf aaaa | refrain factorize -a able --count)" = 4 ]
+    printf r | refrain -a by_first_byte | refrain info | grep rle >/dev/null
+    printf x | refrain -a by_first_byte | refrain info | grep mtf >/dev/null
+    refrain -a able data; truncate -s 100000 data.rfn
+    [ "$(refrain -dc --salvage data.rfn 2>/dev/null || true)" = saved ])sh",
+              {fixture_path("probes")}));
+}
+
 #ifndef REFRAIN_SANITIZE
 TEST_CASE("check-module finds memory that a module does not declare", "[plugins]") {
   const Outcome outcome = check_broken("hides_memory");
@@ -71,7 +83,7 @@ TEST_CASE_METHOD(Scratch, "a plugin that cannot be used is refused with the reas
   const auto refusal = [&](const std::string& reason) {
     return shell(R"(REFUSAL=$1 refrain modules --plugin "$2")", {reason, fixture_path("refused")});
   };
-  CHECK_FAILS(refusal("version"), 1, "built for plugin interface 2, but this refrain has 1");
+  CHECK_FAILS(refusal("version"), 1, "built for plugin interface 3, but this refrain has 2");
   CHECK_FAILS(refusal("name"), 1, "the name of the compressor 'zstd' is already taken");
   CHECK_FAILS(refusal("description"), 1, "has no create function");
   CHECK_FAILS(refusal("exception"), 1, "refused.so: a failure of its own");

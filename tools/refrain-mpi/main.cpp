@@ -84,7 +84,8 @@ class SharedOutput {
 };
 
 void convert(const Request& request, Team& team, const MpiCommunicator& ranks) {
-  const Options options = options_for(request, team);
+  Options options = options_for(request, team);
+  if (!request.quiet) options.warn = [&](const std::string& text) { report(request.input + ": " + text); };
   cli::Input input(request.input);
   const uint64_t size = common_size(input, team);
   SharedFile in(request.input, "", SharedFile::Access::read);
@@ -94,13 +95,11 @@ void convert(const Request& request, Team& team, const MpiCommunicator& ranks) {
   SharedOutput output(request, input, team);
   SharedFile& out = output.file();
 
-  if (request.decompresses) {
-    decompress(in, out, team, options, [&](const std::string& text) {
-      if (!request.quiet) report(request.input + ": " + text);
-    });
-  } else {
+  if (request.member) {
     Slice content(in, 0, size);
-    compress(content, out, request.choices, team, Job(options).context());
+    compress(content, out, *request.member, team, Job(options).context());
+  } else {
+    decompress(in, out, team, options);
   }
   input.source().expect_unchanged();
 

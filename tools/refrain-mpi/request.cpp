@@ -1,8 +1,5 @@
 #include "request.hpp"
 
-#include <cmath>
-
-#include "api/choices.hpp"
 #include "arguments/habits.hpp"
 #include "arguments/help.hpp"
 #include "arguments/parse.hpp"
@@ -66,6 +63,7 @@ Request parse_request(const std::vector<std::string>& words) {
   Request request;
   std::optional<int> level;
   std::string spec;
+  std::optional<double> recovery;
   bool help = false;
   bool show_version = false;
   std::vector<Option> options{cli::flag_option("-d,--decompress", "decompress", request.decompresses),
@@ -77,9 +75,7 @@ Request parse_request(const std::vector<std::string>& words) {
        cli::text_option("-o,--output", "OUT", "write to OUT", request.output),
        cli::force_option(request.force),
        {"--recovery", "N%", "add this much recovery data, from which damage is corrected",
-        [&](const std::string& text) {
-          request.choices.recovery = static_cast<unsigned>(std::lround(cli::share_value(text) * 1000));
-        }},
+        [&](const std::string& text) { recovery = cli::share_value(text); }},
        cli::number_option("-T,--threads", "N", "use N threads in each rank (default: 1; 0: all its cores)",
                           request.threads),
        cli::size_option(
@@ -114,10 +110,9 @@ Request parse_request(const std::vector<std::string>& words) {
   refuse_stream(request.output, "standard output");
   if (request.output.empty()) request.output = default_output(request);
   if (level && !spec.empty()) throw_usage("give either a level or -a, not both");
-  request.choices.is_level = spec.empty();
-  request.choices.spec = spec.empty() ? level_spec(level.value_or(default_level)) : spec;
-  if (spec.empty()) request.choices.spec = with_inflate(0, request.choices.spec, false);
-  if (!request.decompresses) check_spec(request.choices.spec);
+  if (!request.decompresses)
+    request.member =
+        request_shared({.level = level.value_or(default_level), .spec = spec, .recovery = recovery});
   return request;
 }
 

@@ -17,7 +17,8 @@ struct Request {
   std::string input;
   std::string output;
   bool force = false;
-  Choices choices;
+  /// Nothing when decompressing.
+  std::optional<MemberRequest> member;
   /// For each rank. Without a limit, the ranks on a machine share its memory evenly.
   std::optional<uint64_t> memory;
   unsigned threads = 1;

@@ -8,11 +8,12 @@
 namespace refrain::python {
 namespace {
 
-class ViewSource final : public ConcurrentSource {
+class ViewSource final : public RandomSource {
  public:
   explicit ViewSource(PyObject* object) : view_(object) {}
 
   [[nodiscard]] uint64_t size() const override { return view_.bytes().size(); }
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
   void read_at(uint64_t offset, MutableBytes out) override {
     MemorySource(view_.bytes()).read_at(offset, out);
   }
@@ -23,11 +24,12 @@ class ViewSource final : public ConcurrentSource {
 
 File file_of(PyObject* descriptor) { return File::duplicate(static_cast<int>(to_unsigned(descriptor)), ""); }
 
-class DescriptorSource final : public ConcurrentSource {
+class DescriptorSource final : public RandomSource {
  public:
   DescriptorSource(PyObject* descriptor, uint64_t size) : file_(file_of(descriptor)), size_(size) {}
 
   [[nodiscard]] uint64_t size() const override { return size_; }
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
   void read_at(uint64_t offset, MutableBytes out) override { file_.read_at(offset, out); }
 
  private:
@@ -35,12 +37,13 @@ class DescriptorSource final : public ConcurrentSource {
   uint64_t size_;
 };
 
-class FunctionSource final : public ConcurrentSource {
+class FunctionSource final : public RandomSource {
  public:
   FunctionSource(PyObject* function, uint64_t size, Relay& relay)
       : function_(Py_NewRef(function)), size_(size), relay_(relay) {}
 
   [[nodiscard]] uint64_t size() const override { return size_; }
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
   void read_at(uint64_t offset, MutableBytes out) override {
     while (!out.empty()) {
       size_t got = 0;
@@ -117,22 +120,6 @@ std::unique_ptr<RandomSource> make_source(PyObject* object, Relay& relay) {
 std::unique_ptr<Sink> make_sink(PyObject* object, Relay& relay) {
   if (PyLong_Check(object)) return std::make_unique<DescriptorSink>(object);
   return std::make_unique<FunctionSink>(object, relay);
-}
-
-size_t FromStart::read(MutableBytes out) {
-  out = out.first(std::min(out.size(), whole_.size() - position_));
-  if (!out.empty()) whole_.read_at(position_, out);
-  position_ += out.size();
-  return out.size();
-}
-
-Claim FromStart::claim(size_t count) {
-  auto* const shared = dynamic_cast<ConcurrentSource*>(&whole_);
-  if (shared == nullptr) return {};
-  const Claim claim{
-      .source = shared, .offset = position_, .size = std::min(count, whole_.size() - position_)};
-  position_ += claim.size;
-  return claim;
 }
 
 // The size may be an archive's mere claim, but pages that are never written cost nothing.

@@ -4,7 +4,6 @@
 
 #include "api/relay.hpp"
 #include "interpreter.hpp"
-#include "io/concurrent.hpp"
 
 namespace refrain::python {
 
@@ -20,28 +19,15 @@ std::unique_ptr<Sink> make_sink(PyObject* object, Relay& relay);
 /// host.
 void prefault(MutableBytes bytes);
 
-/// Reads all of a source in order, and lets the library read it again or on several threads.
-class FromStart final : public ClaimableSource {
- public:
-  explicit FromStart(RandomSource& whole) : whole_(whole) {}
-
-  size_t read(MutableBytes out) override;
-  Claim claim(size_t count) override;
-  [[nodiscard]] std::optional<uint64_t> size_hint() const override { return whole_.size(); }
-  RandomSource* replay() override { return &whole_; }
-
- private:
-  RandomSource& whole_;
-  uint64_t position_ = 0;
-};
-
 /// Fills a new bytes object, and lets the decoder copy from what it has written there.
-class BytesSink final : public Sink, public ConcurrentSource {
+class BytesSink final : public Sink, public RandomSource {
  public:
   explicit BytesSink(uint64_t size);
 
   void write(Bytes bytes) override;
   RandomSource* replay() override { return this; }
+  [[nodiscard]] std::optional<uint64_t> replay_position() const override { return written_; }
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
   [[nodiscard]] uint64_t size() const override { return written_; }
   void read_at(uint64_t offset, MutableBytes out) override;
   Object take();

@@ -2,6 +2,7 @@
 
 #include "endpoints.hpp"
 #include "io/spool.hpp"
+#include "io/streams.hpp"
 #include "phrase_arrays.hpp"
 #include "runtime/units.hpp"
 
@@ -36,16 +37,19 @@ Object from_spool(Spool& spool) {
 
 Task::Task(PyObject* arguments) {
   PyObject* const settings = argument(arguments, 0);
-  choices_ = {.level = setting(settings, "level", to_int),
-              .spec = setting(settings, "spec", to_text).value_or(""),
-              .inflate = setting(settings, "inflate", [](PyObject* flag) { return flag == Py_True; }),
-              .recovery = setting(settings, "recovery", PyFloat_AsDouble)};
+  const std::optional<int> level = setting(settings, "level", to_int);
+  has_level_ = level.has_value();
   reference_ = make_source(owned(PyObject_GetAttrString(settings, "reference")).get(), relay_);
-  options_ =
-      relay_.cancellable({.threads = static_cast<unsigned>(setting(settings, "threads", to_int).value_or(0)),
-                          .memory = setting(settings, "memory", to_unsigned).value_or(0),
-                          .reference = reference_.get(),
-                          .max_output = setting(settings, "max_output", to_unsigned)});
+  options_ = relay_.cancellable(
+      {.level = level.value_or(default_level),
+       .spec = setting(settings, "spec", to_text).value_or(""),
+       .threads = static_cast<unsigned>(setting(settings, "threads", to_int).value_or(0)),
+       .memory = setting(settings, "memory", to_unsigned).value_or(0),
+       .reference = reference_.get(),
+       .max_output = setting(settings, "max_output", to_unsigned),
+       .inflate = setting(settings, "inflate", [](PyObject* flag) { return flag == Py_True; }),
+       .recovery = setting(settings, "recovery", PyFloat_AsDouble),
+       .warn = [this](const std::string& text) { warn(text); }});
   source_ = make_source(argument(arguments, 1), relay_);
 }
 
@@ -86,13 +90,13 @@ uint64_t Task::content_size() {
   return size;
 }
 
-Warn Task::warn() {
-  return [this](const std::string& text) {
-    relay_.ask([&] {
-      const Relocked lock;
-      checked(PyErr_WarnFormat(PyExc_RuntimeWarning, 2, "%s", text.c_str()) == 0);
-    });
-  };
+// Sizing an archive and decoding it can both find the same thing to say.
+void Task::warn(const std::string& text) {
+  if (!warnings_.insert(text).second) return;
+  relay_.ask([&] {
+    const Relocked lock;
+    checked(PyErr_WarnFormat(PyExc_RuntimeWarning, 2, "%s", text.c_str()) == 0);
+  });
 }
 
 // A signal's exception leaves the work running, so that a stream can still be finished.
@@ -132,15 +136,15 @@ void Task::run(const std::function<void()>& work) {
 }
 
 Object Task::compress(PyObject* /*arguments*/) {
-  FromStart in(source());
+  Slice in(source());
   Spool out(unlimited);
-  run([&] { choices_.compress(in, out, options_); });
+  run([&] { refrain::compress(in, out, options_); });
   return from_spool(out);
 }
 
 Object Task::decompress(PyObject* /*arguments*/) {
-  FromStart in(source());
-  const auto decode_to = [&](Sink& out) { run([&] { refrain::decompress(in, out, options_, warn()); }); };
+  Slice in(source());
+  const auto decode_to = [&](Sink& out) { run([&] { refrain::decompress(in, out, options_); }); };
   std::optional<uint64_t> size;
   try {
     run([&] { size = content_size(); });
@@ -160,9 +164,8 @@ Object Task::decompress(PyObject* /*arguments*/) {
 }
 
 Object Task::factorize(PyObject* /*arguments*/) {
-  FromStart in(source());
+  Slice in(source());
   PhraseArrays out;
-  options_.spec = choices_.spec;
   run([&] { refrain::factorize(in, out, options_); });
   return out.take();
 }
@@ -192,19 +195,20 @@ Object Task::start(std::function<void()> work) {
 
 Object Task::start_compressing(PyObject* arguments) {
   if (!sink_) sink_ = make_sink(argument(arguments, 0), relay_);
-  return start([this] { choices_.compress(relay_, *sink_, options_); });
+  return start([this] { refrain::compress(relay_, *sink_, options_); });
 }
 
 Object Task::start_appending(PyObject* arguments) {
-  return start(
-      [this, path = to_path(argument(arguments, 0))] { choices_.append(path, relay_, options_, warn()); });
+  return start([this, path = to_path(argument(arguments, 0))] {
+    append(path, relay_, options_, {.same_spec = !has_level_ && options_.spec.empty()});
+  });
 }
 
 Object Task::start_decompressing(PyObject* /*arguments*/) {
-  if (!source_) return start([this] { relay_.decompress_pushed(options_, warn()); });
+  if (!source_) return start([this] { relay_.decompress_pushed(options_); });
   return start([this] {
-    FromStart in(*source_);
-    refrain::decompress(in, relay_, options_, warn());
+    Slice in(*source_);
+    refrain::decompress(in, relay_, options_);
   });
 }
 

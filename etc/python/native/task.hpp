@@ -1,8 +1,8 @@
 #pragma once
 
 #include <unistd.h>
+#include <set>
 
-#include "api/choices.hpp"
 #include "api/relay.hpp"
 #include "interpreter.hpp"
 
@@ -39,7 +39,7 @@ class Task {
   RandomSource& source();
   Reader& reader();
   [[nodiscard]] uint64_t content_size();
-  Warn warn();
+  void warn(const std::string& text);
   void run(const std::function<void()>& work);
   Object start(std::function<void()> work);
   Relay::State wait(Relay::Buffers& buffers);
@@ -49,8 +49,9 @@ class Task {
   bool is_stream_ = false;
   bool has_failed_ = false;
   Relay relay_;
-  Choices choices_;
+  bool has_level_ = false;
   Options options_;
+  std::set<std::string> warnings_;
   std::unique_ptr<RandomSource> reference_;
   std::unique_ptr<RandomSource> source_;
   std::unique_ptr<Sink> sink_;

@@ -5,7 +5,7 @@
 namespace refrain::c_api {
 namespace {
 
-using Conversion = void (CallOptions::*)(Source&, Sink&) const;
+using Conversion = void (*)(Source&, Sink&, const Options&);
 
 refrain_status convert_memory(Conversion convert, const uint8_t* data, size_t size, uint8_t** result,
                               size_t* result_size, const refrain_options* options) {
@@ -14,7 +14,7 @@ refrain_status convert_memory(Conversion convert, const uint8_t* data, size_t si
     *given(result_size) = 0;
     MemorySource in(given(data, size));
     Spool out(unlimited);
-    (CallOptions(options).*convert)(in, out);
+    convert(in, out, CallOptions(options).values);
     auto bytes = std::make_unique_for_overwrite<uint8_t[]>(out.size());
     out.read_at(0, {bytes.get(), out.size()});
     *result = bytes.release();
@@ -28,7 +28,7 @@ refrain_status convert_stream(Conversion convert, refrain_read_callback read, vo
   return guarded([&] {
     CallbackSource in(read, read_user);
     CallbackSink out(write, write_user);
-    (CallOptions(options).*convert)(in, out);
+    convert(in, out, CallOptions(options).values);
   });
 }
 
@@ -39,12 +39,12 @@ extern "C" {
 
 refrain_status refrain_compress(const uint8_t* plain, size_t size, uint8_t** result, size_t* result_size,
                                 const refrain_options* options) {
-  return convert_memory(&CallOptions::compress, plain, size, result, result_size, options);
+  return convert_memory(compress, plain, size, result, result_size, options);
 }
 
 refrain_status refrain_decompress(const uint8_t* archive, size_t size, uint8_t** result, size_t* result_size,
                                   const refrain_options* options) {
-  return convert_memory(&CallOptions::decompress, archive, size, result, result_size, options);
+  return convert_memory(decompress, archive, size, result, result_size, options);
 }
 
 // NOLINTNEXTLINE(readability-non-const-parameter): like free(), it takes what the caller owned.
@@ -53,13 +53,13 @@ void refrain_free(uint8_t* result) { delete[] result; }
 refrain_status refrain_compress_stream(refrain_read_callback read, void* read_user,
                                        refrain_write_callback write, void* write_user,
                                        const refrain_options* options) {
-  return convert_stream(&CallOptions::compress, read, read_user, write, write_user, options);
+  return convert_stream(compress, read, read_user, write, write_user, options);
 }
 
 refrain_status refrain_decompress_stream(refrain_read_callback read, void* read_user,
                                          refrain_write_callback write, void* write_user,
                                          const refrain_options* options) {
-  return convert_stream(&CallOptions::decompress, read, read_user, write, write_user, options);
+  return convert_stream(decompress, read, read_user, write, write_user, options);
 }
 
 refrain_status refrain_append_file(const char* path, refrain_read_callback read, void* read_user,
@@ -67,7 +67,7 @@ refrain_status refrain_append_file(const char* path, refrain_read_callback read,
   return guarded([&] {
     CallbackSource in(read, read_user);
     const CallOptions call(options);
-    call.choices.append(given(path), in, call.values, call.warn);
+    append(given(path), in, call.values, {.same_spec = !call.has_level && call.values.spec.empty()});
   });
 }
 
@@ -90,7 +90,7 @@ refrain_status refrain_salvage_file(const char* path, refrain_write_callback wri
     const auto report = [&](uint64_t offset, uint64_t length) {
       if (lost != nullptr) lost(lost_user, offset, length);
     };
-    *is_sound = salvage(*open_random_source(given(path)), out, call.values, call.warn, report) ? 1 : 0;
+    *is_sound = salvage(*open_random_source(given(path)), out, call.values, report) ? 1 : 0;
   });
 }
 

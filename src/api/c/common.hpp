@@ -4,13 +4,12 @@
 
 #include <utility>
 
-#include "api/choices.hpp"
 #include "refrain/refrain.h"
+#include "refrain/refrain.hpp"
 
 struct refrain_options {
   refrain::Options values;
-  refrain::Choices choices;
-  refrain::Warn warn;
+  bool has_level = false;
   std::string reference_path;
 };
 
@@ -54,9 +53,6 @@ class CallOptions : public refrain_options {
     if (!reference_path.empty()) reference_ = open_random_source(reference_path);
     values.reference = reference_.get();
   }
-
-  void compress(Source& in, Sink& out) const { choices.compress(in, out, values); }
-  void decompress(Source& in, Sink& out) const { refrain::decompress(in, out, values, warn); }
 
  private:
   std::unique_ptr<RandomSource> reference_;

@@ -37,9 +37,7 @@ refrain_status refrain_factorize(const uint8_t* text, size_t size, refrain_phras
   return guarded([&] {
     MemorySource in(given(text, size));
     CallbackPhrases out(take, user);
-    CallOptions call(options);
-    call.values.spec = call.choices.spec;
-    factorize(in, out, call.values);
+    factorize(in, out, CallOptions(options).values);
   });
 }
 

@@ -46,7 +46,7 @@ refrain_status refrain_reader_read(refrain_reader* reader, uint64_t offset, uint
                                    size_t* count) {
   return guarded([&] {
     *given(count) = 0;
-    *count = reinterpret_cast<OwningReader*>(given(reader))->reader.read(offset, given(buffer, size));
+    *count = reinterpret_cast<const OwningReader*>(given(reader))->reader.read(offset, given(buffer, size));
   });
 }
 

@@ -41,11 +41,14 @@ refrain_status refrain_options_new(refrain_options** options) {
 void refrain_options_free(refrain_options* options) { delete options; }
 
 refrain_status refrain_set_level(refrain_options* options, int level) {
-  return guarded([&] { given(options)->choices.level = level; });
+  return guarded([&] {
+    given(options)->values.level = level;
+    options->has_level = true;
+  });
 }
 
 refrain_status refrain_set_spec(refrain_options* options, const char* spec) {
-  return guarded([&] { given(options)->choices.spec = spec != nullptr ? spec : ""; });
+  return guarded([&] { given(options)->values.spec = spec != nullptr ? spec : ""; });
 }
 
 refrain_status refrain_set_threads(refrain_options* options, unsigned threads) {
@@ -76,18 +79,19 @@ refrain_status refrain_set_progress(refrain_options* options, refrain_progress_c
 }
 
 refrain_status refrain_set_recovery(refrain_options* options, double share) {
-  return guarded([&] { given(options)->choices.recovery = share; });
+  return guarded([&] { given(options)->values.recovery = share; });
 }
 
 refrain_status refrain_set_inflate(refrain_options* options, int inflate) {
   return guarded(
-      [&] { given(options)->choices.inflate = inflate < 0 ? std::nullopt : std::optional(inflate != 0); });
+      [&] { given(options)->values.inflate = inflate < 0 ? std::nullopt : std::optional(inflate != 0); });
 }
 
 refrain_status refrain_set_warn(refrain_options* options, refrain_warn_callback warn, void* user) {
   return guarded([&] {
-    given(options)->warn = nullptr;
-    if (warn != nullptr) options->warn = [warn, user](const std::string& text) { warn(user, text.c_str()); };
+    given(options)->values.warn = nullptr;
+    if (warn != nullptr)
+      options->values.warn = [warn, user](const std::string& text) { warn(user, text.c_str()); };
   });
 }
 

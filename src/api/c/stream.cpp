@@ -38,13 +38,13 @@ refrain_status new_stream(const refrain_options* options, refrain_stream** handl
 extern "C" {
 
 refrain_status refrain_stream_new_compressor(const refrain_options* options, refrain_stream** stream) {
-  return new_stream(options, stream, [](PushStream& self) { self.options.compress(self.relay, self.relay); });
+  return new_stream(options, stream,
+                    [](PushStream& self) { compress(self.relay, self.relay, self.options.values); });
 }
 
 refrain_status refrain_stream_new_decompressor(const refrain_options* options, refrain_stream** stream) {
-  return new_stream(options, stream, [](PushStream& self) {
-    self.relay.decompress_pushed(self.options.values, self.options.warn);
-  });
+  return new_stream(options, stream,
+                    [](PushStream& self) { self.relay.decompress_pushed(self.options.values); });
 }
 
 refrain_status refrain_stream_push(refrain_stream* stream, refrain_buffers* buffers, int last,

@@ -1,19 +1,16 @@
 #include "compressors/code/code_finder.hpp"
 #include "compressors/dna/letters.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {
 namespace {
 
-class Auto final : public Instance {
+class Auto final : public Selector {
  public:
   explicit Auto(const Arguments& arguments)
       : fasta_(arguments.text("fasta")), x86_(arguments.text("x86")), other_(arguments.text("other")) {}
 
-  void declare(Capabilities& can) const { can.choose = std::bind_front(&Auto::choose, this); }
-
-  [[nodiscard]] std::string choose(Bytes head) const {
+  [[nodiscard]] std::string choose(Bytes head) const override {
     if (dna::looks_like_fasta(head)) return fasta_;
     return x86::looks_like_x86(head) ? x86_ : other_;
   }
@@ -33,5 +30,5 @@ REFRAIN_MODULE(compressor, auto) {
           .parameters = {{"other", Kind::compressor, "longrange", "for everything else"},
                          {"x86", Kind::compressor, "longrange", "for x86 machine code"},
                          {"fasta", Kind::compressor, "fasta:longrange(acgt,dna=true)", "for DNA in FASTA"}},
-          .create = built_in_stage<Auto>()};
+          .create = construct<Auto>};
 }

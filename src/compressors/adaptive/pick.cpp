@@ -2,7 +2,6 @@
 
 #include "compressors/adaptive/data_kind.hpp"
 #include "io/byte_reader.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {
@@ -65,5 +64,5 @@ REFRAIN_MODULE(compressor, pick) {
       .parameters = {{"text", Kind::compressor, "zstd", "for blocks of text"},
                      {"binary", Kind::compressor, "lzma", "for other blocks"},
                      {"block", Parameter::Size{KiB, GiB}, "64M", "bytes in a block"}},
-      .create = built_in_stage<Pick>()};
+      .create = construct<Pick>};
 }

@@ -8,7 +8,6 @@
 #include "compressors/adaptive/data_kind.hpp"
 #include "compressors/dna/letters.hpp"
 #include "io/byte_reader.hpp"
-#include "pipeline/nested_pipeline.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain::sift {
@@ -87,12 +86,10 @@ void put_cells_in_order(std::span<const Run> runs, MutableBytes block) {
 class Sift final : public BlockCompressor {
  public:
   explicit Sift(const Arguments& arguments)
-      : pipelines_{arguments.module<NestedPipeline>("text"), arguments.module<NestedPipeline>("binary"),
-                   arguments.module<NestedPipeline>("dna")},
+      : pipelines_{arguments.module<BlockCompressor>("text"), arguments.module<BlockCompressor>("binary"),
+                   arguments.module<BlockCompressor>("dna")},
         tells_text_apart_(arguments.text("text") != arguments.text("binary")),
         block_size_(arguments.integer("block")) {}
-
-  void declare(Capabilities& can) const { can.decode_prefix = std::bind_front(&Sift::decode_prefix, this); }
 
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     uint64_t largest = 0;
@@ -131,6 +128,33 @@ class Sift final : public BlockCompressor {
     decode_prefix(encoded, plain, plain.size(), context);
   }
 
+  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
+                     const Context& context) const override {
+    Cursor in(encoded);
+    const std::vector<Run> runs = read_runs(in, plain.size());
+    const auto sizes = part_sizes(runs);
+    const auto starts = part_starts(runs);
+    for (const Sort sort : {text, binary, bases, noise}) {
+      const size_t size = sizes.at(sort);
+      if (size == 0) continue;
+      const uint64_t encoded_size = in.varint(sort == noise ? 0 : size - 1);
+      const Bytes encoded_part = in.take(encoded_size > 0 ? encoded_size : size);
+      size_t wanted_here = 0;
+      for (const Run& run : runs)
+        wanted_here += run.sort == sort ? std::min(run.size, saturating_subtract(wanted, run.offset)) : 0;
+      if (wanted_here == 0) continue;
+
+      const MutableBytes part = plain.subspan(starts.at(sort), size);
+      if (encoded_size > 0) {
+        pipelines_.at(sort)->decode_prefix(encoded_part, part, wanted_here, context);
+      } else {
+        copy_bytes(encoded_part, part);
+      }
+    }
+    in.expect_end();
+    if (runs.size() > 1) put_cells_in_order(runs, plain);
+  }
+
  private:
   [[nodiscard]] Sort sort_of(Bytes cell) const {
     if (dna::looks_like_bases(cell)) return bases;
@@ -167,33 +191,7 @@ class Sift final : public BlockCompressor {
     return runs;
   }
 
-  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted, const Context& context) const {
-    Cursor in(encoded);
-    const std::vector<Run> runs = read_runs(in, plain.size());
-    const auto sizes = part_sizes(runs);
-    const auto starts = part_starts(runs);
-    for (const Sort sort : {text, binary, bases, noise}) {
-      const size_t size = sizes.at(sort);
-      if (size == 0) continue;
-      const uint64_t encoded_size = in.varint(sort == noise ? 0 : size - 1);
-      const Bytes encoded_part = in.take(encoded_size > 0 ? encoded_size : size);
-      size_t wanted_here = 0;
-      for (const Run& run : runs)
-        wanted_here += run.sort == sort ? std::min(run.size, saturating_subtract(wanted, run.offset)) : 0;
-      if (wanted_here == 0) continue;
-
-      const MutableBytes part = plain.subspan(starts.at(sort), size);
-      if (encoded_size > 0) {
-        pipelines_.at(sort)->decode_prefix(encoded_part, part, wanted_here, context);
-      } else {
-        copy_bytes(encoded_part, part);
-      }
-    }
-    in.expect_end();
-    if (runs.size() > 1) put_cells_in_order(runs, plain);
-  }
-
-  std::array<std::unique_ptr<NestedPipeline>, noise> pipelines_;
+  std::array<std::unique_ptr<BlockCompressor>, noise> pipelines_;
   bool tells_text_apart_;
   ZstdFrames noise_tester_{1};
   uint64_t block_size_;
@@ -212,5 +210,5 @@ REFRAIN_MODULE(compressor, sift) {
                           "for other data; if it is the same as text, the two stay together"},
                          {"dna", Kind::compressor, "acgt", "for long runs of A, C, G and T"},
                          {"block", Parameter::Size{KiB, GiB}, "64M", "bytes in a block"}},
-          .create = built_in_stage<sift::Sift>()};
+          .create = construct<sift::Sift>};
 }

@@ -8,9 +8,8 @@
 
 #include "compressors/adaptive/data_kind.hpp"
 #include "io/byte_reader.hpp"
-#include "pipeline/nested_pipeline.hpp"
 #include "refrain/plugin.hpp"
-#include "runtime/work_meter.hpp"
+#include "runtime/work_part.hpp"
 
 namespace refrain::trial {
 namespace {
@@ -39,10 +38,8 @@ class Trial final : public BlockCompressor {
  public:
   explicit Trial(const Arguments& arguments) : block_size_(arguments.integer("block")) {
     for (size_t i = 0; i < places.size(); ++i)
-      pipelines_.at(i) = arguments.module<NestedPipeline>(places.at(i));
+      pipelines_.at(i) = arguments.module<BlockCompressor>(places.at(i));
   }
-
-  void declare(Capabilities& can) const { can.decode_prefix = std::bind_front(&Trial::decode_prefix, this); }
 
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     uint64_t largest = 0;
@@ -73,7 +70,7 @@ class Trial final : public BlockCompressor {
     const bool samples = sample.size() < plain.size();
     // The samples come first, so that the amount of work on the block is known before it starts.
     const auto size_of_sample = [&](size_t number) {
-      return attempt(number, sample, unmetered(inner)).size();
+      return attempt(number, sample, WorkPart(inner).context()).size();
     };
     const size_t to_beat = samples ? size_of_sample(0) : 0;
     std::vector<size_t> chosen{0};
@@ -93,14 +90,15 @@ class Trial final : public BlockCompressor {
     decode_prefix(encoded, plain, plain.size(), context);
   }
 
- private:
-  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted, const Context& context) const {
+  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
+                     const Context& context) const override {
     Cursor in(encoded);
     const uint64_t number = in.varint(pipelines_.size() - 1);
     pipelines_.at(number)->decode_prefix(in.rest(), plain, wanted, context);
   }
 
-  std::array<std::unique_ptr<NestedPipeline>, places.size()> pipelines_;
+ private:
+  std::array<std::unique_ptr<BlockCompressor>, places.size()> pipelines_;
   uint64_t block_size_;
 };
 
@@ -118,5 +116,5 @@ REFRAIN_MODULE(compressor, trial) {
       .summary = "Tries several pipelines on blocks that hold many numbers, and keeps the smallest result",
       .parameters = std::move(parameters),
       .examples = {"trial(zstd(6),zstd(1),bwt:runs,block=2K)"},
-      .create = built_in_stage<trial::Trial>()};
+      .create = construct<trial::Trial>};
 }

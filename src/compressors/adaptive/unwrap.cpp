@@ -3,7 +3,6 @@
 
 #include "compressors/adaptive/line_wrapping.hpp"
 #include "io/byte_reader.hpp"
-#include "pipeline/nested_pipeline.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain::unwrap {
@@ -12,9 +11,7 @@ namespace {
 class Unwrap final : public BlockCompressor {
  public:
   explicit Unwrap(const Arguments& arguments)
-      : text_(arguments.module<NestedPipeline>("text")), block_size_(arguments.integer("block")) {}
-
-  void declare(Capabilities& can) const { can.decode_prefix = std::bind_front(&Unwrap::decode_prefix, this); }
+      : text_(arguments.module<BlockCompressor>("text")), block_size_(arguments.integer("block")) {}
 
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     // The joined text, and a byte for each long line.
@@ -42,8 +39,8 @@ class Unwrap final : public BlockCompressor {
     decode_prefix(encoded, plain, plain.size(), context);
   }
 
- private:
-  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted, const Context& context) const {
+  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
+                     const Context& context) const override {
     Cursor in(encoded);
     const uint64_t code = in.varint((2 * max_width) + 1);
     const Layout layout{.width = code / 2, .crlf = code % 2 != 0};
@@ -58,7 +55,8 @@ class Unwrap final : public BlockCompressor {
     wrap_lines(joined.first(needed), long_lines, layout, plain, wanted);
   }
 
-  std::unique_ptr<NestedPipeline> text_;
+ private:
+  std::unique_ptr<BlockCompressor> text_;
   uint64_t block_size_;
 };
 
@@ -74,5 +72,5 @@ REFRAIN_MODULE(compressor, unwrap) {
                           "for the joined text, or for the block if it is not wrapped"},
                          {"block", Parameter::Size{KiB, GiB}, "64M", "bytes in a block"}},
           .examples = {"unwrap(bwt:runs)"},
-          .create = built_in_stage<unwrap::Unwrap>()};
+          .create = construct<unwrap::Unwrap>};
 }

@@ -7,9 +7,7 @@
 #include <new>
 
 #include "io/buffer.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
-#include "runtime/work_meter.hpp"
 
 namespace refrain {
 namespace {
@@ -105,14 +103,12 @@ class Lzma final : public BlockCompressor {
     }
   }
 
-  void declare(Capabilities& can) const {
-    can.decode_prefix = [this](Bytes encoded, MutableBytes plain, uint64_t wanted,
-                               const Context& /*context*/) {
-      MutableBytes filled = plain.first(wanted);
-      if (LzmaStream(Direction::decode, options_for(plain.size()), encoded).run(filled) != LZMA_OK ||
-          filled.size() != wanted)
-        throw_corrupt("lzma: the stream is invalid or has the wrong length");
-    };
+  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
+                     const Context& /*context*/) const override {
+    MutableBytes filled = plain.first(wanted);
+    if (LzmaStream(Direction::decode, options_for(plain.size()), encoded).run(filled) != LZMA_OK ||
+        filled.size() != wanted)
+      throw_corrupt("lzma: the stream is invalid or has the wrong length");
   }
 
  private:
@@ -140,5 +136,5 @@ REFRAIN_MODULE(compressor, lzma) {
                      {"nice", Parameter::Integer{0, 273}, "0",
                       "match length that ends a search; 0 is the preset's"}},
       .examples = {"lzma(level=1,block=16K)"},
-      .create = built_in_stage<Lzma>()};
+      .create = construct<Lzma>};
 }

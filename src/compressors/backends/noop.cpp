@@ -1,5 +1,4 @@
 #include "io/streams.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {
@@ -18,18 +17,17 @@ class Noop final : public Compressor {
     return std::make_unique<Slice>(encoded);
   }
 
-  static void declare(Capabilities& can) {
-    can.salvage = [](const Remains& encoded, SalvageSink& out, const Context& /*context*/) {
-      uint64_t position = 0;
-      for (const Extent& extent : encoded.intact) {
-        out.lose(extent.offset - position);
-        Slice part(*encoded.bytes, extent.offset, extent.size);
-        copy_all(part, out);
-        position = extent.end();
-      }
-      out.lose(encoded.bytes->size() - position);
-      return encoded.size_known;
-    };
+  std::optional<bool> salvage(const DamagedStream& encoded, SalvageSink& out,
+                              const Context& /*context*/) const override {
+    uint64_t position = 0;
+    for (const Extent& extent : encoded.intact) {
+      out.lose(extent.offset - position);
+      Slice part(*encoded.bytes, extent.offset, extent.size);
+      copy_all(part, out);
+      position = extent.end();
+    }
+    out.lose(encoded.bytes->size() - position);
+    return encoded.size_known;
   }
 };
 
@@ -37,5 +35,5 @@ class Noop final : public Compressor {
 }  // namespace refrain
 
 REFRAIN_MODULE(compressor, noop) {
-  return {.summary = "Stores the bytes as they are", .create = refrain::built_in_stage<refrain::Noop>()};
+  return {.summary = "Stores the bytes as they are", .create = refrain::construct<refrain::Noop>};
 }

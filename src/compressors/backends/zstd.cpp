@@ -1,5 +1,4 @@
 #include "io/zstd_frames.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {
@@ -26,11 +25,10 @@ class Zstd final : public BlockCompressor {
   void decode_block(Bytes encoded, MutableBytes plain, const Context& /*context*/) const override {
     frames_.decompress(encoded, plain);
   }
-  void declare(Capabilities& can) const {
-    can.decode_prefix = [this](Bytes encoded, MutableBytes plain, uint64_t wanted, const Context& context) {
-      const bool fits = context.memory >= ZstdFrames::prefix_memory(plain.size());
-      frames_.decompress_prefix(encoded, plain, fits ? wanted : plain.size());
-    };
+  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
+                     const Context& context) const override {
+    const bool fits = context.memory >= ZstdFrames::prefix_memory(plain.size());
+    frames_.decompress_prefix(encoded, plain, fits ? wanted : plain.size());
   }
 
  private:
@@ -47,5 +45,5 @@ REFRAIN_MODULE(compressor, zstd) {
           .parameters = {{"level", Parameter::Integer{1, ZstdFrames::max_level}, "3", "zstd's own level"},
                          {"block", Parameter::Size{KiB, GiB}, "16M", "bytes in a block"}},
           .examples = {"zstd(level=16,block=64K)"},
-          .create = built_in_stage<Zstd>()};
+          .create = construct<Zstd>};
 }

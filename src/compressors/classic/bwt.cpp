@@ -4,7 +4,6 @@
 
 #include "compressors/classic/bwt_block.hpp"
 #include "io/buffer.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 #include "text/sorter_parameter.hpp"
 
@@ -83,5 +82,5 @@ REFRAIN_MODULE(compressor, bwt) {
                          sorter_parameter()},
           .examples = {"bwt:encode(cm)", "bwt(block=1K,order=byte):rle:mtf:encode(huff)",
                        "bwt(sorter=divsufsort)"},
-          .create = built_in_stage<BurrowsWheeler>()};
+          .create = construct<BurrowsWheeler>};
 }

@@ -1,8 +1,6 @@
 // Hands bytes to a coder. Each block gets a coder of its own, so blocks run on all cores.
 #include "io/bytes.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
-#include "runtime/work_meter.hpp"
 
 namespace refrain {
 namespace {
@@ -52,5 +50,5 @@ REFRAIN_MODULE(compressor, encode) {
           .parameters = {{"coder", Kind::coder, "huff", "turns the bytes into bits"},
                          {"block", Parameter::Size{KiB, GiB}, "10M", "bytes in a block"}},
           .examples = {"encode(huff,block=1K)"},
-          .create = built_in_stage<Encode>()};
+          .create = construct<Encode>};
 }

@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "io/buffer.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {
@@ -77,5 +76,5 @@ class MoveToFront final : public BlockCompressor {
 REFRAIN_MODULE(compressor, mtf) {
   using namespace refrain;
   return {.summary = "Move-to-front: replaces each byte by how recently it occurred",
-          .create = built_in_stage<MoveToFront>()};
+          .create = construct<MoveToFront>};
 }

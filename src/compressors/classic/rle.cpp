@@ -1,7 +1,6 @@
 // Run-length encoding in linear time: two equal bytes are followed by the number of further copies.
 // Bytes outside runs pass unchanged, and the output is at most half as large again.
 #include "io/byte_reader.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {
@@ -52,5 +51,5 @@ class RunLength final : public BlockCompressor {
 REFRAIN_MODULE(compressor, rle) {
   using namespace refrain;
   return {.summary = "Run-length encoding: a run becomes two bytes and a count",
-          .create = built_in_stage<RunLength>()};
+          .create = construct<RunLength>};
 }

@@ -3,7 +3,6 @@
 
 #include "compressors/code/address_filter.hpp"
 #include "io/buffer.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {
@@ -41,5 +40,5 @@ class X86 final : public Compressor {
 
 REFRAIN_MODULE(compressor, x86) {
   return {.summary = "Makes the relative addresses in x86 machine code absolute",
-          .create = refrain::built_in_stage<refrain::X86>()};
+          .create = refrain::construct<refrain::X86>};
 }

@@ -4,9 +4,8 @@
 #include "compressors/dna/letters.hpp"
 #include "io/byte_reader.hpp"
 #include "io/streams.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
-#include "runtime/work_meter.hpp"
+#include "runtime/work_part.hpp"
 
 namespace refrain::dna {
 namespace {
@@ -134,5 +133,5 @@ REFRAIN_MODULE(compressor, acgt) {
           .parameters = {{"packed", Kind::compressor, "zstd(1)", "compresses the packed bases"},
                          {"rest", Kind::compressor, "zstd", "compresses all other bytes"},
                          {"block", Parameter::Size{KiB, 256 * MiB}, "16M", "bytes in a block"}},
-          .create = built_in_stage<dna::Acgt>()};
+          .create = construct<dna::Acgt>};
 }

@@ -3,7 +3,6 @@
 #include "compressors/dna/fasta_parts.hpp"
 #include "compressors/dna/letters.hpp"
 #include "io/streams.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain::dna {
@@ -51,5 +50,5 @@ REFRAIN_MODULE(compressor, fasta) {
   return {.summary = "Separates the layout, headers, case and rare symbols of FASTA from its bases",
           .parameters = {{"block", Parameter::Size{KiB, 64 * MiB}, "1M", "bytes in a block"}},
           .examples = {"fasta(block=1K)"},
-          .create = built_in_stage<dna::Fasta>()};
+          .create = construct<dna::Fasta>};
 }

@@ -4,8 +4,6 @@
 #include "compressors/inflate/parser.hpp"
 #include "compressors/inflate/reference.hpp"
 #include "compressors/inflate/scanner.hpp"
-#include "pipeline/block_frames.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 #include "runtime/parallel.hpp"
 
@@ -24,10 +22,10 @@ class Inflate final : public BlockCompressor {
                 .ratio = arguments.integer("ratio")},
         tolerance_(arguments.integer("tolerance")) {}
 
-  void declare(Capabilities& can) const {
-    can.cut_blocks = std::bind_front(&Inflate::cut_blocks, this);
-    can.stores_blocks = true;
-    can.extend_reference = write_stream_contents;
+  [[nodiscard]] bool stores_blocks() const override { return true; }
+  bool extend_reference(RandomSource& reference, Sink& out, const Context& context) const override {
+    write_stream_contents(reference, out, context);
+    return true;
   }
 
   // Even a small input can fill a frame, so its size does not count.
@@ -59,8 +57,7 @@ class Inflate final : public BlockCompressor {
     decode_frame(encoded, plain, limits_.frame, memos_within(context, Direction::decode));
   }
 
- private:
-  void cut_blocks(Source& in, FrameWriter& frames, const Context& context) const {
+  bool cut_blocks(Source& in, BlockSink& frames, const Context& context) const override {
     const uint64_t largest_job = memory(Direction::encode, 0);
     const uint64_t memo_memory =
         std::min(saturating_subtract(context.memory, largest_job) / 2, max_memo_memory);
@@ -87,8 +84,10 @@ class Inflate final : public BlockCompressor {
       }
     }
     jobs.drain(write);
+    return true;
   }
 
+ private:
   static std::optional<Findings> scan(Scanner& scanner, const Context& context) {
     const Phase phase(context, "scan");
     return scanner.next_frame();
@@ -128,6 +127,6 @@ REFRAIN_MODULE(compressor, inflate) {
                      {"tolerance", P::Integer{0, 100}, "5",
                       "a stream is left closed if its corrections pass this percentage of its size"}},
       .examples = {"inflate(block=1K,tolerance=100)"},
-      .create = built_in_stage<inflate::Inflate>(
-          {{.parameter = "block", .least = 256 * KiB, .in_any_spec = false}})};
+      .create = construct<inflate::Inflate>,
+      .shrinkable = {{.parameter = "block", .least = 256 * KiB}}};
 }

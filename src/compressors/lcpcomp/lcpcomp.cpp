@@ -1,7 +1,6 @@
 #include "compressors/lcpcomp/longest_first.hpp"
 #include "compressors/lcpcomp/resolve_copies.hpp"
 #include "compressors/lz77/phrase_blocks.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {
@@ -70,5 +69,5 @@ REFRAIN_MODULE(compressor, lcpcomp) {
           .parameters = {Lcpcomp::threshold_parameter("5", "shorter repeats stay literals"),
                          Lcpcomp::coder_parameter(), Lcpcomp::block_parameter()},
           .examples = {"lcpcomp(threshold=1,block=16K)"},
-          .create = built_in_stage<Lcpcomp>()};
+          .create = construct<Lcpcomp>};
 }

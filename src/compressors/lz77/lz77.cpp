@@ -3,7 +3,6 @@
 
 #include "compressors/lz77/lz77_format.hpp"
 #include "compressors/lz77/phrase_blocks.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
 #include "text/earlier_neighbours.hpp"
 
@@ -77,5 +76,5 @@ REFRAIN_MODULE(compressor, lz77) {
                           "standard", "what a phrase may repeat"},
                          Lz77::block_parameter()},
           .examples = {"lz77(variant=classic,threshold=1)", "lz77(block=16K)"},
-          .create = built_in_stage<Lz77>()};
+          .create = construct<Lz77>};
 }

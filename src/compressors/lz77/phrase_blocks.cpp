@@ -76,7 +76,7 @@ uint64_t PhraseBlockCompressor::memory(Direction direction, uint64_t size) const
   return phrase_memory(direction, size) + CopyBatch::memory(size) + coder_->memory(direction, size);
 }
 
-void PhraseBlockCompressor::factorize(Source& in, PhraseSink& out, const Context& context) const {
+bool PhraseBlockCompressor::factorize(Source& in, PhraseSink& out, const Context& context) const {
   out.begin(Scheme::lz77);
   for (uint64_t offset = 0;; offset += block_size_) {
     BlockSource block(in, offset, block_size_);
@@ -89,7 +89,7 @@ void PhraseBlockCompressor::factorize(Source& in, PhraseSink& out, const Context
       find_phrases(text.bytes(), offset == 0 ? out : shifted,
                    context.with_memory(context.memory - text.size()));
     }
-    if (text.size() < block_size_) return;
+    if (text.size() < block_size_) return true;
   }
 }
 

@@ -4,7 +4,6 @@
 #include <memory>
 #include <string>
 
-#include "pipeline/capabilities.hpp"
 #include "refrain/coder.hpp"
 #include "refrain/compressor.hpp"
 
@@ -21,11 +20,8 @@ class PhraseBlockCompressor : public BlockCompressor {
 
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const final;
   [[nodiscard]] uint64_t block_size() const final { return block_size_; }
-  void declare(Capabilities& can) const {
-    can.factorize = std::bind_front(&PhraseBlockCompressor::factorize, this);
-  }
   /// Sources count from the start of the input, not of their block.
-  void factorize(Source& in, PhraseSink& out, const Context& context) const;
+  bool factorize(Source& in, PhraseSink& out, const Context& context) const final;
 
  protected:
   [[nodiscard]] const Coder& coder() const { return *coder_; }

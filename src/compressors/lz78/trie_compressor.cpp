@@ -17,9 +17,9 @@ Module TrieCompressor::describe(Scheme scheme, std::string summary, std::vector<
                          {"limit", Parameter::Integer{0, max_phrases}, "0",
                           "empty the dictionary after this many phrases; 0 is never"}},
           .examples = std::move(examples),
-          .create = StageFactory{.make = [scheme](const Arguments& arguments) {
-            return declared(std::make_unique<TrieCompressor>(scheme, arguments));
-          }}};
+          .create = [scheme](const Arguments& arguments) {
+            return std::make_unique<TrieCompressor>(scheme, arguments);
+          }};
 }
 
 TrieCompressor::TrieCompressor(Scheme scheme, const Arguments& arguments)
@@ -64,11 +64,12 @@ void TrieCompressor::decode(Source& in, Sink& out, const Context& context) const
   expander.flush();
 }
 
-void TrieCompressor::factorize(Source& in, PhraseSink& out, const Context& context) const {
+bool TrieCompressor::factorize(Source& in, PhraseSink& out, const Context& context) const {
   require_memory(context, trie_->memory(Direction::encode, in.size_hint().value_or(0)), scheme_name(scheme_),
                  ways_to_save_memory());
   out.begin(scheme_);
   trie_->factorize(in, scheme_, limit_, out, context);
+  return true;
 }
 
 uint64_t TrieCompressor::coding_memory(Direction direction, uint64_t size) const {

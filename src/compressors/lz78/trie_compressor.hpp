@@ -1,7 +1,6 @@
 // What `lz78` and `lzw` are: a trie that finds the phrases, and a coder that writes them.
 #pragma once
 
-#include "pipeline/capabilities.hpp"
 #include "refrain/coder.hpp"
 #include "refrain/compressor.hpp"
 #include "refrain/factorizer.hpp"
@@ -19,8 +18,7 @@ class TrieCompressor final : public Compressor {
   [[nodiscard]] std::string ways_to_save_memory() const override;
   void encode(Source& in, Sink& out, const Context& context) const override;
   void decode(Source& in, Sink& out, const Context& context) const override;
-  void declare(Capabilities& can) const { can.factorize = std::bind_front(&TrieCompressor::factorize, this); }
-  void factorize(Source& in, PhraseSink& out, const Context& context) const;
+  bool factorize(Source& in, PhraseSink& out, const Context& context) const override;
 
  private:
   [[nodiscard]] uint64_t coding_memory(Direction direction, uint64_t size) const;

@@ -1,7 +1,5 @@
 #include "compressors/mix/order_model.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
-#include "runtime/work_meter.hpp"
 
 namespace refrain::mixing {
 namespace {
@@ -32,10 +30,9 @@ class Mix final : public BlockCompressor {
   void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {
     decode_prefix(encoded, plain, plain.size(), context);
   }
-  static void declare(Capabilities& can) { can.decode_prefix = decode_prefix; }
 
- private:
-  static void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted, const Context& context) {
+  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
+                     const Context& context) const override {
     MemorySource in(encoded);
     cm::ArithmeticDecoder coder(in);
     OrderModel model(plain.size());
@@ -45,6 +42,7 @@ class Mix final : public BlockCompressor {
     }
   }
 
+ private:
   uint64_t block_size_;
 };
 
@@ -55,5 +53,5 @@ REFRAIN_MODULE(compressor, mix) {
   using namespace refrain;
   return {.summary = "Context mixing on the bytes before each bit: small on any data, and slow both ways",
           .parameters = {{"block", Parameter::Size{KiB, GiB}, "40M", "bytes in a block"}},
-          .create = built_in_stage<mixing::Mix>()};
+          .create = construct<mixing::Mix>};
 }

@@ -5,8 +5,7 @@
 #include "compressors/adaptive/data_kind.hpp"
 #include "compressors/mix2/noise.hpp"
 #include "compressors/mix2/part_coder.hpp"
-#include "io/remains.hpp"
-#include "pipeline/capabilities.hpp"
+#include "refrain/damage.hpp"
 #include "refrain/plugin.hpp"
 #include "runtime/parallel.hpp"
 
@@ -42,8 +41,6 @@ class Mix2 final : public BlockCompressor {
     if (data != "any") kind_ = data == "text" ? DataKind::text : DataKind::binary;
   }
 
-  void declare(Capabilities& can) const { can.decode_prefix = std::bind_front(&Mix2::decode_prefix, this); }
-
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     // Noise may leave too little to split, but one model never needs more than two of half its size.
     const uint64_t models = part_count(size) * PartCoder::memory(divide_up(size, part_count(size)));
@@ -63,6 +60,19 @@ class Mix2 final : public BlockCompressor {
 
   void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {
     decode_prefix(encoded, plain, plain.size(), context);
+  }
+
+  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
+                     const Context& context) const override {
+    Cursor in(encoded);
+    const Noise noise = Noise::read(in, plain.size());
+    const MutableBytes signal = plain.first(noise.signal_before(plain.size()));
+    if (signal.empty()) {
+      in.expect_end();
+    } else {
+      decode_signal(in, signal, noise.signal_before(wanted), context);
+    }
+    noise.restore_in(plain);
   }
 
  private:
@@ -105,18 +115,6 @@ class Mix2 final : public BlockCompressor {
     });
   }
 
-  void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted, const Context& context) const {
-    Cursor in(encoded);
-    const Noise noise = Noise::read(in, plain.size());
-    const MutableBytes signal = plain.first(noise.signal_before(plain.size()));
-    if (signal.empty()) {
-      in.expect_end();
-    } else {
-      decode_signal(in, signal, noise.signal_before(wanted), context);
-    }
-    noise.restore_in(plain);
-  }
-
   uint64_t block_size_;
   size_t split_;
   std::optional<DataKind> kind_;
@@ -137,5 +135,5 @@ REFRAIN_MODULE(compressor, mix2) {
                           "a block of this size or more is coded in two halves, which two threads can share; "
                           "that costs about 4%"}},
           .examples = {"mix2(text,split=1K)", "mix2(binary,split=1K)"},
-          .create = built_in_stage<mix2::Mix2>()};
+          .create = construct<mix2::Mix2>};
 }

@@ -10,7 +10,6 @@
 #include "compressors/mix2/match.hpp"
 #include "compressors/mix2/network.hpp"
 #include "compressors/mix2/slot_table.hpp"
-#include "runtime/work_meter.hpp"
 
 namespace refrain::mix2 {
 

@@ -4,9 +4,7 @@
 #include <utility>
 
 #include "compressors/runs/run_model.hpp"
-#include "pipeline/capabilities.hpp"
 #include "refrain/plugin.hpp"
-#include "runtime/work_meter.hpp"
 #include "simd/level.hpp"
 
 namespace refrain::runs {
@@ -134,5 +132,5 @@ REFRAIN_MODULE(compressor, runs) {
               "Codes runs of bytes by how often each byte has occurred recently: the quick stage after bwt",
           .parameters = {{"block", Parameter::Size{KiB, 64 * MiB}, "4M", "bytes in a block"}},
           .examples = {"bwt:runs", "runs(block=1K)"},
-          .create = built_in_stage<runs::Runs>()};
+          .create = construct<runs::Runs>};
 }

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "runtime/resources.hpp"
-#include "runtime/work_meter.hpp"
+#include "runtime/work_part.hpp"
 
 namespace refrain::longrange {
 namespace {

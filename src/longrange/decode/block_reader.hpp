@@ -16,7 +16,7 @@ class MemberStarts {
   explicit MemberStarts(uint64_t reference_size = 0) : reference_size_(reference_size) {}
 
   /// Members come in order.
-  Placement place(const Surroundings& member, uint64_t start) {
+  Placement place(const MemberContext& member, uint64_t start) {
     starts_[member.number] = start;
     return {.start = start,
             .origin = starts_.lower_bound(saturating_subtract(member.number, member.reach))->second -

@@ -1,41 +1,27 @@
 #pragma once
 
-#include <list>
-#include <map>
 #include <memory>
+#include <vector>
 
 #include "longrange/decode/block_reader.hpp"
+#include "pipeline/expansion_guard.hpp"
 
 namespace refrain::longrange {
 
-/// A block whose copies can be searched by position. Its literals are decoded only if needed.
-struct SearchableBlock {
-  /// Where a copy's literals start, in the block and among its literals.
-  struct Start {
-    uint32_t offset;
-    uint32_t literal;
-  };
-
-  size_t number = 0;
+/// A block without its literals.
+struct BlockCopies {
   BlockLayout layout{};
   Block block{};
-  /// One more than there are copies, for the last literals.
-  std::vector<Start> starts{};
-  /// Empty until they are first decoded, and null if they are not to be kept.
-  std::shared_ptr<Buffer> literals{};
-
-  /// The last of `starts` that is not after `position`. It is sought backwards from index `from`, which
-  /// must not be before it, and is found the sooner the closer it is.
-  [[nodiscard]] size_t find(uint64_t position, size_t from) const;
 };
 
-/// Reads the parts of blocks in any order, from one stream or from all members of an archive. Each
-/// stream starts with a new chunk, and zeros fill the gap before it.
+/// Reads the parts of blocks in any order, from one stream or from several members of an archive. Each stream
+/// starts with a new chunk, and zeros fill the gap before it. Once all are added, any number of threads may
+/// read.
 class BlockStore {
  public:
   struct Stream {
     std::shared_ptr<const BlockCodec> codec;
-    std::function<std::shared_ptr<RandomSource>()> open;
+    std::shared_ptr<RandomSource> encoded;
     Placement placement;
   };
   /// A block, or the gap after a stream.
@@ -43,18 +29,16 @@ class BlockStore {
     uint64_t position = 0;
     Frame frame;
     std::optional<size_t> stream;
-
-    [[nodiscard]] uint64_t end() const { return position + frame.plain_size; }
   };
 
   /// `start` is the size of the reference.
   explicit BlockStore(uint64_t start) : start_(start), end_(start), member_starts_(start) {}
 
-  /// Adds the members before number `end` that are not here yet and that can be copied from.
-  void add_members(const Surroundings& surroundings, size_t end, const Context& context);
-  /// Adds the stream of the member that `surroundings` describe.
-  void add(std::shared_ptr<const BlockCodec> codec, std::function<std::shared_ptr<RandomSource>()> open,
-           const Surroundings& surroundings, const Context& context);
+  /// Adds those members from `first` up to `end` that can be copied from.
+  void add_members(const MemberContext& archive, size_t first, size_t end, const Context& context);
+  /// Adds the stream of one member.
+  void add(std::shared_ptr<const BlockCodec> codec, std::shared_ptr<RandomSource> encoded,
+           const MemberContext& member, const Context& context);
 
   [[nodiscard]] uint64_t start() const { return start_; }
   [[nodiscard]] uint64_t end() const { return end_; }
@@ -70,25 +54,19 @@ class BlockStore {
   }
 
   /// Call it before each pass over the blocks.
-  void begin_pass() {
+  void begin_pass() const {
     if (guard_) guard_->restart(end_);
   }
-  /// The result lasts until the next call. It may lack the copies from position `end` on.
-  const SearchableBlock& get(size_t number, uint64_t end, const Context& context);
-  /// Returns a task that decodes the copies of a block, for the next get(). That must not be called while the
-  /// task runs.
-  std::function<void()> read_ahead(size_t number, const Context& context);
-  /// From now on the latest blocks are kept. Fresh memory takes longer than decoding into it, so
-  /// that pays only for a reader that is used again.
-  void keep_blocks() { keeping_ = true; }
-  Buffer encoded_literals(const SearchableBlock& searchable);
-  std::vector<ChunkFilter> filters(size_t number);
+  [[nodiscard]] BlockLayout layout(size_t number) const;
+  /// It may lack the copies from position `end` on.
+  [[nodiscard]] BlockCopies copies(size_t number, uint64_t end, const Context& context) const;
+  /// Those after the first `wanted` may be unspecified.
+  [[nodiscard]] Buffer literals(size_t number, const BlockLayout& layout, uint64_t wanted,
+                                const Context& context) const;
+  [[nodiscard]] std::vector<ChunkFilter> filters(size_t number) const;
 
  private:
-  Buffer read_copies(size_t number, SearchableBlock& searchable, const Context& context);
-  void decode_copies(Bytes encoded, uint64_t end, SearchableBlock& searchable, const Context& context) const;
-  BlockLayout layout(size_t number);
-  Buffer read(size_t number, uint64_t begin, uint64_t end);
+  [[nodiscard]] Buffer read(size_t number, uint64_t begin, uint64_t end) const;
 
   // For the codecs of the members that were added by their spec.
   std::unique_ptr<ExpansionGuard> guard_;
@@ -97,19 +75,6 @@ class BlockStore {
   std::vector<Stream> streams_;
   std::vector<Entry> entries_;
   MemberStarts member_starts_;
-  size_t members_seen_ = 0;
-  // Members with the same spec share one.
-  std::map<std::string, std::shared_ptr<const BlockCodec>> codecs_;
-  // Only one stream is open at a time, since an archive can have very many.
-  std::optional<size_t> open_stream_;
-  std::shared_ptr<RandomSource> open_;
-
-  bool keeping_ = false;
-  SearchableBlock reused_;
-  SearchableBlock ahead_;
-  bool has_ahead_ = false;
-  std::list<SearchableBlock> latest_;
-  uint64_t held_ = 0;
 };
 
 }  // namespace refrain::longrange

@@ -6,13 +6,13 @@
 
 namespace refrain::longrange {
 
-History::History(uint64_t ring_size, RandomSource* reference, Past& past)
+History::History(uint64_t ring_size, RandomSource* reference, OldData& old)
     : ring_(std::bit_floor(std::max(ring_size, min_ring_size))),
       ring_mask_(ring_.bytes().size() - 1),
       reference_(reference),
-      past_(past),
+      old_(old),
       slots_(ring_.bytes().size() / chunk_size),
-      retired_(past.size() / chunk_size),
+      retired_(old.size() / chunk_size),
       completed_(retired_),
       start_(reference != nullptr ? reference->size() : 0),
       near_(position_of(retired_)) {}
@@ -25,21 +25,14 @@ uint64_t History::begin_member() {
 
 void History::complete(size_t size, Replay replay) {
   slot(completed_).size = size;
-  slot(completed_++).replay = replay;
+  slot(completed_++).replay = std::move(replay);
 }
 
-void History::retire_before(uint64_t end) {
+void History::retire_before(uint64_t end, bool whole) {
   for (; retired_ < end; ++retired_) {
     Slot& oldest = slot(retired_);
-    past_.append(chunk(retired_).first(oldest.size), oldest.replay, std::exchange(oldest.repeats, {}));
+    old_.append(chunk(retired_).first(oldest.size), oldest.replay, std::exchange(oldest.repeats, {}), whole);
   }
-}
-
-void History::start_over() {
-  past_.start_over();
-  std::ranges::fill(slots_, Slot{});
-  retired_ = completed_ = 0;
-  near_ = start_;
 }
 
 void History::note_repeats(uint64_t begin, uint64_t from, uint64_t end, uint64_t distance) {
@@ -49,7 +42,7 @@ void History::note_repeats(uint64_t begin, uint64_t from, uint64_t end, uint64_t
     const uint64_t source = begin - distance + ((from - begin) % distance);
     const uint64_t length =
         std::min(std::min(end, chunk_end) - from, saturating_subtract(chunk_start, source));
-    if (source < start_ || length < Past::min_repeat) continue;
+    if (source < start_ || length < OldData::min_repeat) continue;
     slot(number_of(from))
         .repeats.push_back({.start = static_cast<uint32_t>(from - chunk_start),
                             .length = static_cast<uint32_t>(length),

@@ -14,9 +14,9 @@ constexpr uint64_t kept_for_thread = 384 * KiB;
 
 HistoryReader::HistoryReader(const History& history, size_t readers)
     : history_(history),
-      past_(history.past()),
+      old_(history.old()),
       cache_size_(std::max(saturating_subtract(
-                               (History::readers_memory(history.ring_size()) - Past::memory) / readers,
+                               (History::readers_memory(history.ring_size()) - OldData::memory) / readers,
                                kept_for_thread) /
                                page_size,
                            max_read_ahead) *
@@ -25,7 +25,7 @@ HistoryReader::HistoryReader(const History& history, size_t readers)
 HistoryReader::Place HistoryReader::locate(uint64_t position) {
   const uint64_t start = history_.position_of(0);
   if (position < start) return {.file = *history_.reference(), .offset = position, .file_end = start};
-  return {.file = past_, .offset = position - start, .file_end = history_.extent_of(position).second - start};
+  return {.file = old_, .offset = position - start, .file_end = history_.extent_of(position).second - start};
 }
 
 Bytes HistoryReader::page_at(uint64_t position) {
@@ -49,6 +49,19 @@ Bytes HistoryReader::page_at(uint64_t position) {
     expected_page_ = page + pages;
   }
   return room.first(std::min(page_size, available)).subspan(place.offset - page_start);
+}
+
+void HistoryReader::serve(Request request) {
+  if (!request.reverse) {
+    read(request.begin(), request.target);
+    return;
+  }
+  while (!request.empty()) {
+    const Bytes bytes = at(request.begin());
+    const Request rest = request.take_from(std::min(request.begin() + bytes.size(), request.end));
+    deliver(request.target, bytes.first(request.target.size()), true);
+    request = rest;
+  }
 }
 
 void HistoryReader::read(uint64_t position, MutableBytes out) {

@@ -4,6 +4,7 @@
 
 #include "io/checked_source.hpp"
 #include "longrange/decode/history.hpp"
+#include "longrange/decode/part.hpp"
 
 namespace refrain::longrange {
 
@@ -22,6 +23,13 @@ class HistoryReader {
     return history_.is_near(position) ? history_.ring_at(position) : page_at(position);
   }
   void read(uint64_t position, MutableBytes out);
+  void serve(Request request);
+  /// Returns false if the history does not have the bytes.
+  bool try_serve(const Request& request) {
+    if (!history_.has(request.begin(), request.end)) return false;
+    serve(request);
+    return true;
+  }
   /// scratch.size() bytes from `position` on, which are copied only if they do not lie together.
   Bytes view(uint64_t position, MutableBytes scratch) {
     const Bytes bytes = at(position);
@@ -43,7 +51,7 @@ class HistoryReader {
   Bytes page_at(uint64_t position);
 
   const History& history_;
-  Past::Reader past_;
+  OldData::Reader old_;
   size_t cache_size_;
   Pages cache_;
   std::vector<uint64_t> cached_pages_;

@@ -1,147 +1,130 @@
 #include "longrange/decode/range_reader.hpp"
 
+#include <atomic>
+
 #include "io/streams.hpp"
-#include "longrange/decode/decode.hpp"
-#include "longrange/decode/range_resolver.hpp"
+#include "longrange/decode/tracer.hpp"
 #include "longrange/format/reference_views.hpp"
-#include "pipeline/redecoded.hpp"
 
 namespace refrain::longrange {
 namespace {
 
-// Once resolving a range has proved too costly, the data is decoded in order instead.
 class RangeReader final : public RandomSource {
  public:
-  RangeReader(std::shared_ptr<const BlockCodec> codec, RandomSource& encoded,
-              const Surroundings& surroundings, const Context& context)
+  RangeReader(std::shared_ptr<const BlockCodec> codec, RandomSource& encoded, const Context& context)
       : views_(ReferenceViews::of(context.reference, codec->filters(), context.memory / 4)),
         context_(context),
-        store_(views_ ? views_->size() : 0) {
-    context_.reference = views_.get();
-    if (surroundings.reach > 0) store_.add_members(surroundings, surroundings.number, context);
-    store_.add(
-        std::move(codec), [&encoded] { return std::make_shared<Slice>(encoded); }, surroundings, context);
+        store_(views_ ? views_->size() : 0),
+        blocks_(context.cache),
+        filters_(context.cache),
+        restored_(context.cache) {
+    const MemberContext member = context.member != nullptr ? *context.member : MemberContext();
+    if (member.reach > 0) store_.add_members(member, 0, member.number, context);
+    store_.add(std::move(codec), std::make_shared<Slice>(encoded), member, context);
   }
 
   [[nodiscard]] uint64_t size() const override { return store_.end() - start(); }
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
+  void read_at(uint64_t offset, MutableBytes out) override { try_read_at(offset, out, unlimited); }
 
-  void read_at(uint64_t offset, MutableBytes out) override {
-    if (!in_order_ && !resolve(start() + offset, out))
-      in_order_.emplace(size(), 0, [this](Sink& all) { decode_stored(store_, all, context_); });
-    if (in_order_) in_order_->read_at(offset, out);
-    store_.keep_blocks();
+  bool try_read_at(uint64_t offset, MutableBytes out, uint64_t effort) override {
+    if (out.empty()) return true;
+    const Extent range{.offset = start() + offset, .size = out.size()};
+    std::vector<Unit> units = units_of(range);
+    // The range is traced in place, except for units that reach beyond its ends. The next read often needs
+    // those.
+    std::vector<Request> requests;
+    Request middle{.end = range.end(), .target = out, .reverse = false};
+    for (Unit& unit : units) {
+      if (unit.range.offset >= range.offset && unit.range.end() <= range.end()) continue;
+      if (unit.range.end() > range.end()) {
+        middle.take_from(unit.range.offset);
+      } else {
+        middle = middle.take_from(unit.range.end());
+      }
+      unit.restored = restored_.find(unit.range.offset, unit.range.size);
+      if (unit.restored) continue;
+      unit.edge.resize(unit.range.size);
+      requests.push_back({.end = unit.range.end(), .target = unit.edge.bytes(), .reverse = false});
+    }
+    if (!middle.empty()) requests.push_back(middle);
+    // Fresh memory takes longer than decoding into it, so keeping blocks pays only for a reader that is used
+    // again.
+    const Tracing how{.earlier = views_.get(),
+                      .max_steps = effort / bytes_per_step,
+                      .cache = was_read_.exchange(true) ? &blocks_ : nullptr};
+    if (!trace_requests(store_, requests, how, context_)) return false;
+    for (Unit& unit : units) {
+      if (!unit.restored)
+        unit.restored = restore(unit, out.subspan(saturating_subtract(unit.range.offset, range.offset)));
+      copy_overlap(std::exchange(unit.restored, nullptr)->bytes(), unit.range.offset, out, range.offset);
+    }
+    return true;
   }
 
  private:
   // Filtered bytes that can only be restored together: a chunk of FASTA, or else one region of code.
   struct Unit {
     ChunkFilter filter;
-    size_t size;
-  };
-  struct Restored {
-    uint64_t position = 0;
-    Buffer bytes{};
+    Extent range;
+    Buffer edge{};
+    std::shared_ptr<const Buffer> restored{};
   };
 
   [[nodiscard]] uint64_t start() const { return store_.streams().back().placement.start; }
 
+  [[nodiscard]] std::shared_ptr<const Buffer> restore(const Unit& unit, Bytes in_place) const {
+    auto plain = std::make_shared<Buffer>(unit.range.size);
+    restore_chunk(unit.filter, unit.edge.empty() ? in_place.first(plain->size()) : unit.edge.bytes(),
+                  plain->bytes());
+    return unit.edge.empty() ? plain : restored_.add(unit.range.offset, plain->size(), plain);
+  }
+
   // Those that overlap a range.
-  std::vector<Unit> units_of(uint64_t begin, uint64_t end) {
+  [[nodiscard]] std::vector<Unit> units_of(Extent range) const {
     std::vector<Unit> units;
-    const auto overlaps = [&](uint64_t position, size_t size) {
-      return size > 0 && position < end && position + size > begin;
+    const auto add = [&](ChunkFilter filter, size_t size) {
+      const Extent unit{.offset = filter.position, .size = size};
+      if (size > 0 && unit.offset < range.end() && unit.end() > range.offset)
+        units.push_back({.filter = std::move(filter), .range = unit});
     };
-    for (size_t number = store_.find(begin - ((begin - start()) % chunk_size));
-         number <= store_.find(end - 1); ++number) {
-      if (listed_block_ != number) listed_ = store_.filters(number);
-      listed_block_ = number;
-      for (const ChunkFilter& filter : listed_) {
+    for (size_t number = store_.find(range.offset - ((range.offset - start()) % chunk_size));
+         number <= store_.find(range.end() - 1); ++number) {
+      auto listed = filters_.find(number, 0);
+      if (!listed) {
+        listed = std::make_shared<std::vector<ChunkFilter>>(store_.filters(number));
+        filters_.add(number, listed->empty() ? 0 : max_filter_bytes, listed);
+      }
+      for (const ChunkFilter& filter : *listed) {
         const size_t size = std::min(chunk_size, store_.end() - filter.position);
         if (filter.fasta_size > 0) {
-          if (overlaps(filter.position, size)) units.push_back({.filter = filter, .size = size});
+          add(filter, size);
           continue;
         }
         for (x86::CodeRegion region : filter.code) {
           check_within_chunk(region, size);
           const uint64_t position = filter.position + std::exchange(region.begin, 0);
-          if (overlaps(position, region.size))
-            units.push_back({.filter = {.position = position, .code = {region}}, .size = region.size});
+          add({.position = position, .code = {region}}, region.size);
         }
       }
     }
     return units;
   }
 
-  // Fills the part of `out` that the latest unit covers, and returns its size.
-  size_t copy_from_latest(uint64_t begin, MutableBytes out) {
-    const uint64_t from = std::max(begin, latest_.position);
-    const size_t count =
-        saturating_subtract(std::min(begin + out.size(), latest_.position + latest_.bytes.size()), from);
-    if (count > 0)
-      copy_bytes(latest_.bytes.bytes().subspan(from - latest_.position, count), out.subspan(from - begin));
-    return count;
-  }
-
-  bool resolve(uint64_t begin, MutableBytes out) {
-    if (begin >= latest_.position) {
-      const size_t count = copy_from_latest(begin, out);
-      begin += count;
-      out = out.subspan(count);
-    }
-    if (out.empty()) return true;
-    const uint64_t end = begin + out.size();
-    const std::vector<Unit> units = units_of(begin, end);
-
-    // The range is resolved in place, except for units that reach beyond its ends.
-    std::map<uint64_t, Buffer> edges;
-    std::vector<Request> requests;
-    Request middle{.end = end, .target = out, .reverse = false};
-    for (const auto& [filter, size] : units) {
-      const uint64_t unit_end = filter.position + size;
-      if (filter.position >= begin && unit_end <= end) continue;
-      Buffer& edge = edges[filter.position] = Buffer(size);
-      requests.push_back({.end = unit_end, .target = edge.bytes(), .reverse = false});
-      if (unit_end > end) {
-        middle.take_from(filter.position);
-      } else {
-        middle = middle.take_from(unit_end);
-      }
-    }
-    requests.push_back(middle);
-
-    // A step takes about as long as decoding this many bytes in order. The free ones take milliseconds.
-    constexpr uint64_t bytes_per_step = 64;
-    constexpr uint64_t free_steps = 1 << 16;
-    const uint64_t steps = free_steps + ((end + chunk_size - store_.start()) / bytes_per_step);
-    if (!resolve_requests(store_, context_.reference, std::move(requests), steps, context_)) return false;
-
-    for (const auto& [filter, size] : units) {
-      const auto edge = edges.find(filter.position);
-      Restored restored{.position = filter.position, .bytes = Buffer(size)};
-      restore_chunk(filter,
-                    edge != edges.end() ? edge->second.bytes() : out.subspan(filter.position - begin, size),
-                    restored.bytes.bytes());
-      latest_ = std::move(restored);
-      copy_from_latest(begin, out);
-    }
-    return true;
-  }
-
   std::unique_ptr<ReferenceViews> views_;
   Context context_;
   BlockStore store_;
-  std::optional<Redecoded> in_order_;
-  // These are kept because the next read often goes on from there.
-  Restored latest_;
-  std::optional<size_t> listed_block_;
-  std::vector<ChunkFilter> listed_;
+  std::atomic<bool> was_read_ = false;
+  TracedBlocks blocks_;
+  CachedBlocks<std::vector<ChunkFilter>> filters_;
+  CachedBlocks<Buffer> restored_;
 };
 
 }  // namespace
 
 std::unique_ptr<RandomSource> open_ranges(std::shared_ptr<const BlockCodec> codec, RandomSource& encoded,
-                                          const Surroundings& surroundings, const Context& context) {
-  return std::make_unique<RangeReader>(std::move(codec), encoded, surroundings, context);
+                                          const Context& context) {
+  return std::make_unique<RangeReader>(std::move(codec), encoded, context);
 }
 
 }  // namespace refrain::longrange

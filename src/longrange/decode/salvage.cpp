@@ -2,7 +2,9 @@
 #include "longrange/decode/salvage.hpp"
 
 #include "compressors/dna/fasta_parts.hpp"
-#include "longrange/decode/kept.hpp"
+#include "io/streams.hpp"
+#include "longrange/decode/decoder.hpp"
+#include "longrange/decode/member_state.hpp"
 #include "pipeline/salvage.hpp"
 #include "runtime/resources.hpp"
 
@@ -17,7 +19,7 @@ std::span<const Extent> overlapping(std::span<const Extent> sorted, uint64_t beg
 }
 
 void add_loss_of_forward_copy(std::vector<Extent>& lost, const Copy& copy, uint64_t position) {
-  // A periodic copy repeats a loss in every period. Past so many, the rest of it is given up as a whole.
+  // A periodic copy repeats a loss in every period. OldData so many, the rest of it is given up as a whole.
   constexpr uint64_t max_periods = 1024;
   const uint64_t distance = position - copy.source;
   const uint64_t end = position + copy.length;
@@ -50,7 +52,7 @@ void add_loss_of_reverse_copy(std::vector<Extent>& lost, const Copy& copy, uint6
 }
 
 // Whether a filtered chunk has lost only bases, so that the rest of it can still be restored.
-bool lacks_only_bases(const ExecutedChunk& chunk, const ChunkFilter& filter, const Extent& first_loss) {
+bool lacks_only_bases(const DecodedChunk& chunk, const ChunkFilter& filter, const Extent& first_loss) {
   if (filter.fasta_size == 0 || !filter.code.empty()) return false;
   Buffer intact;
   intact.write(filter.overflow);
@@ -60,7 +62,7 @@ bool lacks_only_bases(const ExecutedChunk& chunk, const ChunkFilter& filter, con
 
 // Restores such a chunk into `plain`, and returns what is lost of that. Those are the bytes that change
 // when the lost bases do.
-std::vector<Extent> restore_around(const ExecutedChunk& chunk, const ChunkFilter& filter,
+std::vector<Extent> restore_around(const DecodedChunk& chunk, const ChunkFilter& filter,
                                    std::span<const Extent> losses, MutableBytes plain) {
   Buffer changed;
   changed.write(chunk.bytes);
@@ -83,48 +85,47 @@ std::vector<Extent> restore_around(const ExecutedChunk& chunk, const ChunkFilter
   return lost;
 }
 
-Buffer read_start(const Remains& encoded, const Frame& frame, uint64_t count) {
-  Buffer bytes(std::min(frame.encoded_size, count));
-  if (!bytes.empty()) encoded.bytes->read_at(frame.encoded_offset, bytes.bytes());
-  return bytes;
+Buffer read_start(const DamagedStream& encoded, const Frame& frame, uint64_t count) {
+  return read_range(*encoded.bytes,
+                    {.offset = frame.encoded_offset, .size = std::min(frame.encoded_size, count)});
 }
 
 // An addition says where it starts, which shows how much is missing of the members before it.
-Placement place_addition(Kept& kept, const Surroundings& member, uint64_t stated_start,
+Placement place_addition(DecoderState& state, const MemberContext& member, uint64_t stated_start,
                          const Context& context) {
   const uint64_t end =
-      kept.history ? kept.history->position_of(kept.history->begin_member()) : kept.past.size();
+      state.history ? state.history->position_of(state.history->begin_member()) : state.old.size();
   const bool sources_in_place =
       member.follows_its_sources &&
-      kept.last_misplaced.value_or(0) <= saturating_subtract(member.number, member.reach);
-  const uint64_t origin = sources_in_place ? kept.starts.place(member, end).origin : end;
+      state.last_misplaced.value_or(0) <= saturating_subtract(member.number, member.reach);
+  const uint64_t origin = sources_in_place ? state.starts.place(member, end).origin : end;
   const uint64_t start = origin + stated_start;
-  if (start < end || (start > end && sources_in_place && !kept.open_ended))
+  if (start < end || (start > end && sources_in_place && !state.open_ended))
     throw_corrupt("an addition does not start where the members before it end");
-  kept.skip_chunks((start - end) / chunk_size, true, context);
-  add_extent(kept.lost, {.offset = end, .size = start - end});
-  kept.open_ended = !sources_in_place;
-  kept.place(member, start);
+  // The missing chunks read as zeros.
+  require_memory(context, (start - end) / chunk_size * OldData::chunk_memory,
+                 "the record of the earlier members");
+  if (start > end) state.release_memory();
+  for (uint64_t position = end; position < start; position += chunk_size) state.old.append({}, {}, {});
+  add_extent(state.lost, {.offset = end, .size = start - end});
+  state.open_ended = !sources_in_place;
+  state.place(member, start);
   return {.start = start, .origin = origin, .addition = true};
 }
 
 class Salvaging {
  public:
-  Salvaging(const BlockCodec& codec, const MemberSetting& member, History& history, Placement placement,
-            SalvageSink& out)
+  Salvaging(const BlockCodec& codec, MemberSetting& setting, Placement placement, SalvageSink& out)
       : codec_(codec),
-        context_(member.context().with_memory(
-            saturating_subtract(member.context().memory, fixed_decoding_memory(codec, history.ring_size())))),
-        one_thread_{.monitor = context_.monitor},
-        lost_(member.kept().lost),
+        context_(setting.block_context()),
+        lost_(setting.state().lost),
         placement_(placement),
         out_(out),
-        writer_(out, member.output(out), placement.start),
-        executor_(history, one_thread_, {.use = [this](std::span<ExecutedChunk> chunks) {
-                    for (ExecutedChunk& chunk : chunks) write(chunk);
-                  }}) {}
+        decoder_(setting.history(),
+                 {.use = [this](DecodedChunk& chunk) { write(chunk); }, .output = setting.output()},
+                 context_) {}
 
-  void run(const Remains& encoded, const FoundFrames& found) {
+  void run(const DamagedStream& encoded, const FoundFrames& found) {
     // A quarter is left for the list of losses.
     const Context blocks = context_.with_memory(context_.memory / 4 * 3);
     OrderedJobs<Block> jobs(blocks);
@@ -144,19 +145,27 @@ class Salvaging {
     jobs.drain(use);
     lose_until(placement_.start + found.plain_size);
     size_known_ = found.size_known;
-    executor_.finish();
+    decoder_.finish();
     // What would have filled the last chunk is not known to be padding.
-    const uint64_t end = executor_.position();
+    const uint64_t end = decoder_.position();
     if (!size_known_)
       add_extent(lost_, {.offset = end, .size = (chunk_size - (found.plain_size % chunk_size)) % chunk_size});
   }
 
  private:
   void lose_until(uint64_t position) {
-    const Extent gap{.offset = executor_.position(), .size = position - executor_.position()};
+    const Extent gap{.offset = decoder_.position(), .size = position - decoder_.position()};
     add_extent(lost_, gap);
     add_extent(lost_blocks_, gap);
-    executor_.put_zeros(gap.size);
+    // A zero, and a copy that repeats it.
+    while (decoder_.position() < position) {
+      Block zeros{.position = decoder_.position(),
+                  .span = std::min(position - decoder_.position(), max_block_span)};
+      zeros.literals.push_back(0);
+      if (zeros.span > 1)
+        zeros.copies.push_back(Copy::along({.offset = 1}, zeros.position + 1, 1, zeros.span - 1));
+      decoder_.add(std::move(zeros));
+    }
   }
 
   void execute(Block block) {
@@ -169,10 +178,10 @@ class Salvaging {
       if (lost_.capacity() * sizeof(Extent) > context_.memory / 4)
         require_memory(context_, 4 * lost_.capacity() * sizeof(Extent), "the list of lost ranges");
     }
-    executor_.execute(std::move(block));
+    decoder_.add(std::move(block));
   }
 
-  void write(ExecutedChunk& chunk) {
+  void write(DecodedChunk& chunk) {
     const uint64_t end = chunk.position + chunk.bytes.size();
     const auto losses = overlapping(lost_, chunk.position, end);
     const bool filter_unknown = codec_.filters() != Filters::none &&
@@ -181,15 +190,16 @@ class Salvaging {
     if (filter_unknown || (chunk.filter && (cut || (!losses.empty() && !lacks_only_bases(chunk, *chunk.filter,
                                                                                          losses.front()))))) {
       out_.lose(chunk.bytes.size());
+      chunk.is_replayed = false;
       return;
     }
     if (losses.empty()) {
-      writer_.write({&chunk, 1}, one_thread_);
+      chunk.restore();
+      out_.write(chunk.content());
       return;
     }
     if (!chunk.filter) {
       write_around(chunk.bytes, chunk.position, losses);
-      chunk.replay = writer_.replay_of(chunk);
       return;
     }
     Buffer plain(chunk.bytes.size());
@@ -209,43 +219,40 @@ class Salvaging {
 
   const BlockCodec& codec_;
   Context context_;
-  // The list of losses is not shared between threads.
-  Context one_thread_;
   std::vector<Extent>& lost_;
   // Those that were lost with their filters.
   std::vector<Extent> lost_blocks_;
   Placement placement_;
   bool size_known_ = true;
   SalvageSink& out_;
-  ChunkWriter writer_;
-  Executor executor_;
+  Decoder decoder_;
 };
 
 }  // namespace
 
-bool salvage(const BlockCodec& codec, const Remains& encoded, SalvageSink& out,
-             const Surroundings& surroundings, const Context& context) {
-  const MemberSetting member(codec, surroundings, context);
-  Kept& kept = member.kept();
+bool salvage(const BlockCodec& codec, const DamagedStream& encoded, SalvageSink& out,
+             const Context& context) {
+  MemberSetting setting(codec, out, context);
+  const MemberContext& member = setting.member();
+  DecoderState& state = setting.state();
   const FoundFrames found = find_frames(encoded, max_block_span, context.memory / 4);
   std::optional<Placement> placement;
-  if (surroundings.reach > 0 && !found.intact.empty()) {
+  if (member.reach > 0 && !found.intact.empty()) {
     const Frame& first = found.intact.front();
     const uint64_t start =
         codec.layout(read_start(encoded, first, BlockLayout::max_header_size).bytes(), first, true)
             .stated_start;
-    placement = place_addition(kept, surroundings, start, context);
+    placement = place_addition(state, member, start, context);
   }
-  History& history = kept.prepare_history(codec, member.output(out).file != nullptr, member.context());
-  kept.past.set_spooling(Past::Spooling::always);
+  History& history = setting.history();
   // An addition of which nothing is left only adds to what is missing at the end.
-  if (surroundings.reach > 0 && !placement && kept.open_ended) {
+  if (member.reach > 0 && !placement && state.open_ended) {
     out.lose(found.plain_size);
     return found.size_known;
   }
-  if (!placement) placement = kept.place(surroundings, history.position_of(history.begin_member()));
-  Salvaging(codec, member, history, *placement, out).run(encoded, found);
-  kept.open_ended = !found.size_known;
+  if (!placement) placement = state.place(member, history.position_of(history.begin_member()));
+  Salvaging(codec, setting, *placement, out).run(encoded, found);
+  state.open_ended = !found.size_known;
   return found.size_known;
 }
 

@@ -6,8 +6,9 @@
 namespace refrain::longrange {
 
 BlockCodec::BlockCodec(const Arguments& arguments)
-    : literals_(arguments.module<NestedPipeline>("literals")),
+    : literals_(arguments.module<BlockCompressor>("literals")),
       copies_(arguments.module<Coder>("copies")),
+      has_quick_copies_(!arguments.text("copies").starts_with("cm")),
       max_literals_(arguments.integer("block")),
       filters_(arguments.text("filters") == "none"    ? Filters::none
                : arguments.text("filters") == "fasta" ? Filters::fasta

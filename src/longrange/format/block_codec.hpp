@@ -6,7 +6,6 @@
 
 #include "longrange/format/block.hpp"
 #include "pipeline/block_frames.hpp"
-#include "pipeline/nested_pipeline.hpp"
 #include "refrain/coder.hpp"
 #include "refrain/compressor.hpp"
 
@@ -44,6 +43,8 @@ class BlockCodec {
   explicit BlockCodec(const Arguments& arguments);
 
   [[nodiscard]] Filters filters() const { return filters_; }
+  /// All coders but the modelling one decode the copies in a small share of the whole time.
+  [[nodiscard]] bool has_quick_copies() const { return has_quick_copies_; }
   [[nodiscard]] uint64_t max_literals() const { return max_literals_; }
   /// As many as take twice the memory of the literals.
   [[nodiscard]] uint64_t max_copies() const { return max_literals_ / 8; }
@@ -79,8 +80,9 @@ class BlockCodec {
                                        uint64_t wanted = unlimited) const;
 
  private:
-  std::unique_ptr<NestedPipeline> literals_;
+  std::unique_ptr<BlockCompressor> literals_;
   std::unique_ptr<Coder> copies_;
+  bool has_quick_copies_;
   uint64_t max_literals_;
   Filters filters_;
 };

@@ -4,14 +4,13 @@
 
 #include <bit>
 
-#include "compressors/dna/letters.hpp"
-#include "longrange/decode/decode.hpp"
 #include "longrange/format/reference_views.hpp"
+#include "longrange/match/earlier_members.hpp"
 #include "longrange/match/match_joiner.hpp"
 #include "longrange/match/matcher.hpp"
 #include "longrange/match/round_reader.hpp"
 #include "runtime/resources.hpp"
-#include "runtime/work_meter.hpp"
+#include "runtime/work_part.hpp"
 
 namespace refrain::longrange {
 namespace {
@@ -47,34 +46,11 @@ uint64_t ring_size(const Settings& settings, const BlockCodec& codec, uint64_t l
   return std::bit_floor(std::min({least_ring_size(settings) + (left_over / 2), wanted, 2 * GiB}));
 }
 
-// Gives the matcher the samples that it would have taken from an earlier member: those in and next to
-// its literals.
-void index_literals(const ExecutedChunk& chunk, Matcher& matcher) {
-  // The longest window, so that those are found which tell an edited version from its source.
-  constexpr uint32_t margin = 64;
-  size_t literal_count = 0;
-  for (const auto& [begin, end] : chunk.literals) literal_count += end - begin;
-  const bool thinly = Matcher::repeats_are_rare(chunk.bytes.size() - literal_count, chunk.bytes.size());
-  const Material other = chunk.filter && !chunk.filter->code.empty() ? Material::code : Material::plain;
-  for (auto run = chunk.literals.begin(); run != chunk.literals.end();) {
-    const size_t begin = saturating_subtract(run->first, margin);
-    size_t end = 0;
-    for (; run != chunk.literals.end() && (end == 0 || run->first < end + margin); ++run)
-      end = std::min<size_t>(run->second + margin, chunk.bytes.size());
-    // A long run may pass from text to bases, so it is judged in pieces.
-    constexpr size_t piece = 8 * KiB;
-    for (size_t at = begin; at < end; at += piece) {
-      const Bytes text = chunk.bytes.subspan(at, std::min(piece + margin, end - at));
-      matcher.index(dna::looks_like_bases(text) ? Material::bases : other, text, chunk.position + at, thinly);
-    }
-  }
-}
-
 class Encoding {
  public:
   // `earlier` holds the members to copy from.
-  Encoding(const Settings& settings, const BlockCodec& codec, Source& in, Passage* passage,
-           ChunkFilterer filterer, const WriteBlock& write, Prelude* reference, BlockStore& earlier,
+  Encoding(const Settings& settings, const BlockCodec& codec, Source& in, const Replay& replay,
+           ChunkFilterer filterer, const WriteBlock& write, Prelude* reference, const BlockStore& earlier,
            bool addition, const Context& context, uint64_t left_over)
       : settings_(settings),
         codec_(codec),
@@ -82,9 +58,9 @@ class Encoding {
         earlier_(earlier),
         placement_{.start = earlier.next_start(), .addition = addition},
         context_(context),
-        reader_(in, passage, filterer, digest_memory(settings), context_),
-        past_(Past::Spooling::always, left_over / 4),
-        history_(ring_size(settings, codec, left_over), reference, past_),
+        reader_(in, replay, filterer, digest_memory(settings), context_),
+        old_(left_over / 4),
+        history_(ring_size(settings, codec, left_over), reference, old_),
         block_context_(context.with_memory(saturating_subtract(
             context.memory,
             matching_memory(settings, history_.ring_size(), in.size_hint().value_or(unlimited))))),
@@ -126,7 +102,7 @@ class Encoding {
     joiner_.finish();
     builder_.flush();
     submit_held();
-    jobs_.drain([this](const EncodedBlock& block) { write(block); });
+    jobs_.drain([this](EncodedBlock block) { write(std::move(block)); });
   }
 
  private:
@@ -147,11 +123,7 @@ class Encoding {
         context_.poll();
       });
     }
-    const auto index = [&](std::span<ExecutedChunk> chunks) {
-      const Phase phase(context_, "index archive");
-      for (const ExecutedChunk& chunk : chunks) index_literals(chunk, matcher_);
-    };
-    replay(earlier_, history_, unlimited, {.use = index, .list_literals = true}, block_context_);
+    index_members(earlier_, history_, matcher_, block_context_);
   }
 
   void retire_for(uint64_t end) {
@@ -182,9 +154,9 @@ class Encoding {
     announced_literals_ = builder_.literal_count();
   }
 
-  // A thread that waits takes up the task that it started last. If that were a block, no round would begin
-  // until the block was coded, and large blocks would be coded one at a time. So the last block waits for its
-  // round's end.
+  // A thread that waits takes up other tasks. If this one took a block, no round would begin until that was
+  // coded, and large blocks would be coded one at a time. So the last block waits for its round's end, where
+  // it goes before the tasks of the next round.
   void hold(Block block) {
     announce();
     submit_held();
@@ -196,25 +168,25 @@ class Encoding {
     Block block = std::exchange(held_, {});
     const uint64_t memory = codec_.memory(Direction::encode, block.literals.size(), block.copies.size());
     require_memory(context_, memory, "longrange", "give it a smaller block");
-    jobs_.make_room(memory, [this](const EncodedBlock& encoded) { write(encoded); });
+    jobs_.make_room(memory, [this](EncodedBlock encoded) { write(std::move(encoded)); });
     const Context inner = context_.with_memory(std::max(memory, block_context_.memory / context_.threads));
     jobs_.submit(memory,
                  [this, inner, block = std::move(block)] { return codec_.encode(block, placement_, inner); });
   }
 
-  void write(const EncodedBlock& block) {
+  void write(EncodedBlock block) {
     const Phase phase(context_, "write");
-    write_(block);
+    write_(std::move(block));
   }
 
   const Settings& settings_;
   const BlockCodec& codec_;
   Prelude* reference_;
-  BlockStore& earlier_;
+  const BlockStore& earlier_;
   Placement placement_;
   Context context_;
   RoundReader reader_;
-  Past past_;
+  OldData old_;
   History history_;
   Context block_context_;
   const WriteBlock& write_;
@@ -234,7 +206,7 @@ uint64_t least_encoding_memory(const Settings& settings, const BlockCodec& codec
 }
 
 void encode(const Settings& settings, const BlockCodec& codec, Source& in, Sink& out,
-            const Surroundings& surroundings, const Context& context) {
+            const Context& context) {
   const auto left_beside = [&](uint64_t blocks) {
     return saturating_subtract(context.memory,
                                matching_memory(settings, least_ring_size(settings), unlimited) + blocks);
@@ -242,14 +214,15 @@ void encode(const Settings& settings, const BlockCodec& codec, Source& in, Sink&
   uint64_t left_over = left_beside(block_memory(codec, unlimited));
   const auto reference = ReferenceViews::of(context.reference, codec.filters(), left_over / 4);
   BlockStore earlier(reference ? reference->size() : 0);
-  if (surroundings.reach > 0) earlier.add_members(surroundings, surroundings.number, context);
+  const bool is_addition = context.member != nullptr && context.member->reach > 0;
+  if (is_addition) earlier.add_members(*context.member, 0, context.member->number, context);
   for (const BlockStore::Stream& stream : earlier.streams())
     left_over = std::min(left_over, left_beside(stream.codec->largest_decoding_memory()));
   FrameWriter frames(out);
   Encoding(
-      settings, codec, in, surroundings.passage, ChunkFilterer(codec.filters()),
-      [&](const EncodedBlock& block) { frames.write(block); }, reference.get(), earlier,
-      surroundings.reach > 0, context, left_over)
+      settings, codec, in, plain_replay(context, in.replay()), ChunkFilterer(codec.filters()),
+      [&](const EncodedBlock& block) { frames.write(block); }, reference.get(), earlier, is_addition, context,
+      left_over)
       .run();
   frames.finish();
 }
@@ -257,7 +230,7 @@ void encode(const Settings& settings, const BlockCodec& codec, Source& in, Sink&
 void encode_part(const Settings& settings, const BlockCodec& codec, Source& in, Prelude& before,
                  ChunkFilterer filterer, const WriteBlock& write, const Context& context) {
   BlockStore none(before.size());
-  Encoding(settings, codec, in, nullptr, filterer, write, &before, none, false, context,
+  Encoding(settings, codec, in, {.file = in.replay()}, filterer, write, &before, none, false, context,
            saturating_subtract(context.memory, least_encoding_memory(settings, codec, unlimited)))
       .run();
 }

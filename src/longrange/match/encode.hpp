@@ -7,10 +7,9 @@
 namespace refrain::longrange {
 
 uint64_t least_encoding_memory(const Settings& settings, const BlockCodec& codec, uint64_t size);
-void encode(const Settings& settings, const BlockCodec& codec, Source& in, Sink& out,
-            const Surroundings& surroundings, const Context& context);
+void encode(const Settings& settings, const BlockCodec& codec, Source& in, Sink& out, const Context& context);
 
-using WriteBlock = std::function<void(const EncodedBlock&)>;
+using WriteBlock = std::function<void(EncodedBlock)>;
 
 /// Encodes a part of an input whose other parts are encoded elsewhere. `before` holds all chunks before it,
 /// as they were filtered, and `filterer` is in the state in which they left it. The blocks go to `write` in

@@ -19,8 +19,8 @@
 
 #include <vector>
 
-#include "longrange/decode/pool.hpp"
 #include "longrange/match/slice_matcher.hpp"
+#include "runtime/object_pool.hpp"
 
 namespace refrain::longrange {
 
@@ -62,7 +62,7 @@ class Matcher {
   const Settings& settings_;
   const Context& context_;
   SampleIndex index_;
-  Pool<SliceMatcher> workers_;
+  ObjectPool<SliceMatcher> workers_;
   // One for each slice of a round.
   std::vector<SampleList> samples_;
   RoundMatches first_matches_;

@@ -4,11 +4,12 @@
 
 namespace refrain::longrange {
 
-RoundReader::RoundReader(Source& in, Passage* passage, ChunkFilterer filterer, uint64_t digest_memory,
+RoundReader::RoundReader(Source& in, const Replay& replay, ChunkFilterer filterer, uint64_t digest_memory,
                          const Context& context)
-    : in_(in), passage_(passage), filterer_(filterer), context_(context) {
-  if (RandomSource* const input = passage != nullptr ? passage : in.replay())
-    reread_ = std::make_unique<CheckedSource>(*input, "the input", digest_memory);
+    : in_(in), replay_(replay), filterer_(filterer), context_(context) {
+  if (replay.file != nullptr)
+    reread_ = std::make_unique<CheckedSource>(*replay.file, "the input", digest_memory);
+  replay_.file = reread_.get();
 }
 
 // In as few calls as the ring allows, since a file shares a large read among the threads.
@@ -38,11 +39,9 @@ std::vector<FilteredChunk> RoundReader::read(History& history, uint64_t first, s
     if (reread_) digests[i] = CheckedSource::page_digests(bytes_of_chunk(i));
     chunks[i] = filterer_.apply(bytes_of_chunk(i), history.position_of(first + i), code[i]);
   });
-  for (size_t i = 0; i < chunks.size(); ++i, offset_ += chunk_size) {
+  for (size_t i = 0; i < chunks.size(); ++i, replay_.offset += chunk_size) {
     if (reread_) reread_->record(bytes_of_chunk(i).size(), digests[i].bytes());
-    history.complete(
-        bytes_of_chunk(i).size(),
-        {.file = chunks[i].filter ? nullptr : reread_.get(), .offset = offset_, .passage = passage_});
+    history.complete(bytes_of_chunk(i).size(), chunks[i].filter ? Replay() : replay_);
   }
   return chunks;
 }

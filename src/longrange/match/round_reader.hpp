@@ -12,8 +12,8 @@ namespace refrain::longrange {
 /// Reads the input into the history's ring, a round of chunks at a time, and filters them.
 class RoundReader {
  public:
-  /// `passage` may be null; see Surroundings. `digest_memory` is that of a CheckedSource.
-  RoundReader(Source& in, Passage* passage, ChunkFilterer filterer, uint64_t digest_memory,
+  /// `replay` has the bytes of `in` again. `digest_memory` is that of a CheckedSource.
+  RoundReader(Source& in, const Replay& replay, ChunkFilterer filterer, uint64_t digest_memory,
               const Context& context);
 
   /// Fills the next `count` chunks of the history, which are open, from number `first` on. Returns fewer at
@@ -25,12 +25,11 @@ class RoundReader {
   uint64_t fill(const History& history, uint64_t position, uint64_t size);
 
   Source& in_;
-  const Passage* passage_;
   // Null if the input cannot be read again.
   std::unique_ptr<CheckedSource> reread_;
+  Replay replay_;
   ChunkFilterer filterer_;
   const Context& context_;
-  uint64_t offset_ = 0;
   bool at_end_ = false;
 };
 

@@ -24,10 +24,9 @@ uint64_t indexed_for(uint64_t part_size) {
 
 // The spec that fits the memory, and the parts of longrange that it describes.
 struct Encoder {
-  Encoder(const Choices& choices, uint64_t part_size, const Context& context)
-      : spec(fit_to_memory(resolve(choices.spec), choices.is_level ? ChosenBy::level : ChosenBy::user,
-                           context.memory, part_size)),
-        arguments(encoding_arguments(spec.front())),
+  Encoder(const MemberRequest& request, uint64_t part_size, const Context& context)
+      : spec(fit_to_memory(request.spec, request.chosen_by(), context.memory, part_size)),
+        arguments(arguments_of(spec.front(), Direction::encode)),
         settings(longrange::settings_from(*arguments)),
         codec(*arguments) {}
 
@@ -39,27 +38,29 @@ struct Encoder {
 
 }  // namespace
 
-void check_spec(const std::string& spec) {
-  const Spec resolved = resolve(spec);
-  for (const Term& stage : resolved) {
-    if (stage.name == "longrange" && &stage == &resolved.back()) continue;
+MemberRequest request_shared(Options options) {
+  if (options.spec.empty()) options.inflate = false;
+  MemberRequest request = request_member(options);
+  for (const Term& stage : request.spec) {
+    if (stage.name == "longrange" && &stage == &request.spec.back()) continue;
     throw Error(ErrorCode::misuse, "the stage '" + stage.name +
                                        "' is not supported; the spec must be a single 'longrange', whose "
                                        "literals can have any pipeline");
   }
+  return request;
 }
 
-void compress(RandomSource& in, SharedFile& out, const Choices& choices, Team& team, const Context& context) {
-  check_spec(choices.spec);
+void compress(RandomSource& in, SharedFile& out, const MemberRequest& request, Team& team,
+              const Context& context, uint64_t max_part) {
   // The part, its blocks and the indexed data take up to a third of the memory, and the table a tenth.
   const uint64_t max_table = context.memory / 10;
-  const Parts parts(in.size(), team.size(), std::min(context.memory / 15, choices.max_part));
+  const Parts parts(in.size(), team.size(), std::min(context.memory / 15, max_part));
   const uint64_t max_indexed = indexed_for(parts.largest());
   const uint64_t held = (2 * parts.largest()) + max_indexed + EarlierInput::cache_memory +
                         SharedSamples::memory(parts, max_table) +
                         FilteredInput::memory(parts.largest_share());
   const Context inner = context.with_memory(saturating_subtract(context.memory, held));
-  const Encoder encoder(choices, parts.largest(), inner);
+  const Encoder encoder(request, parts.largest(), inner);
   require_memory(context, held + least_encoding_memory(encoder.settings, encoder.codec, parts.largest()),
                  "each rank", "use a lower level or more ranks");
 
@@ -67,7 +68,7 @@ void compress(RandomSource& in, SharedFile& out, const Choices& choices, Team& t
   SharedSamples samples(encoder.settings, parts, team, max_table);
   SharedMember member(out,
                       {.spec = format_spec(encoder.spec, Versions::shown),
-                       .recovery = choices.recovery,
+                       .recovery = request.header.recovery,
                        .hash_kind = container::HashKind::summed},
                       team);
   uint64_t hash_share = 0;
@@ -82,10 +83,7 @@ void compress(RandomSource& in, SharedFile& out, const Choices& choices, Team& t
 
     EarlierInput earlier(filtered, part.begin, samples.exchange(round), max_indexed);
     std::vector<EncodedBlock> blocks;
-    const auto keep = [&](const EncodedBlock& block) {
-      blocks.emplace_back(EncodedBlock{.plain_size = block.plain_size, .bytes = {}})
-          .bytes.write(block.bytes.bytes());
-    };
+    const auto keep = [&](EncodedBlock block) { blocks.push_back(std::move(block)); };
     if (!part.empty()) {
       MemorySource source(plain.bytes());
       with_threads(inner, [&] {

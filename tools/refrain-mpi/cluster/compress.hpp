@@ -1,26 +1,18 @@
 #pragma once
 
+#include "archive/plan.hpp"
 #include "cluster/shared_file.hpp"
 #include "refrain/context.hpp"
 
 namespace refrain::cluster {
 
-struct Choices {
-  /// Its only stage must be longrange.
-  std::string spec;
-  /// Whether the spec is that of a level, whose blocks may shrink to fit the memory.
-  bool is_level = true;
-  /// The share of recovery data in thousandths, or 0.
-  unsigned recovery = 0;
-  /// Tests lower it, to reach several rounds with little data.
-  uint64_t max_part = unlimited;
-};
+/// The member that the options ask for. A level does without `inflate`. Throws ErrorCode::misuse for a spec
+/// that has any other stage than longrange.
+MemberRequest request_shared(Options options);
 
-/// Throws ErrorCode::misuse for a spec that compress() cannot run.
-void check_spec(const std::string& spec);
-
-/// Collective. Writes one member to `out`, which is empty. All ranks must have the same choices and the same
-/// context.memory.
-void compress(RandomSource& in, SharedFile& out, const Choices& choices, Team& team, const Context& context);
+/// Collective. Writes one member to `out`, which is empty. All ranks must have the same request and the same
+/// context.memory. Tests lower `max_part`, to reach several rounds with little data.
+void compress(RandomSource& in, SharedFile& out, const MemberRequest& request, Team& team,
+              const Context& context, uint64_t max_part = unlimited);
 
 }  // namespace refrain::cluster

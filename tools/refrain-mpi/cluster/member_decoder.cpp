@@ -2,11 +2,12 @@
 // filters in place once all are written.
 #include "cluster/member_decoder.hpp"
 
-#include "api/archived_spec.hpp"
-#include "cluster/part_decoder.hpp"
+#include <ranges>
 #include "cluster/shared_hash.hpp"
-#include "container/member_index.hpp"
-#include "io/streams.hpp"
+#include "cluster/written_sources.hpp"
+#include "longrange/decode/tracer.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain::cluster {
 namespace {
@@ -16,20 +17,17 @@ using longrange::ChunkFilter;
 class MemberDecoder {
  public:
   // A part takes up to a quarter of the memory, the indexes up to another, and decoding the rest.
-  MemberDecoder(RandomSource& archive, const container::Member& member, SharedFile& out, uint64_t offset,
-                Team& team, const Context& context, uint64_t max_part)
+  MemberDecoder(const Archive& archive, size_t number, SharedFile& out, Team& team, const Context& context,
+                uint64_t max_part)
       : out_(out),
-        offset_(offset),
+        offset_(archive.start_of(number)),
         team_(team),
         context_(context.with_memory(context.memory / 2)),
-        parts_(member.end.content_size, team.size(), std::min(context.memory / 4, max_part)),
-        written_(out, offset, member.end.content_size),
-        hash_(member.header.hash_kind, team) {
-    StoredMember stored{.spec = std::string(archived_spec_text(member.header)),
-                        .payload = std::make_shared<container::Payload>(archive, member, context.memory / 8)};
-    store_.add_members({.stored = [stored](size_t /*number*/) { return stored; }}, 1, context_);
-    if (store_.end() != member.end.content_size)
-      throw_corrupt("the block index does not agree with the end record");
+        written_(out, offset_, archive.members()[number].end.content_size),
+        parts_(written_.size(), team.size(), std::min(context.memory / 4, max_part)),
+        hash_(archive.members()[number].header.hash_kind, team) {
+    store_.add_members(archive.context_of(number, {}), number, number + 1, context_);
+    if (store_.end() != written_.size()) throw_corrupt("the block index does not agree with the end record");
   }
 
   // Returns the content hash.
@@ -49,28 +47,64 @@ class MemberDecoder {
 
   bool is_true_of_all(bool here) { return std::ranges::count(team_.share(uint8_t{here}), 0) == 0; }
 
+  [[nodiscard]] auto blocks_of(Range part) const {
+    return part.empty() ? std::views::iota(size_t{0}, size_t{0})
+                        : std::views::iota(store_.find(part.begin), store_.find(part.end - 1) + 1);
+  }
+
+  // The blocks get half of the memory, and the lists of copies the other half.
+  void fill(longrange::Part& decoded, Range part) const {
+    const Context half = context_.with_memory(context_.memory / 2);
+    const auto use = [&](const longrange::Block& block) {
+      decoded.fill(block, {.position = block.position});
+      require_memory(half, decoded.memory(), "the copies of a part");
+    };
+    store_.begin_pass();
+    OrderedJobs<longrange::Block> jobs(half);
+    for (const size_t number : blocks_of(part)) {
+      const uint64_t memory =
+          store_.stream_of(number).codec->decoding_memory(store_.layout(number), store_[number].frame);
+      jobs.make_room(memory, use);
+      jobs.submit(memory, [this, number, inner = half.with_memory(std::min(2 * memory, half.memory))] {
+        longrange::BlockCopies copies = store_.copies(number, unlimited, inner);
+        copies.block.literals = store_.literals(number, copies.layout, unlimited, inner);
+        return std::move(copies.block);
+      });
+    }
+    jobs.drain(use);
+  }
+
   // A rank that waits for its sources may have to wait for all the ranks before it, one after another. So it
-  // first spends up to that long on tracing them, which at worst doubles its time.
-  [[nodiscard]] Budget tracing_budget(Range part) const {
-    // To read the sources of a part and to write it, at 500 MB/s.
-    constexpr std::chrono::nanoseconds time_per_byte{2};
-    return {.time = time_per_byte * static_cast<int64_t>(part.size() * team_.rank()),
-            .bytes_read = 2 * part.size()};
+  // first tries to trace them, for about twice as long as the busiest rank of the round takes to decode its
+  // blocks.
+  [[nodiscard]] longrange::Tracing tracing_for(uint64_t round) {
+    uint64_t busiest = 0;
+    for (size_t rank = 0; rank < team_.size(); ++rank) {
+      uint64_t encoded = 0;
+      for (const size_t number : blocks_of(parts_.of(round, rank)))
+        encoded += store_[number].frame.encoded_size;
+      busiest = std::max(busiest, encoded);
+    }
+    return {.earlier = &written_,
+            .floor = parts_.of(round, 0).begin,
+            .max_steps = own_part(round).size() * team_.rank() / longrange::bytes_per_step,
+            .max_encoded = (2 * busiest) + 1};
   }
 
   void decode(uint64_t round) {
     const Range part = own_part(round);
-    const uint64_t round_begin = parts_.of(round, 0).begin;
     bytes_.resize(part.size());
     round_in_memory_ = round;
-    std::unique_ptr<PartDecoder> decoder;
+    longrange::Part decoded(part.begin, bytes_.bytes());
+    std::vector<longrange::Request>& missing = decoded.missing();
     with_threads(context_, [&] {
-      decoder = std::make_unique<PartDecoder>(store_, written_, part, bytes_.bytes(), context_);
-      decoder->fetch_before(round_begin);
-      decoder->trace(round_begin, tracing_budget(part));
+      fill(decoded, part);
+      read_sources(written_, parts_.of(round, 0).begin, missing);
+      const Context rest = context_.with_memory(context_.memory - decoded.memory());
+      if (!missing.empty() && trace_requests(store_, missing, tracing_for(round), rest)) missing.clear();
     });
     std::vector<bool> needed(team_.size());
-    for (const longrange::Request& request : decoder->missing()) {
+    for (const longrange::Request& request : missing) {
       for (size_t rank = parts_.rank_at(request.begin()); rank <= parts_.rank_at(request.end - 1); ++rank)
         needed[rank] = true;
     }
@@ -80,10 +114,9 @@ class MemberDecoder {
     while (std::ranges::count(done, 0) > 0) {
       bool ready = true;
       for (size_t rank = 0; rank < team_.size(); ++rank) ready = ready && (!needed[rank] || done[rank] != 0);
-      if (ready && decoder) {
-        decoder->fetch_before(part.begin);
-        decoder->finish();
-        decoder.reset();
+      if (ready && done[team_.rank()] == 0) {
+        read_sources(written_, part.begin, missing);
+        decoded.finish();
         out_.write_at(offset_ + part.begin, bytes_.bytes());
       }
       out_.publish(team_);
@@ -91,10 +124,9 @@ class MemberDecoder {
     }
   }
 
-  std::vector<ChunkFilter> filters_of(Range part) {
+  std::vector<ChunkFilter> filters_of(Range part) const {
     std::vector<ChunkFilter> filters;
-    if (part.empty()) return filters;
-    for (size_t number = store_.find(part.begin); number <= store_.find(part.end - 1); ++number) {
+    for (const size_t number : blocks_of(part)) {
       for (ChunkFilter& filter : store_.filters(number)) {
         if (filter.position >= part.begin && filter.position < part.end) filters.push_back(std::move(filter));
       }
@@ -124,8 +156,8 @@ class MemberDecoder {
   uint64_t offset_;
   Team& team_;
   Context context_;
-  Parts parts_;
   Slice written_;
+  Parts parts_;
   SharedHash hash_;
   longrange::BlockStore store_{0};
   // This rank's part of one round.
@@ -135,9 +167,10 @@ class MemberDecoder {
 
 }  // namespace
 
-void decode_member(RandomSource& archive, const container::Member& member, SharedFile& out, uint64_t offset,
-                   Team& team, const Context& context, uint64_t max_part) {
-  if (MemberDecoder(archive, member, out, offset, team, context, max_part).run() != member.end.content_hash)
+void decode_member(const Archive& archive, size_t number, SharedFile& out, Team& team, const Context& context,
+                   uint64_t max_part) {
+  if (MemberDecoder(archive, number, out, team, context, max_part).run() !=
+      archive.members()[number].end.content_hash)
     throw_corrupt("the content does not match its checksum");
 }
 

@@ -10,7 +10,7 @@
 namespace refrain::cluster {
 
 /// A file that all ranks have open, at any offset.
-class SharedFile final : public ConcurrentSource {
+class SharedFile final : public RandomSource {
  public:
   enum class Access { read, write };
 
@@ -19,6 +19,7 @@ class SharedFile final : public ConcurrentSource {
 
   [[nodiscard]] uint64_t size() const override { return static_cast<uint64_t>(file_->status().st_size); }
   void read_at(uint64_t offset, MutableBytes out) override;
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
   void write_at(uint64_t offset, Bytes bytes);
   void clear();
   /// Collective. Afterwards each rank can read what any rank has written before, and has seen its errors.
@@ -47,6 +48,8 @@ class SinkAt final : public Sink {
     file_.write_at(offset_, bytes);
     skip(bytes.size());
   }
+  RandomSource* replay() override { return &file_; }
+  [[nodiscard]] std::optional<uint64_t> replay_position() const override { return offset_; }
   void skip(uint64_t count) { offset_ += count; }
 
  private:

@@ -60,7 +60,7 @@ void AnalysisCommand::write_result(Invocation& invocation, Input& input) {
   WatchedSource source(input.source(), job);
   WatchedSink sink(output, job);
   // A small first input says nothing about the work that the others bring.
-  const Context context = job.context_for(other_inputs_.empty() ? source.size_hint() : std::nullopt);
+  const Context context = job.context(other_inputs_.empty() ? source.size_hint() : std::nullopt);
   with_threads(context, [&] { process(source, sink, context); });
   job.finish("");
   task.finish();

@@ -41,7 +41,9 @@ class Extract final : public Command {
         std::min(length_, saturating_subtract(stated_content_size(invocation, input).value_or(0), offset_));
     Task task(invocation, input, {.output = &output, .total_written = expected});
     archive_.apply_to(task.options());
-    Reader(archive, task.options(), warnings_about(input.name())).extract(offset_, length_, output);
+    task.options().warn = warnings_about(input.name());
+    task.options().read_damaged = true;
+    Reader(archive, task.options()).extract(offset_, length_, output);
     task.finish();
     output.commit();
   }

@@ -9,26 +9,12 @@
 namespace refrain::cli {
 namespace {
 
-// Reads like a file, but without the descriptor's position, which all the children share.
-class FromStart final : public Source {
- public:
-  explicit FromStart(RandomSource& whole) : whole_(whole), rest_(whole) {}
-
-  size_t read(MutableBytes out) override { return rest_.read(out); }
-  [[nodiscard]] std::optional<uint64_t> size_hint() const override { return whole_.size(); }
-  RandomSource* replay() override { return &whole_; }
-
- private:
-  RandomSource& whole_;
-  Slice rest_;
-};
-
 class ArchiveFile final : public Sink, public RandomSource {
  public:
   explicit ArchiveFile(const File& file) : file_(file) {}
 
   void write(Bytes bytes) override { file_.write(bytes); }
-  RandomSource* replay() override { return this; }
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
   [[nodiscard]] uint64_t size() const override { return static_cast<uint64_t>(file_.status().st_size); }
   void read_at(uint64_t offset, MutableBytes out) override { file_.read_at(offset, out); }
 
@@ -67,7 +53,8 @@ Statistics TrialRunner::compress_to(const File& archive, const Contender& conten
   task.options().level = contender.level.value_or(default_level);
   task.options().spec = contender.spec;
   task.options().statistics = &statistics;
-  FromStart in(content_);
+  // Not by the descriptor's position, which all the children share.
+  Slice in(content_);
   ArchiveFile out(archive);
   compress(in, out, task.options());
   return statistics;
@@ -82,7 +69,7 @@ Statistics TrialRunner::check(const File& archive, const Contender& contender) {
              .total_read = archive.status().st_size});
   task.options().statistics = &statistics;
   ArchiveFile stored(archive);
-  FromStart in(stored);
+  Slice in(stored);
   expect_decodes_to(in, content_, task.options());
   return statistics;
 }

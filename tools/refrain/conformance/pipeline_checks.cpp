@@ -35,7 +35,7 @@ std::vector<uint64_t> boundary_sizes(const std::string& spec, Effort effort) {
     boundaries.insert(boundaries.end(), {3, 16, 32, 64, 256, 4 * KiB, 64 * KiB});
   const PipelineStage stage(resolve_archived(test::spec_of(compress({}, {.spec = spec}))).front(),
                             Direction::decode);
-  const BlockCompressor* const blocks = stage.can().blocks;
+  const BlockCompressor* const blocks = stage.module().as_blocks();
   if (blocks != nullptr && blocks->block_size() <= (effort == Effort::quick ? 64 * KiB : MiB)) {
     boundaries.push_back(blocks->block_size());
   }

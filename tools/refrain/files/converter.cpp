@@ -223,10 +223,10 @@ void Converter::encode(Invocation& invocation, Input& input, Output& output) con
 void Converter::encode_to(Invocation& invocation, Input& input, Source& in, Sink& out) const {
   Task task(invocation, input, {.action = "compress", .direction = Direction::encode});
   const bool may_hint = is_watched() && !request_.inflate && request_.spec.empty() &&
-                        !level_inflates(request_.level.value_or(default_level));
+                        !level_spec(request_.level.value_or(default_level)).starts_with("inflate");
   PeekedSource content(in, may_hint ? deflate_sample_size : 0);
-  compress(content, out, with_choices(task.options()), request_.recovery.value_or(0),
-           is_watched() ? warnings_about(input.name()) : Warn());
+  if (is_watched()) task.options().warn = warnings_about(input.name());
+  compress(content, out, with_request(task.options()));
   task.finish();
   if (may_hint && is_mostly_deflate(content.head())) {
     warn(input.name() +
@@ -234,11 +234,12 @@ void Converter::encode_to(Invocation& invocation, Input& input, Source& in, Sink
   }
 }
 
-const Options& Converter::with_choices(Options& options) const {
+const Options& Converter::with_request(Options& options) const {
   request_.archive.apply_to(options);
   options.level = request_.level.value_or(default_level);
-  options.spec =
-      request_.inflate ? with_inflate(options.level, request_.spec, *request_.inflate) : request_.spec;
+  options.spec = request_.spec;
+  options.inflate = request_.inflate;
+  options.recovery = request_.recovery;
   return options;
 }
 
@@ -254,11 +255,9 @@ void Converter::append_to_archive(Invocation& invocation, Input& input) const {
   // A new archive is no more open to others than its first file.
   const unsigned mode = input.is_regular_file() ? (input.status().st_mode & 0666) | 0600 : 0666;
   Task task(invocation, input, {.action = "append", .direction = Direction::encode});
-  append(request_.append_path, input.source(), with_choices(task.options()),
-         {.same_spec = !request_.level && request_.spec.empty() && !request_.inflate,
-          .recovery = request_.recovery,
-          .mode = mode},
-         warnings_about(printable(request_.append_path)));
+  task.options().warn = warnings_about(printable(request_.append_path));
+  append(request_.append_path, input.source(), with_request(task.options()),
+         {.same_spec = !request_.level && request_.spec.empty(), .mode = mode});
   task.finish();
   warn_if_grown(input);
   if (verbosity() >= Verbosity::verbose)
@@ -287,17 +286,17 @@ bool Converter::decode(Invocation& invocation, Input& input, Output* output) con
              .total_written = stated_content_size(invocation, input),
              .direction = request_.salvage ? std::nullopt : std::optional(Direction::decode)});
   request_.archive.apply_to(task.options());
+  task.options().warn = warnings_about(input.name());
   NullSink nowhere;
   Sink& out = output != nullptr ? static_cast<Sink&>(*output) : nowhere;
   bool sound = true;
   if (request_.salvage) {
-    sound = salvage(input.random_source(), out, task.options(), warnings_about(input.name()),
-                    [](uint64_t offset, uint64_t length) {
-                      write_message("lost " + std::to_string(offset) + " " + std::to_string(length) + "\n");
-                    });
+    sound = salvage(input.random_source(), out, task.options(), [](uint64_t offset, uint64_t length) {
+      write_message("lost " + std::to_string(offset) + " " + std::to_string(length) + "\n");
+    });
   } else {
     const auto decode_from = [&](Source& in) {
-      with_salvage_hint([&] { decompress(in, out, task.options(), warnings_about(input.name())); });
+      with_salvage_hint([&] { decompress(in, out, task.options()); });
     };
     passes_through(input) ? decode_or_pass(input, out, decode_from) : decode_from(input.source());
   }

@@ -20,7 +20,7 @@ class Converter final : public Command {
  private:
   [[nodiscard]] std::string output_path(Input& input) const;
   [[nodiscard]] bool passes_through(const Input& input) const;
-  const Options& with_choices(Options& options) const;
+  const Options& with_request(Options& options) const;
 
   void process(Invocation& invocation, Input& input);
   void list(Input& input);

@@ -1,8 +1,8 @@
-// What stands behind --inflate and --no-inflate, which put the stage `inflate` before a spec or take it away.
+// When to suggest --inflate.
 #pragma once
 
-#include "api/choices.hpp"
 #include "io/bytes.hpp"
+#include "refrain/refrain.hpp"
 
 namespace refrain::cli {
 

@@ -24,7 +24,7 @@ struct OutputRules {
 
 /// Where a command writes, unbuffered. A file appears whole at commit() or not at all. Standard
 /// output, a FIFO or a device is written to directly.
-class Output final : public Sink, public ConcurrentSource {
+class Output final : public Sink, public RandomSource {
  public:
   /// An empty path is standard output too.
   explicit Output(const std::string& path = standard_stream, OutputRules rules = {});
@@ -39,6 +39,8 @@ class Output final : public Sink, public ConcurrentSource {
 
   void write(Bytes bytes) override;
   RandomSource* replay() override;
+  [[nodiscard]] std::optional<uint64_t> replay_position() const override { return size_; }
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
 
   /// A new file takes the mode and times of `original`, if that is a regular file.
   void commit(const Input* original = nullptr);

@@ -1,6 +1,7 @@
 #include "files/task.hpp"
 
 #include "files/output.hpp"
+#include "files/work_share.hpp"
 #include "reports/progress_bar.hpp"
 
 namespace refrain::cli {
@@ -11,18 +12,15 @@ uint64_t scaled(uint64_t bytes, double share) {
 }
 
 // What the bar shows: the bytes that the work so far amounts to.
-uint64_t bytes_done(const TaskDisplay& display, const Progress& progress, const Work& work, double seconds) {
+uint64_t bytes_done(const TaskDisplay& display, const Progress& progress, double seconds) {
+  const Work& work = progress.work;
   if (!display.direction) return display.total_written ? progress.written : progress.read;
   // Until a stage has announced anything, the start of the input has only been looked at.
   if (work.spanned == 0 && progress.written == 0) return 0;
-  if (display.direction == Direction::encode) return scaled(progress.read, work.encoded_share());
-  if (!display.total_written) return scaled(progress.read, work.share_done());
-  const uint64_t archive_size = std::max<uint64_t>(display.total_read.value_or(0), 1);
-  return scaled(*display.total_written, work.decoded_share({.share_read = static_cast<double>(progress.read) /
-                                                                          static_cast<double>(archive_size),
-                                                            .written = progress.written,
-                                                            .content_size = *display.total_written,
-                                                            .seconds = seconds}));
+  if (display.direction == Direction::encode) return scaled(progress.read, encoded_share(work));
+  if (!display.total_written) return scaled(progress.read, share_done(work));
+  return scaled(*display.total_written,
+                decoded_share(progress, display.total_read.value_or(0), *display.total_written, seconds));
 }
 
 }  // namespace
@@ -49,12 +47,10 @@ Task::Task(Invocation& invocation, Input& input, TaskDisplay display)
   total_ = display.total_written ? display.total_written : display.total_read;
   bar_ = std::make_unique<ProgressBar>((action_.empty() ? "" : action_ + " ") + input.name(), total_,
                                        invocation.wants_progress().has_value());
-  const auto report = [this, display](const Progress& progress) {
-    if (bar_) bar_->update(bytes_done(display, progress, meter_.work(), bar_->seconds()));
+  options_.progress = [this, display](const Progress& progress) {
+    if (bar_) bar_->update(bytes_done(display, progress, bar_->seconds()));
     return true;
   };
-  options_.progress = report;
-  if (display.direction) options_.progress = MeteredProgress{.meter = &meter_, .report = report};
 }
 
 Task::~Task() = default;

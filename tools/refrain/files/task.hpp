@@ -3,7 +3,6 @@
 #include <memory>
 
 #include "arguments/invocation.hpp"
-#include "runtime/work_meter.hpp"
 
 namespace refrain::cli {
 
@@ -45,7 +44,6 @@ class Task {
   std::string path_;
   std::string action_;
   Statistics statistics_;
-  WorkMeter meter_;
   Options options_;
   std::optional<uint64_t> total_;
   std::unique_ptr<ProgressBar> bar_;

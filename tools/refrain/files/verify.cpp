@@ -25,7 +25,7 @@ class ComparingSink final : public Sink {
   }
   // What was written equals the original so far, so the decoder needs no copy of its history.
   RandomSource* replay() override { return &original_; }
-  [[nodiscard]] uint64_t size() const { return size_; }
+  [[nodiscard]] std::optional<uint64_t> replay_position() const override { return size_; }
 
  private:
   RandomSource& original_;
@@ -39,35 +39,35 @@ class ComparingSink final : public Sink {
 void expect_decodes_to(Source& archive, RandomSource& original, const Options& options) {
   ComparingSink decoded(original);
   decompress(archive, decoded, options);
-  if (decoded.size() != original.size()) throw_different();
+  if (decoded.replay_position() != original.size()) throw_different();
 }
 
 size_t VerifiedSource::read(MutableBytes out) {
-  const size_t got = in_.read(out);
-  if (!in_.seekable()) hasher_.write(out.first(got));
+  const size_t got = file_.read(out);
+  if (!file_.seekable()) hasher_.write(out.first(got));
   size_ += got;
   return got;
 }
 
-Claim VerifiedSource::claim(size_t count) {
-  const Claim claim = in_.claim(count);
-  size_ += claim.size;
-  return claim;
+size_t VerifiedSource::pass_over(size_t count) {
+  count = file_.pass_over(count);
+  size_ += count;
+  return count;
 }
 
 void VerifiedSource::verify(RandomSource& archive, Options options) {
   options.max_output = size_;
   Slice encoded(archive);
   try {
-    if (in_.seekable()) {
-      expect_decodes_to(encoded, in_, options);
+    if (file_.seekable()) {
+      expect_decodes_to(encoded, file_, options);
     } else {
       Hasher decoded;
       decompress(encoded, decoded, options);
       if (decoded.digest128() != hasher_.digest128()) throw_different();
     }
   } catch (const Error& error) {
-    in_.expect_unchanged();
+    file_.expect_unchanged();
     const bool too_long = error.code() == ErrorCode::output_limit;
     throw Error(error.code(), std::string("verification failed: ") +
                                   (too_long ? "the archive decodes to more bytes" : error.what()));

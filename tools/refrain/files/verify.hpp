@@ -2,6 +2,7 @@
 
 #include "files/input.hpp"
 #include "io/hash.hpp"
+#include "io/streams.hpp"
 #include "refrain/refrain.hpp"
 
 namespace refrain::cli {
@@ -11,21 +12,19 @@ void expect_decodes_to(Source& archive, RandomSource& original, const Options& o
 
 /// Passes an input to the compressor, and then proves that the archive decodes to it. A file is read
 /// again and compared byte by byte; of a pipe, a 128-bit hash is kept.
-class VerifiedSource final : public ClaimableSource {
+class VerifiedSource final : public ForwardingSource {
  public:
-  explicit VerifiedSource(FileSource& in) : in_(in) {}
+  explicit VerifiedSource(FileSource& in) : ForwardingSource(in), file_(in) {}
 
   size_t read(MutableBytes out) override;
-  Claim claim(size_t count) override;
-  [[nodiscard]] std::optional<uint64_t> size_hint() const override { return in_.size_hint(); }
-  RandomSource* replay() override { return in_.replay(); }
+  size_t pass_over(size_t count) override;
 
   /// How much has been read.
   [[nodiscard]] uint64_t size() const { return size_; }
   void verify(RandomSource& archive, Options options);
 
  private:
-  FileSource& in_;
+  FileSource& file_;
   Hasher hasher_;
   uint64_t size_ = 0;
 };

@@ -112,7 +112,7 @@ bool ArchiveInfo::knows_content_size() const {
 }
 
 ArchiveInfo read_info(Input& input) {
-  ArchiveInfo info{describe(input.source(), warnings_about(input.name()))};
+  ArchiveInfo info{describe(input.source(), {.warn = warnings_about(input.name())})};
   bool sizes_known = true;
   for (const MemberDescription& member : info.members) {
     info.starts.push_back(sizes_known ? std::optional(info.content_size) : std::nullopt);

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "container/member.hpp"
+#include "refrain/context.hpp"
+#include "simd/xxh3.hpp"
+
+namespace refrain {
+
+/// Computes the content hash of a member. It is given the content in order, and spreads each large part of it
+/// over the threads.
+class ContentHasher {
+ public:
+  ContentHasher(container::HashKind kind, const Context& context) : kind_(kind), context_(context) {}
+
+  /// Reads from `in` as Source::read() does, and hashes that. A file is read by all threads, through a
+  /// replay that must start with the content.
+  size_t read(Source& in, MutableBytes out);
+  /// Hashes `bytes` while it writes them to `out`.
+  void write(Bytes bytes, Sink& out);
+
+  [[nodiscard]] uint64_t size() const { return size_; }
+  [[nodiscard]] uint64_t digest() const;
+
+ private:
+  struct Chores {
+    /// Fills a part of the bytes, given by its offset and size, just before it is hashed.
+    std::function<void(size_t, size_t)> fetch{};
+    /// Runs once, beside the hashing.
+    std::function<void()> beside{};
+  };
+
+  void add(Bytes bytes, const Chores& chores);
+  void add_to_whole(Bytes bytes, const Chores& chores);
+  void add_to_sum(Bytes bytes, const Chores& chores);
+  void for_each_piece(size_t size, size_t first, size_t step, const Chores& chores,
+                      const std::function<void(size_t, size_t)>& hash) const;
+
+  container::HashKind kind_;
+  Context context_;
+  uint64_t size_ = 0;
+
+  // For HashKind::whole.
+  simd::Xxh3 whole_;
+  std::vector<simd::Xxh3::Lanes> block_sums_;
+
+  // For HashKind::summed: the sum over the complete pieces, and the piece that has begun.
+  uint64_t sum_ = 0;
+  std::optional<Hasher> begun_;
+};
+
+}  // namespace refrain

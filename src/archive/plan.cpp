@@ -1,0 +1,152 @@
+#include "archive/plan.hpp"
+
+#include <cmath>
+#include <set>
+
+#include "archive/archived_spec.hpp"
+#include "container/parity_writer.hpp"
+#include "pipeline/instantiate.hpp"
+
+namespace refrain {
+namespace {
+
+using Members = std::span<const container::Member>;
+using Origin = MemberRequest::Origin;
+
+// How much a selector sees.
+constexpr size_t selector_head_size = 4 * MiB;
+// No model saves as much on so few bytes as the two copies of its spec cost.
+constexpr size_t tiny_size = 4 * KiB;
+// What the zstd command does, in a form that the implied spec decodes. It bounds the cost against zstd.
+constexpr std::string_view like_zstd = "longrange(zstd(3),sample=4096,min_copy=65536)";
+
+// The spec's selector, if it is one.
+std::unique_ptr<Stage> selector_of(const Spec& spec) {
+  if (spec.size() != 1) return nullptr;
+  auto stage = instantiate_as<Stage>(spec.front(), Kind::compressor, Direction::encode);
+  return stage->as_selector() != nullptr ? std::move(stage) : nullptr;
+}
+
+Spec with_inflate(Spec spec, bool wanted) {
+  if ((spec.front().name == "inflate") == wanted) return spec;
+  if (wanted) {
+    spec.insert(spec.begin(), resolve("inflate").front());
+  } else {
+    spec.erase(spec.begin());
+  }
+  return spec.empty() ? resolve("noop") : spec;
+}
+
+// The spec of the latest member that chose one. An implied spec says only that the input was small.
+std::optional<Spec> inherited_spec(Members earlier) {
+  const auto latest = std::find_if(earlier.rbegin(), earlier.rend(), [](const container::Member& member) {
+    return !member.header.spec.empty();
+  });
+  if (latest == earlier.rend()) return std::nullopt;
+  try {
+    return resolve(latest->header.spec, Kind::compressor, max_resolved_spec_size);
+  } catch (const Error& error) {
+    throw Error(
+        ErrorCode::unsupported,
+        std::string("the archive's spec cannot be used again, so give a level or a spec: ") + error.what());
+  }
+}
+
+unsigned recovery_field(double share) {
+  const double thousandths = std::round(share * 1000);
+  const bool in_range =
+      thousandths >= container::Header::min_recovery && thousandths <= container::Header::max_recovery;
+  if (share != 0 && !in_range)
+    throw Error(ErrorCode::misuse, "the share of recovery data must be from 1% to 100%");
+  return static_cast<unsigned>(thousandths);
+}
+
+container::Header header_after(Members earlier, std::optional<double> recovery) {
+  container::Header header{.spec = "", .recovery = recovery_field(recovery.value_or(0))};
+  if (earlier.empty()) return header;
+  if (!recovery) header.recovery = earlier.back().header.recovery;
+  container::Lineage lineage;
+  for (const container::Member& member : earlier) lineage.add(member.identity, member.end.content_size);
+  header.addition = lineage.addition();
+  return header;
+}
+
+uint64_t decoding_memory(Members earlier) {
+  std::set<std::string_view> specs;
+  uint64_t largest = 0;
+  for (const container::Member& member : earlier) {
+    if (member.header.reference || !specs.insert(member.header.spec).second) continue;
+    if (const std::optional<Spec> stage = source_stage(member.header))
+      largest = std::max(largest, least_memory(*stage, Direction::decode, large_input));
+  }
+  return largest;
+}
+
+}  // namespace
+
+size_t MemberRequest::head_size() const {
+  // A level adds at most 0.05% to noise. The records take 0.027%, so from this size on the rest covers the
+  // two copies of the spec. Only smaller inputs need rivals.
+  if (origin == Origin::level)
+    return std::max(selector_head_size, 9000 * format_spec(spec, Versions::shown).size());
+  return origin == Origin::earlier_member || selector_of(spec) ? selector_head_size : 0;
+}
+
+MemberRequest request_member(const Options& options, Members earlier, bool same_spec) {
+  container::Header header = header_after(earlier, options.recovery);
+  if (auto inherited = same_spec && !options.inflate ? inherited_spec(earlier) : std::nullopt)
+    return {.spec = std::move(*inherited), .origin = Origin::earlier_member, .header = std::move(header)};
+  const bool is_level = options.spec.empty();
+  Spec spec = resolve(is_level ? level_spec(options.level) : options.spec);
+  return {.spec = options.inflate ? with_inflate(std::move(spec), *options.inflate) : std::move(spec),
+          .origin = is_level ? Origin::level : Origin::user,
+          .header = std::move(header),
+          .may_drop_stages = is_level && !options.inflate};
+}
+
+Plan plan_member(const MemberRequest& request, const KnownInput& input, Members earlier, uint64_t memory) {
+  const unsigned recovery = request.header.recovery;
+  Plan plan{.header = request.header,
+            .first = {},
+            .wanted = request.spec,
+            .parity_memory = recovery != 0 ? container::ParityWriter::memory(recovery) : 0,
+            .decoding_memory = decoding_memory(earlier)};
+  while (const auto stage = selector_of(plan.wanted))
+    plan.wanted = resolve(stage->as_selector()->choose(input.head), Kind::compressor, max_resolved_spec_size);
+
+  memory = saturating_subtract(memory, plan.parity_memory + plan.decoding_memory);
+  const auto fitted = [&](Spec spec) {
+    return fit_to_memory(std::move(spec), request.chosen_by(), memory, input.size);
+  };
+  plan.first.spec = fitted(plan.wanted);
+  if (request.may_drop_stages &&
+      least_memory(plan.first.spec, Direction::encode, input.size.value_or(large_input)) > memory)
+    plan.first.spec = fitted({plan.wanted.back()});
+  if (request.origin == Origin::user || !input.head_is_all) return plan;
+
+  // A level promises little overhead, and on a small input its spec alone may be too much. The implied spec
+  // takes no room. An addition gets no rivals, since each attempt would decode the archive again.
+  const Attempt implied{.spec = fitted(resolve(implied_spec)), .omits_spec = true};
+  if (earlier.empty()) {
+    plan.rivals = {implied,
+                   {.spec = fitted(resolve(like_zstd)), .omits_spec = true, .omits_reference = true}};
+  } else if (input.head.size() <= tiny_size && plan.wanted.back().name == implied.spec.front().name) {
+    plan.first = implied;
+  }
+  return plan;
+}
+
+// A selector's arguments are the pipelines that it may become.
+void check_combinations(const Spec& resolved) {
+  if (!selector_of(resolved)) {
+    make_stages(resolved, Direction::encode);
+    return;
+  }
+  const auto& parameters = Registry::instance().find(Kind::compressor, resolved.front().name)->parameters;
+  for (size_t i = 0; i < parameters.size(); ++i) {
+    const Kind* const kind = std::get_if<Kind>(&parameters[i].type);
+    if (kind != nullptr && *kind == Kind::compressor) check_combinations(resolved.front().arguments[i].value);
+  }
+}
+
+}  // namespace refrain
