@@ -3,12 +3,20 @@
 // a byte. All constants here and in the match model are part of the format, which docs/formats/mix.md gives.
 #pragma once
 
+#include "coders/cm/hashing.hpp"
 #include "coders/cm/logistic.hpp"
-#include "compressors/mix/history_table.hpp"
+#include "coders/cm/slot_table.hpp"
 #include "compressors/mix/match_model.hpp"
-#include "io/golden_ratio.hpp"
 
 namespace refrain::mixing {
+
+/// The last bits that were seen in a context, up to seven, behind a leading one; 0 before any.
+using BitHistory = uint8_t;
+
+constexpr BitHistory remember(BitHistory history, bool bit) {
+  const unsigned longer = (2 * (history == 0 ? 1U : history)) + (bit ? 1 : 0);
+  return static_cast<BitHistory>(longer > 0xFF ? longer | 0x80 : longer);
+}
 
 class OrderModel {
  public:
@@ -73,10 +81,7 @@ class OrderModel {
     return std::bit_ceil(std::clamp(16 * size, 64 * KiB, 256 * MiB));
   }
   static size_t match_entries(uint64_t size) { return std::bit_ceil(std::clamp(size / 4, 4 * KiB, 8 * MiB)); }
-  static uint64_t scramble(uint64_t value) {
-    value *= golden_multiplier;
-    return (value ^ (value >> 32)) * golden_multiplier;
-  }
+  static uint64_t scramble(uint64_t value) { return cm::spread(value) * golden_multiplier; }
 
   void look_back(Bytes past) {
     const uint8_t byte = past.back();
@@ -88,16 +93,13 @@ class OrderModel {
     } else if (word_ != 0) {
       last_word_ = std::exchange(word_, 0);
     }
-    const auto last = [](uint64_t bytes, unsigned count) {
-      return bytes & (unlimited >> (64 - (8 * count)));
-    };
-    matches_[0].update(past, scramble(last(recent_, short_order)));
-    matches_[1].update(past, scramble(recent_ + scramble(last(older_, long_order - 8))));
+    matches_[0].update(past, scramble(cm::latest(recent_, short_order)));
+    matches_[1].update(past, scramble(recent_ + scramble(cm::latest(older_, long_order - 8))));
     // Four orders, two of words, one that skips the last byte, and what the matches expect.
-    contexts_ = {last(recent_, 2),
-                 last(recent_, 3),
-                 last(recent_, 4),
-                 last(recent_, 6),
+    contexts_ = {cm::latest(recent_, 2),
+                 cm::latest(recent_, 3),
+                 cm::latest(recent_, 4),
+                 cm::latest(recent_, 6),
                  word_ != 0 ? word_ : recent_ & 0xFF00FFFF00,
                  word_ + (3 * last_word_) + byte,
                  recent_ & 0xFFFF00,
@@ -105,6 +107,7 @@ class OrderModel {
     for (size_t i = 0; i < context_count; ++i) contexts_[i] = scramble(contexts_[i]) + (i << 8);
   }
 
+  // A slot serves four bits of a byte, so a byte takes two cache misses in each context.
   void find_slots(unsigned partial) {
     std::array<uint64_t, context_count> hashes{};
     for (size_t i = 0; i < context_count; ++i) table_.prefetch(hashes[i] = scramble(contexts_[i] + partial));
@@ -118,7 +121,7 @@ class OrderModel {
     std::array<BitHistory, context_count> histories{};
     size_t known_orders = 0;
     for (size_t i = 0; i < context_count; ++i) {
-      histories[i] = (*slots_[i])[node];
+      histories[i] = (*slots_[i])[node - 1];
       inputs[i] = histories[i] != 0 ? learned.after_history[i][histories[i]].log_odds() : 0;
       if (i < 4) known_orders += histories[i] != 0 ? 1U : 0U;
     }
@@ -139,7 +142,7 @@ class OrderModel {
 
     for (size_t i = 0; i < context_count; ++i) {
       learned.after_history[i][histories[i]].update(bit);
-      (*slots_[i])[node] = remember(histories[i], bit);
+      (*slots_[i])[node - 1] = remember(histories[i], bit);
     }
     after_byte.update<5>(bit);
     for (Estimate* const estimate : after_match) {
@@ -148,7 +151,7 @@ class OrderModel {
     return bit;
   }
 
-  HistoryTable table_;
+  cm::SlotTable table_;
   std::array<MatchModel, match_count> matches_;
   LargeArray<Learned> learned_{1};
   // The last sixteen bytes, the latest lowest.
@@ -157,7 +160,7 @@ class OrderModel {
   uint64_t word_ = 0;
   uint64_t last_word_ = 0;
   std::array<uint64_t, context_count> contexts_{};
-  std::array<HistoryTable::Slot*, context_count> slots_{};
+  std::array<cm::Slot*, context_count> slots_{};
 };
 
 }  // namespace refrain::mixing

@@ -5,9 +5,11 @@
 #include <array>
 #include <utility>
 
-#include "compressors/mix2/hashing.hpp"
+#include "coders/cm/hashing.hpp"
 
 namespace refrain::mix2 {
+
+using cm::latest;
 
 class BinaryContexts {
  public:

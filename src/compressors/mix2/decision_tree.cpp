@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "coders/cm/slot_table.hpp"
 #include "compressors/mix2/characters.hpp"
-#include "compressors/mix2/slot_table.hpp"
 #include "io/histogram.hpp"
 
 namespace refrain::mix2 {
@@ -54,7 +54,7 @@ struct DecisionTree::Builder {
   // A group grows by the heaviest node that borders on it.
   void group(unsigned top) {
     std::vector<unsigned> border{top};
-    for (uint8_t place = 0; place < std::tuple_size_v<Slot> && !border.empty(); ++place) {
+    for (uint8_t place = 0; place < std::tuple_size_v<cm::Slot> && !border.empty(); ++place) {
       const auto heaviest =
           std::ranges::max_element(border, {}, [&](unsigned node) { return node_weights[node]; });
       Node& node = tree.nodes_[*heaviest];

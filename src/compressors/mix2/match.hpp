@@ -4,7 +4,7 @@
 #include <bit>
 #include <utility>
 
-#include "compressors/mix2/hashing.hpp"
+#include "coders/cm/hashing.hpp"
 
 namespace refrain::mix2 {
 
@@ -27,7 +27,7 @@ class Match {
     const unsigned hashed = order_ - 1;
     const uint64_t near = load<uint64_t>(text_, position - 8) >> (8 * saturating_subtract(8, hashed));
     const uint64_t far = hashed > 8 ? load<uint64_t>(text_, position - hashed) : 0;
-    entry_ = &table_[((spread(far) + near) * golden_multiplier >> 32) * table_.size() >> 32];
+    entry_ = &table_[((cm::spread(far) + near) * golden_multiplier >> 32) * table_.size() >> 32];
     __builtin_prefetch(entry_);
   }
 

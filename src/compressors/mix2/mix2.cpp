@@ -3,9 +3,10 @@
 #include <optional>
 
 #include "compressors/adaptive/data_kind.hpp"
+#include "compressors/mix2/binary_contexts.hpp"
+#include "compressors/mix2/model.hpp"
 #include "compressors/mix2/noise.hpp"
-#include "compressors/mix2/part_coder.hpp"
-#include "refrain/damage.hpp"
+#include "compressors/mix2/text_contexts.hpp"
 #include "refrain/plugin.hpp"
 #include "runtime/parallel.hpp"
 
@@ -43,9 +44,12 @@ class Mix2 final : public BlockCompressor {
 
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     // Noise may leave too little to split, but one model never needs more than two of half its size.
-    const uint64_t models = part_count(size) * PartCoder::memory(divide_up(size, part_count(size)));
+    const uint64_t part = divide_up(size, part_count(size));
+    const uint64_t model =
+        std::max(Model<TextContexts, Bytes>::memory(part), Model<BinaryContexts, Bytes>::memory(part));
     // The encoder also holds the signal and the coded parts.
-    return models + (direction == Direction::encode ? 2 * size : 0);
+    return (part_count(size) * (sizeof(DecisionTree) + model)) +
+           (direction == Direction::encode ? 2 * size : 0);
   }
   [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
   [[nodiscard]] uint64_t block_size() const override { return block_size_; }
@@ -77,11 +81,23 @@ class Mix2 final : public BlockCompressor {
 
  private:
   [[nodiscard]] size_t part_count(size_t size) const { return size >= split_ ? 2 : 1; }
-  [[nodiscard]] Extent part_extent(size_t size, size_t part) const {
-    const size_t start = size * part / part_count(size);
-    return {.offset = start, .size = (size * (part + 1) / part_count(size)) - start};
+  [[nodiscard]] size_t part_start(size_t size, size_t part) const { return size * part / part_count(size); }
+
+  // Codes at least what a part has of the first `wanted` bytes. Each call makes a model of its own, so calls
+  // can run in parallel.
+  template <typename Text>
+  void code_part(cm::Arithmetic auto& coder, Text signal, size_t part, size_t wanted, DataKind kind,
+                 const DecisionTree& tree, const Context& context) const {
+    const size_t start = part_start(signal.size(), part);
+    const Text text = signal.subspan(start, part_start(signal.size(), part + 1) - start);
+    const bool two_lanes = signal.size() >= std::min(least_with_lanes, split_);
+    const auto run = [&](auto model) { simd::with_best_vectors(model, coder, wanted - start, context); };
+    if (kind == DataKind::text) {
+      run(Model<TextContexts, Text>(text, tree, two_lanes));
+    } else {
+      run(Model<BinaryContexts, Text>(text, tree, two_lanes));
+    }
   }
-  [[nodiscard]] bool has_two_lanes(size_t size) const { return size >= std::min(least_with_lanes, split_); }
 
   void encode_signal(Bytes signal, Sink& out, const Context& context) const {
     const DataKind kind = kind_ ? *kind_ : looks_like_text(signal) ? DataKind::text : DataKind::binary;
@@ -91,11 +107,12 @@ class Mix2 final : public BlockCompressor {
       levels = measure_levels(signal);
       out.write(pack(levels));
     }
-    const PartCoder coder(kind, levels, has_two_lanes(signal.size()));
+    const auto tree = std::make_unique<DecisionTree>(levels, kind);
     std::vector<Buffer> parts(part_count(signal.size()));
     parallel_for(context, parts.size(), [&](size_t part) {
-      const auto [start, size] = part_extent(signal.size(), part);
-      coder.encode(signal.subspan(start, size), parts[part], context);
+      cm::ArithmeticEncoder coder(parts[part]);
+      code_part(coder, signal, part, signal.size(), kind, *tree, context);
+      coder.finish();
     });
     if (parts.size() > 1) write_varint(out, parts.front().size());
     for (const Buffer& part : parts) out.write(part.bytes());
@@ -105,13 +122,15 @@ class Mix2 final : public BlockCompressor {
     const auto kind = static_cast<DataKind>(in.varint(1));
     const ByteLevels levels =
         signal.size() >= least_with_levels ? unpack(in.take(sizeof(PackedLevels))) : ByteLevels{};
-    const PartCoder coder(kind, levels, has_two_lanes(signal.size()));
+    const auto tree = std::make_unique<DecisionTree>(levels, kind);
     std::vector<Bytes> parts;
     if (part_count(signal.size()) > 1) parts.push_back(in.take(in.varint()));
     parts.push_back(in.rest());
     parallel_for(context, parts.size(), [&](size_t part) {
-      const auto [start, size] = part_extent(signal.size(), part);
-      if (wanted > start) coder.decode(parts[part], signal.subspan(start, size), wanted - start, context);
+      if (wanted <= part_start(signal.size(), part)) return;
+      MemorySource encoded(parts[part]);
+      cm::ArithmeticDecoder coder(encoded);
+      code_part(coder, signal, part, wanted, kind, *tree, context);
     });
   }
 

@@ -6,10 +6,11 @@
 // are on their way. All constants in this folder are part of the format, which docs/formats/mix2.md gives.
 #pragma once
 
+#include "coders/cm/slot_table.hpp"
+#include "compressors/mix2/bit_history.hpp"
 #include "compressors/mix2/decision_tree.hpp"
 #include "compressors/mix2/match.hpp"
 #include "compressors/mix2/network.hpp"
-#include "compressors/mix2/slot_table.hpp"
 
 namespace refrain::mix2 {
 
@@ -41,7 +42,7 @@ class Model {
   }
 
   /// Codes at least the first `wanted` bytes.
-  void code(cm::Arithmetic auto& coder, size_t wanted, const Context& context) {
+  void operator()(cm::Arithmetic auto& coder, size_t wanted, const Context& context) {
     const auto finished = [&](const Lane& lane) {
       return lane.position >= std::clamp(wanted, lane.start, lane.end);
     };
@@ -104,7 +105,7 @@ class Model {
     }
     for (auto& states : learned.after_match)
       states.fill({0, static_cast<Input>(-2 * input_unit), 2 * input_unit});
-    for (Row& row : learned.by_match) row.halves.fill(Words{} + uint32_t{weight_unit / 128 * 25});
+    for (Row& row : learned.by_match) row = Row::all(weight_unit / 128 * 25);
   }
 
   std::array<Lane, 2> make_lanes(size_t middle) {
@@ -126,7 +127,7 @@ class Model {
     lane.node = DecisionTree::root;
     const auto values = lane.contexts.hashed((lane.matches[1].expected() << 9) + lane.matches[0].expected());
 #pragma GCC unroll 16
-    for (size_t i = 0; i < hashed_count; ++i) lane.hashes[i] = spread(values[i]) + (i << 8);
+    for (size_t i = 0; i < hashed_count; ++i) lane.hashes[i] = cm::spread(values[i]) + (i << 8);
     // The first context is short, so its latest bits matter most. The other lane must not mix in its own.
     lane.hashes[0] += lane.start << 16;
   }
@@ -158,7 +159,7 @@ class Model {
   template <cm::Arithmetic Coder>
   unsigned code_group(Coder& coder, const Lane& lane) {
     Learned& learned = learned_[lane.start > 0 ? 1 : 0];
-    std::array<Slot*, hashed_count> slots{};
+    std::array<cm::Slot*, hashed_count> slots{};
     std::array<By256<BitHistory>*, direct_count> rows{};
 #pragma GCC unroll 16
     for (size_t i = 0; i < hashed_count; ++i) slots[i] = &table_.find(slot_hash(lane, i));
@@ -207,7 +208,7 @@ class Model {
 
   Text text_;
   const DecisionTree& tree_;
-  SlotTable table_;
+  cm::SlotTable table_;
   LargeArray<uint32_t> positions_;
   LargeArray<Learned> learned_;
   Network network_;

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "coders/cm/logistic.hpp"
+#include "simd/lanes.hpp"
 
 namespace refrain::mix2 {
 
@@ -20,15 +21,8 @@ inline constexpr size_t input_count = 16;
 using Input = uint32_t;
 inline constexpr int input_unit = 1 << 20;
 
-/// The compiler maps these to the vectors of the target, or to pairs of them.
-using Words = uint32_t __attribute__((vector_size(32)));
-using FourWords = uint32_t __attribute__((vector_size(16)));
-using SignedWords = int32_t __attribute__((vector_size(32)));
-
 /// A number for each input. As weights, 2^24 passes an input on as it is.
-struct alignas(64) Row {
-  std::array<Words, input_count / 8> halves;
-};
+using Row = simd::Lanes<input_count / 8>;
 inline constexpr int weight_unit = 1 << 24;
 
 class Network {
@@ -50,32 +44,32 @@ class Network {
     static_assert(used <= input_count);
     const auto input = [&](size_t i) { return i < used ? *inputs[i] : 0; };
     // Not by way of an array: a vector that is loaded right after its parts were stored has to wait.
-    const auto four = [&](size_t i) { return FourWords{input(i), input(i + 1), input(i + 2), input(i + 3)}; };
+    using Four [[gnu::vector_size(16)]] = uint32_t;
+    const auto four = [&](size_t i) { return Four{input(i), input(i + 1), input(i + 2), input(i + 3)}; };
     Row values{{__builtin_shufflevector(four(0), four(4), 0, 1, 2, 3, 4, 5, 6, 7),
                 __builtin_shufflevector(four(8), four(12), 0, 1, 2, 3, 4, 5, 6, 7)}};
-    Row weights{};
-    Words products{};
-#pragma GCC unroll 2
-    for (size_t half = 0; half < values.halves.size(); ++half) {
-      Words& value = values.halves[half];
-      Words& weight = weights.halves[half];
+    Row weights;
 #pragma GCC unroll 16
-      for (const Row* const set : sets) weight += set->halves[half];
-      shift_down(value, 12);
-      shift_down(weight, 12);
-      products += value * weight;
-    }
-    products += __builtin_shufflevector(products, products, 4, 5, 6, 7, 0, 1, 2, 3);
-    products += __builtin_shufflevector(products, products, 2, 3, 0, 1, 6, 7, 4, 5);
-    const auto sum = static_cast<int32_t>(products[0] + products[1]);
-    const cm::Decision decision = cm::decide(coder, bit, int64_t{sum} * 4096);
+    for (const Row* const set : sets) weights += *set;
+    values = values >> 12;
+    weights = weights >> 12;
+    const Row products = values * weights;
+    simd::UnsignedRow sum = products.row[0] + products.row[1];
+    simd::add_across(sum);
+    const cm::Decision decision = cm::decide(coder, bit, int64_t{static_cast<int32_t>(sum[0])} * 4096);
 
     // Most decisions are predicted well. Their errors are saved up until they are worth a step. The least
     // possible error counts as none, or a long run would make the weights grow until they overflow.
     saved_error_ += std::abs(decision.error) - 1;
     if (saved_error_ >= least_error) {
       const int error = std::exchange(saved_error_, 0) * (decision.bit ? 1 : -1);
-      learn(error, values, weights, inputs, sets);
+      // The gradient for a weight is its input, and that for an input is its weight.
+      const Row weight_steps = scaled(values, error * weight_rate_ >> 12, 8);
+      const Row input_steps = scaled(weights, error * input_rate_ >> 12, 10);
+#pragma GCC unroll 16
+      for (Row* const set : sets) *set += weight_steps;
+#pragma GCC unroll 16
+      for (size_t i = 0; i < used; ++i) *inputs[i] += input_steps.row[i / 8][i % 8];
     }
     return decision.bit;
   }
@@ -84,28 +78,8 @@ class Network {
   // In 65536ths, like a probability.
   static constexpr int least_error = 1024;
 
-  // Vectors go by reference, because the convention for passing them by value depends on the target.
-  static void shift_down(Words& words, int bits) {
-    words = __builtin_convertvector(__builtin_convertvector(words, SignedWords) >> bits, Words);
-  }
-  static void scale(Words& words, int factor, int bits) {
-    words = (words * static_cast<uint32_t>(factor)) + (1U << (bits - 1));
-    shift_down(words, bits);
-  }
-
-  // The gradient for a weight is its input, and that for an input is its weight.
-  template <size_t used, size_t set_count>
-  void learn(int error, Row& values, Row& weights, const std::array<Input*, used>& inputs,
-             const std::array<Row*, set_count>& sets) const {
-#pragma GCC unroll 2
-    for (size_t half = 0; half < values.halves.size(); ++half) {
-      scale(values.halves[half], error * weight_rate_ >> 12, 8);
-      scale(weights.halves[half], error * input_rate_ >> 12, 10);
-#pragma GCC unroll 16
-      for (Row* const set : sets) set->halves[half] += values.halves[half];
-    }
-#pragma GCC unroll 16
-    for (size_t i = 0; i < used; ++i) *inputs[i] += weights.halves[i / 8][i % 8];
+  static Row scaled(const Row& row, int factor, int bits) {
+    return ((row * factor) + Row::all(1 << (bits - 1))) >> bits;
   }
 
   int weight_rate_ = 0;

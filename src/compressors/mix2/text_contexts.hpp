@@ -5,10 +5,12 @@
 #include <array>
 #include <utility>
 
+#include "coders/cm/hashing.hpp"
 #include "compressors/mix2/characters.hpp"
-#include "compressors/mix2/hashing.hpp"
 
 namespace refrain::mix2 {
+
+using cm::latest;
 
 class TextContexts {
  public:

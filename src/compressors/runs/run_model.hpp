@@ -197,7 +197,7 @@ class RunModel {
     const int log = cm::rough_log(extra + 1);
     const unsigned branch = tree_.path(latest_).steps[0].branch;
     // A long run counts for up to 13 in the counts that fade fastest.
-    const Sixteen weight = Sixteen::all(128 + std::min(log, 6 * 256));
+    const int weight = 128 + std::min(log, 6 * 256);
     count(tables_.nodes[0], branch, only<2, one_count / 128>[branch] * weight, { 2, 5, 8 });
     Tables::Lengths& own = tables_.own_lengths[latest_];
     own = {.mean = static_cast<uint16_t>(own.mean + ((log - own.mean) >> 3)),

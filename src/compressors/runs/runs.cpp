@@ -5,25 +5,13 @@
 
 #include "compressors/runs/run_model.hpp"
 #include "refrain/plugin.hpp"
-#include "simd/level.hpp"
+#include "simd/compare.hpp"
 
 namespace refrain::runs {
 namespace {
 
 // A cancellation is noticed within a tenth of a second.
 constexpr size_t piece_size = MiB;
-
-// The end of the run that starts at `start`.
-size_t end_of_run(Bytes bytes, size_t start) {
-  const uint64_t pattern = bytes[start] * uint64_t{0x0101010101010101};
-  size_t end = start + 1;
-  for (; end + 8 <= bytes.size() && end + 8 - start <= max_extra; end += 8) {
-    const uint64_t differences = load<uint64_t>(bytes, end) ^ pattern;
-    if (differences != 0) return end + (static_cast<size_t>(std::countr_zero(differences)) / 8);
-  }
-  while (end < bytes.size() && end - start <= max_extra && bytes[end] == bytes[start]) ++end;
-  return end;
-}
 
 // How many runs each byte has.
 std::array<uint32_t, 256> count_runs(Bytes bytes) {
@@ -45,10 +33,11 @@ void encode_runs(Bytes plain, const BranchTree& tree, Tables& tables, RangeEncod
   for (size_t start = 0, reported = 0; start < plain.size();) {
     report_work(context, start - std::exchange(reported, start));
     while (start < plain.size() && symbols.room() >= model.max_symbols) {
-      const size_t end = end_of_run(plain, start);
-      model.code(
-          {.extra = static_cast<unsigned>(end - start - 1), .next = plain[end < plain.size() ? end : 0]});
-      start = end;
+      const Bytes rest = plain.subspan(start + 1);
+      const size_t extra = simd::short_common_prefix(rest.first(std::min<size_t>(rest.size(), max_extra)),
+                                                     plain.subspan(start));
+      start += extra + 1;
+      model.code({.extra = static_cast<unsigned>(extra), .next = plain[start < plain.size() ? start : 0]});
     }
     coder.write(symbols.take());
   }
@@ -77,18 +66,6 @@ void decode_runs(Cursor in, const BranchTree& tree, Tables& tables, MutableBytes
   coder.finish();
 }
 
-#ifdef __x86_64__
-[[gnu::target("avx2,bmi,bmi2"), gnu::flatten]] void with_avx2(const auto& work) { work(); }
-#endif
-
-// Compiles `work` and all that it calls once for each set of vector instructions, and runs the best.
-[[gnu::flatten]] void with_best_vectors(const auto& work) {
-#ifdef __x86_64__
-  if (simd::level() >= simd::Level::avx2) return with_avx2(work);
-#endif
-  work();
-}
-
 class Runs final : public BlockCompressor {
  public:
   explicit Runs(const Arguments& arguments) : block_size_(arguments.integer("block")) {}
@@ -104,7 +81,7 @@ class Runs final : public BlockCompressor {
     const BranchTree tree(depths);
     const auto tables = std::make_unique<Tables>();
     RangeEncoder coder;
-    with_best_vectors([&] { encode_runs(plain, tree, *tables, coder, context); });
+    simd::with_best_vectors([&] { encode_runs(plain, tree, *tables, coder, context); });
     out.write(depths);
     out.write(plain.first(1));
     out.write(coder.finish());
@@ -116,7 +93,7 @@ class Runs final : public BlockCompressor {
     copy_bytes(in.take(depths.size()), depths);
     const BranchTree tree(depths);
     const auto tables = std::make_unique<Tables>();
-    with_best_vectors([&] { decode_runs(in, tree, *tables, plain, context); });
+    simd::with_best_vectors([&] { decode_runs(in, tree, *tables, plain, context); });
   }
 
  private:

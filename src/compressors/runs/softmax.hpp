@@ -4,14 +4,31 @@
 // compiler can fuse two operations into one that rounds differently, and every CPU computes the same bits.
 #pragma once
 
-#include "compressors/runs/lanes.hpp"
+#include <array>
+#include <bit>
+
 #include "compressors/runs/range_coder.hpp"
+#include "simd/lanes.hpp"
 
 #ifdef __FAST_MATH__
 #error "-ffast-math changes the order of additions, and with it the format of the module runs"
 #endif
 
 namespace refrain::runs {
+
+using simd::FloatRow, simd::Lanes, simd::Row, simd::UnsignedRow;
+
+/// Entry s has `value` in the lane of symbol s, and zero in the others. The last entry stands for no symbol.
+template <unsigned rows, int32_t value>
+inline constexpr auto only = [] {
+  std::array<Lanes<rows>, Lanes<rows>::size + 1> table{};
+  for (unsigned symbol = 0; symbol < Lanes<rows>::size; ++symbol) {
+    std::array<int32_t, Lanes<rows>::size> lanes{};
+    lanes[(symbol % rows * 8) + (symbol / rows)] = value;
+    table[symbol] = std::bit_cast<Lanes<rows>>(lanes);
+  }
+  return table;
+}();
 
 /// A score is the logarithm of a weight, in the unit in which the bits of a float count its exponent.
 inline constexpr int32_t score_of_a_bit = 1 << 23;
@@ -35,7 +52,7 @@ class Choice {
     }
     FloatRow total = weights[0];
     for (unsigned r = 1; r < rows; ++r) total += weights[r];
-    add_across(total);
+    simd::add_across(total);
     const FloatRow scale = shared_slots / total;
     for (unsigned r = 0; r < rows; ++r)
       shares_.row[r] = UnsignedRow(__builtin_convertvector(weights[r] * scale, Row));
@@ -53,7 +70,7 @@ class Choice {
       Row later{};
       for (unsigned r = 0; r < rows; ++r)
         later += Row(before.row[r]) > slot - (first_symbols + static_cast<int>(r));
-      add_across(later);
+      simd::add_across(later);
       symbol = (Lanes<rows>::size - 1 + static_cast<unsigned>(later[0])) % Lanes<rows>::size;
     }
     coder.narrow({.first = static_cast<uint32_t>(before[symbol]) + symbol,

@@ -3,7 +3,7 @@
 #include <catch2/catch.hpp>
 #include <map>
 
-#include "compressors/mix2/slot_table.hpp"
+#include "coders/cm/slot_table.hpp"
 #include "support/harness.hpp"
 
 namespace refrain::test {
@@ -38,7 +38,7 @@ TEST_CASE(
     for (const unsigned node : nodes_above(tree, byte)) {
       const unsigned place = tree.node(node).place;
       if (place == 0) group = node;
-      REQUIRE(place < std::tuple_size_v<mix2::Slot>);
+      REQUIRE(place < std::tuple_size_v<cm::Slot>);
       REQUIRE(node_at.try_emplace({group, place}, node).first->second == node);
     }
   }

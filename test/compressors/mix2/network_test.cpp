@@ -11,7 +11,7 @@ TEST_CASE("the network does not learn from a decision of which it was as sure as
   constexpr mix2::Input certain = 20 * mix2::input_unit;
   mix2::Input input = certain;
   mix2::Row weights{};
-  weights.halves[0][0] = mix2::weight_unit;
+  weights.set(0, mix2::weight_unit);
   NullSink out;
   cm::ArithmeticEncoder coder(out);
   mix2::Network network;

@@ -1,12 +1,12 @@
-// Vectors with a 32-bit number for each symbol of a choice. They are the compiler's own vectors and not
-// Highway's, because their width is part of the format.
+// Vectors of 32-bit numbers for the models of `runs` and `mix2`. They are the compiler's own vectors and not
+// Highway's, because their width is part of those formats.
 #pragma once
 
-#include <array>
-#include <bit>
 #include <cstdint>
 
-namespace refrain::runs {
+#include "simd/level.hpp"
+
+namespace refrain::simd {
 
 using Row [[gnu::vector_size(32)]] = int32_t;
 using UnsignedRow [[gnu::vector_size(32)]] = uint32_t;
@@ -47,8 +47,8 @@ struct alignas(32 * rows) Lanes {
   Lanes operator*(const Lanes& other) const {
     return from_rows([&](UnsignedRow& out, unsigned r) { out = row[r] * other.row[r]; });
   }
-  Lanes operator&(const Lanes& other) const {
-    return from_rows([&](UnsignedRow& out, unsigned r) { out = row[r] & other.row[r]; });
+  Lanes operator*(int32_t factor) const {
+    return from_rows([&](UnsignedRow& out, unsigned r) { out = row[r] * static_cast<uint32_t>(factor); });
   }
   Lanes operator>>(int bits) const {
     return from_rows([&](UnsignedRow& out, unsigned r) { out = UnsignedRow(Row(row[r]) >> bits); });
@@ -66,18 +66,6 @@ struct alignas(32 * rows) Lanes {
   }
 };
 
-/// Entry s has `value` in the lane of symbol s, and zero in the others. The last entry stands for no symbol.
-template <unsigned rows, int32_t value>
-inline constexpr auto only = [] {
-  std::array<Lanes<rows>, Lanes<rows>::size + 1> table{};
-  for (unsigned symbol = 0; symbol < Lanes<rows>::size; ++symbol) {
-    std::array<int32_t, Lanes<rows>::size> lanes{};
-    lanes[(symbol % rows * 8) + (symbol / rows)] = value;
-    table[symbol] = std::bit_cast<Lanes<rows>>(lanes);
-  }
-  return table;
-}();
-
 /// Sets each column to the sum of all columns. The order of the additions is part of the format.
 void add_across(auto& row) {
   row += __builtin_shufflevector(row, row, 4, 5, 6, 7, 0, 1, 2, 3);
@@ -85,4 +73,19 @@ void add_across(auto& row) {
   row += __builtin_shufflevector(row, row, 1, 0, 3, 2, 5, 4, 7, 6);
 }
 
-}  // namespace refrain::runs
+#ifdef __x86_64__
+[[gnu::target("avx2,bmi,bmi2"), gnu::flatten]] void with_avx2(auto&& work, auto&&... arguments) {
+  work(arguments...);
+}
+#endif
+
+/// Compiles `work` once for each set of vector instructions, and calls the best that level() allows. GCC
+/// inlines all that it calls, but Clang forces only the first call, so the hot loop should be `work` itself.
+[[gnu::flatten]] void with_best_vectors(auto&& work, auto&&... arguments) {
+#ifdef __x86_64__
+  if (level() >= Level::avx2) return with_avx2(work, arguments...);
+#endif
+  work(arguments...);
+}
+
+}  // namespace refrain::simd

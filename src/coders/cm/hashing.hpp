@@ -3,7 +3,7 @@
 #include "io/bytes.hpp"
 #include "io/golden_ratio.hpp"
 
-namespace refrain::mix2 {
+namespace refrain::cm {
 
 /// Lets every bit of `value` affect both the high and the low bits.
 constexpr uint64_t spread(uint64_t value) {
@@ -16,4 +16,4 @@ constexpr uint64_t latest(uint64_t bytes, unsigned count) {
   return bytes & (unlimited >> (64 - (8 * count)));
 }
 
-}  // namespace refrain::mix2
+}  // namespace refrain::cm

@@ -4,15 +4,15 @@
 #include <array>
 #include <bit>
 
-#include "compressors/mix2/bit_history.hpp"
 #include "io/pages.hpp"
 
-namespace refrain::mix2 {
+namespace refrain::cm {
 
-/// The histories of one context for a group of decisions; see DecisionTree. The first is of the group's root.
-using Slot = std::array<BitHistory, 15>;
+/// The bit histories of one context for a subtree of decisions, a byte for each. The first is of the
+/// subtree's root. 0 has seen nothing, and a larger history has seen at least as many bits.
+using Slot = std::array<uint8_t, 15>;
 
-/// Slots by the hash of a context, four to a cache line.
+/// Slots by the hash of a context, four to a cache line. It is part of the formats of `mix` and `mix2`.
 class SlotTable {
  public:
   /// `size` is in bytes.
@@ -47,4 +47,4 @@ class SlotTable {
   uint64_t count_;
 };
 
-}  // namespace refrain::mix2
+}  // namespace refrain::cm
