@@ -25,32 +25,42 @@ class ZeroState {
   LargeArray<State> storage_;
 };
 
-struct CmModels {
+// Serves both directions: the encoder passes spans of constants, and the decoder spans to fill.
+class CmModels {
+ public:
   static constexpr uint64_t memory = ZeroState<cm::IntegerModel>::memory + cm::EarlierFields::memory +
                                      ZeroState<cm::PairTables>::memory +
                                      (max_streams * ZeroState<cm::ByteModel>::memory);
 
-  ZeroState<cm::IntegerModel> integers;
-  cm::EarlierFields fields;
-  ZeroState<cm::PairTables> pairs;
-  std::array<ZeroState<cm::ByteModel>, max_streams> bytes;
+  void code(cm::Arithmetic auto& coder, unsigned stream, auto values, Bound bound) {
+    if (values.empty()) return;
+    fields_.align_with(values.size());
+    integers_.get().code(coder, checked_stream(stream), values, bound, fields_);
+    fields_.add(values);
+  }
+
+  void code_bytes(cm::Arithmetic auto& coder, unsigned stream, auto bytes) {
+    if (bytes.empty()) return;
+    bytes_[checked_stream(stream)].get().code(coder, pairs_.get(), bytes);
+    fields_.add(bytes);
+  }
+
+ private:
+  ZeroState<cm::IntegerModel> integers_;
+  cm::EarlierFields fields_;
+  ZeroState<cm::PairTables> pairs_;
+  std::array<ZeroState<cm::ByteModel>, max_streams> bytes_;
 };
 
 class CmEncoder final : public Encoder {
  public:
-  explicit CmEncoder(Sink& out) : coder_(out) {}
+  static constexpr uint64_t memory = CmModels::memory + BitWriter::memory;
 
+  explicit CmEncoder(Sink& out) : coder_(out) {}
   void write(unsigned stream, std::span<const uint64_t> values, Bound bound) override {
-    if (values.empty()) return;
-    models_.fields.align_with(values.size());
-    models_.integers.get().encode(coder_, checked_stream(stream), values, bound, models_.fields);
-    models_.fields.add(values);
+    models_.code(coder_, stream, values, bound);
   }
-  void write_bytes(unsigned stream, Bytes bytes) override {
-    if (bytes.empty()) return;
-    models_.bytes[checked_stream(stream)].get().encode(coder_, models_.pairs.get(), bytes);
-    models_.fields.add(bytes);
-  }
+  void write_bytes(unsigned stream, Bytes bytes) override { models_.code_bytes(coder_, stream, bytes); }
   void finish() override { coder_.finish(); }
 
  private:
@@ -60,36 +70,17 @@ class CmEncoder final : public Encoder {
 
 class CmDecoder final : public Decoder {
  public:
-  explicit CmDecoder(Source& in) : coder_(in) {}
+  static constexpr uint64_t memory = CmModels::memory + BitReader::memory;
 
+  explicit CmDecoder(Source& in) : coder_(in) {}
   void read(unsigned stream, std::span<uint64_t> values, Bound bound) override {
-    if (values.empty()) return;
-    models_.fields.align_with(values.size());
-    models_.integers.get().decode(coder_, checked_stream(stream), values, bound, models_.fields);
-    models_.fields.add(values);
+    models_.code(coder_, stream, values, bound);
   }
-  void read_bytes(unsigned stream, MutableBytes bytes) override {
-    if (bytes.empty()) return;
-    models_.bytes[checked_stream(stream)].get().decode(coder_, models_.pairs.get(), bytes);
-    models_.fields.add(bytes);
-  }
+  void read_bytes(unsigned stream, MutableBytes bytes) override { models_.code_bytes(coder_, stream, bytes); }
 
  private:
   cm::ArithmeticDecoder coder_;
   CmModels models_;
-};
-
-class ContextMixing final : public Coder {
- public:
-  [[nodiscard]] uint64_t memory(Direction /*direction*/, uint64_t /*size*/) const override {
-    return CmModels::memory + BitWriter::memory;
-  }
-  [[nodiscard]] std::unique_ptr<Encoder> encoder(Sink& out) const override {
-    return std::make_unique<CmEncoder>(out);
-  }
-  [[nodiscard]] std::unique_ptr<Decoder> decoder(Source& in) const override {
-    return std::make_unique<CmDecoder>(in);
-  }
 };
 
 }  // namespace
@@ -98,5 +89,5 @@ class ContextMixing final : public Coder {
 REFRAIN_MODULE(coder, cm) {
   using namespace refrain;
   return {.summary = "Adaptive arithmetic coding with context mixing: the smallest and the slowest",
-          .create = construct<ContextMixing>};
+          .create = construct<CoderOf<CmEncoder, CmDecoder>>};
 }

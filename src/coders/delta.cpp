@@ -7,8 +7,14 @@ namespace refrain {
 namespace {
 
 struct DeltaCode {
-  static void put(BitPacker& bits, uint64_t value, uint64_t /*bound*/) { elias::put_delta(bits, value); }
-  static uint64_t get(BitUnpacker& bits, uint64_t /*bound*/) { return elias::get_delta(bits); }
+  static void put(BitPacker& bits, uint64_t value, uint64_t /*bound*/) {
+    const auto [exponent, mantissa] = elias::split(value);
+    elias::put_gamma(bits, exponent);
+    bits.put(mantissa, exponent);
+  }
+  static uint64_t get(BitUnpacker& bits, uint64_t /*bound*/) {
+    return elias::get_after_exponent(bits, elias::get_gamma(bits));
+  }
 };
 
 }  // namespace

@@ -3,7 +3,7 @@
 // value e is 64. Gamma gives e in unary and delta gives it in gamma; m follows in e bits.
 #pragma once
 
-#include "coders/checks.hpp"
+#include "coders/common.hpp"
 #include "io/bit_reader.hpp"
 #include "io/bit_writer.hpp"
 
@@ -53,13 +53,5 @@ inline uint64_t get_gamma(BitUnpacker& bits) {
   bits.skip(exponent - known_zeros + 1);
   return get_after_exponent(bits, exponent);
 }
-
-inline void put_delta(BitPacker& bits, uint64_t value) {
-  const auto [exponent, mantissa] = split(value);
-  put_gamma(bits, exponent);
-  bits.put(mantissa, exponent);
-}
-
-inline uint64_t get_delta(BitUnpacker& bits) { return get_after_exponent(bits, get_gamma(bits)); }
 
 }  // namespace refrain::elias

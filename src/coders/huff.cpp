@@ -5,7 +5,7 @@
 // width and leading bits, followed by the other bits as they are.
 #include <array>
 
-#include "coders/checks.hpp"
+#include "coders/common.hpp"
 #include "coders/prefix_code.hpp"
 #include "io/histogram.hpp"
 #include "refrain/plugin.hpp"
@@ -32,6 +32,9 @@ unsigned extra_bits(unsigned wide_symbol) { return min_extra_bits + ((wide_symbo
 
 class HuffEncoder final : public Encoder {
  public:
+  // The bit buffer, at most 8 KiB of table for each stream, and what choosing a code takes.
+  static constexpr uint64_t memory = 192 * KiB;
+
   explicit HuffEncoder(Sink& out) : bits_(out) {}
 
   void write(unsigned stream, std::span<const uint64_t> values, Bound bound) override {
@@ -111,6 +114,8 @@ class HuffEncoder final : public Encoder {
 
 class HuffDecoder final : public Decoder {
  public:
+  static constexpr uint64_t memory = HuffEncoder::memory;
+
   explicit HuffDecoder(Source& in) : bits_(in) {}
 
   void read(unsigned stream, std::span<uint64_t> values, Bound bound) override {
@@ -181,25 +186,11 @@ class HuffDecoder final : public Decoder {
   std::array<std::vector<uint16_t>, max_streams> tables_;
 };
 
-class Huff final : public Coder {
- public:
-  // The bit buffer, at most 8 KiB of table for each stream, and what choosing a code takes.
-  [[nodiscard]] uint64_t memory(Direction /*direction*/, uint64_t /*size*/) const override {
-    return 192 * KiB;
-  }
-  [[nodiscard]] std::unique_ptr<Encoder> encoder(Sink& out) const override {
-    return std::make_unique<HuffEncoder>(out);
-  }
-  [[nodiscard]] std::unique_ptr<Decoder> decoder(Source& in) const override {
-    return std::make_unique<HuffDecoder>(in);
-  }
-};
-
 }  // namespace
 }  // namespace refrain
 
 REFRAIN_MODULE(coder, huff) {
   using namespace refrain;
   return {.summary = "Canonical Huffman codes, renewed for each stream as it changes",
-          .create = construct<Huff>};
+          .create = construct<CoderOf<HuffEncoder, HuffDecoder>>};
 }

@@ -10,11 +10,25 @@
 namespace refrain {
 namespace {
 
-// `weights` ascend, and there are at least two.
-std::vector<uint16_t> limited_lengths(std::span<const uint64_t> weights) {
-  const size_t count = weights.size();
-  const size_t levels = std::min<size_t>(PrefixCode::max_length, count - 1);
+[[noreturn]] void throw_bad_code() { throw_corrupt("a Huffman code is impossible"); }
+
+}  // namespace
+
+void assign_limited_lengths(std::span<const uint32_t> counts, unsigned max_length, Ties ties,
+                            MutableBytes lengths) {
+  // The count above the symbol, so that equal counts are ordered alike everywhere.
+  std::vector<uint64_t> keys;
+  keys.reserve(counts.size());
+  for (size_t symbol = 0; symbol < counts.size(); ++symbol) {
+    if (counts[symbol] != 0) keys.push_back((uint64_t{counts[symbol]} << 16) | symbol);
+  }
+  const size_t count = keys.size();
+  if (count < 2) return;
+  std::ranges::sort(keys);
+
   // Each level merges the symbols with pairs of the items of the level below it.
+  const size_t levels = std::min<size_t>(max_length, count - 1);
+  const uint64_t handicap = ties == Ties::package_first ? 1 : 0;
   std::vector<uint8_t> is_symbol(levels * 2 * count);
   std::vector<uint64_t> below;
   std::vector<uint64_t> items;
@@ -22,58 +36,38 @@ std::vector<uint16_t> limited_lengths(std::span<const uint64_t> weights) {
     items.resize(count + (below.size() / 2));
     for (size_t i = 0, symbol = 0, pair = 0; i < items.size(); ++i) {
       const uint64_t package = pair + 1 < below.size() ? below[pair] + below[pair + 1] : unlimited;
-      const bool take_symbol = symbol < count && weights[symbol] <= package;
+      const bool take_symbol = symbol < count && (keys[symbol] >> 16) + handicap <= package;
       is_symbol[(level * 2 * count) + i] = take_symbol ? 1 : 0;
-      items[i] = take_symbol ? weights[symbol++] : package;
+      items[i] = take_symbol ? keys[symbol++] >> 16 : package;
       pair += take_symbol ? 0 : 2;
     }
     std::swap(below, items);
   }
+
   // A symbol's length is the number of levels at which it is among the chosen items.
-  std::vector<uint16_t> lengths(count);
   for (size_t level = 0, chosen = (2 * count) - 2; level < levels; ++level) {
     const auto symbols =
         static_cast<size_t>(std::ranges::count(std::span(is_symbol).subspan(level * 2 * count, chosen), 1));
-    for (uint16_t& length : std::span(lengths).first(symbols)) ++length;
+    for (const uint64_t key : std::span(keys).first(symbols)) ++lengths[low_bits(key, 16)];
     chosen = 2 * (chosen - symbols);
   }
-  return lengths;
 }
-
-uint16_t reversed_bits(unsigned bits, unsigned length) {
-  unsigned reversed = 0;
-  for (unsigned i = 0; i < length; ++i) reversed = (2 * reversed) + ((bits >> i) & 1);
-  return static_cast<uint16_t>(reversed);
-}
-
-[[noreturn]] void throw_bad_code() { throw_corrupt("a Huffman code is impossible"); }
-
-}  // namespace
 
 PrefixCode::PrefixCode(std::vector<Word> words) : words_(std::move(words)) {
-  std::array<unsigned, max_length + 1> of_length{};
-  for (const Word& word : words_) ++of_length[word.length];
-  std::array<unsigned, max_length + 1> next{};
-  for (unsigned length = 1; length < max_length; ++length) {
-    next[length + 1] = 2 * (next[length] + of_length[length]);
-  }
-  for (Word& word : words_) word.bits = reversed_bits(next[word.length]++, word.length);
+  std::vector<uint8_t> lengths(words_.size());
+  std::ranges::transform(words_, lengths.begin(), &Word::length);
+  for_each_codeword(lengths, count_lengths(lengths), [&](size_t i, unsigned /*length*/, uint32_t bits) {
+    words_[i].bits = static_cast<uint16_t>(bits);
+  });
 }
 
 PrefixCode PrefixCode::optimal(std::span<const uint32_t> counts) {
+  std::vector<uint8_t> lengths(counts.size());
+  assign_limited_lengths(counts, max_length, Ties::symbol_first, lengths);
   std::vector<Word> words;
-  std::vector<uint64_t> keys;  // the count above the index of the word, so that ties break alike everywhere
   for (size_t symbol = 0; symbol < counts.size(); ++symbol) {
-    if (counts[symbol] == 0) continue;
-    keys.push_back((uint64_t{counts[symbol]} << 16) | words.size());
-    words.push_back({.symbol = static_cast<uint16_t>(symbol), .length = 0, .bits = 0});
-  }
-  if (words.size() > 1) {
-    std::ranges::sort(keys);
-    std::vector<uint64_t> weights(keys.size());
-    std::ranges::transform(keys, weights.begin(), [](uint64_t key) { return key >> 16; });
-    const std::vector<uint16_t> lengths = limited_lengths(weights);
-    for (size_t i = 0; i < keys.size(); ++i) words[low_bits(keys[i], 16)].length = lengths[i];
+    if (counts[symbol] != 0)
+      words.push_back({.symbol = static_cast<uint16_t>(symbol), .length = lengths[symbol], .bits = 0});
   }
   return PrefixCode(std::move(words));
 }
@@ -116,7 +110,7 @@ PrefixCode PrefixCode::read(BitReader& in, size_t alphabet) {
     if (share > unused) throw_bad_code();
     unused -= share;
     const auto symbol = static_cast<uint16_t>(next_symbol + fields[0]);
-    words.push_back({.symbol = symbol, .length = static_cast<uint16_t>(length), .bits = 0});
+    words.push_back({.symbol = symbol, .length = static_cast<uint8_t>(length), .bits = 0});
     next_symbol = symbol + 1U;
   }
   return PrefixCode(std::move(words));

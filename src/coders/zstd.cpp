@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "coders/checks.hpp"
+#include "coders/common.hpp"
 #include "io/byte_reader.hpp"
 #include "io/zstd_frames.hpp"
 #include "refrain/plugin.hpp"

@@ -34,7 +34,10 @@ class BitPacker {
 
   [[nodiscard]] size_t whole_bytes() const { return whole_bytes_; }
   Bytes take_whole_bytes() { return room_.first(std::exchange(whole_bytes_, 0)); }
-  void pad_to_byte() { put_short(0, (8 - pending_width_) % 8); }
+  void pad_to_byte(unsigned padding) {
+    const unsigned width = (8 - pending_width_) % 8;
+    put_short(low_bits(padding, width), width);
+  }
 
  private:
   MutableBytes room_;
@@ -57,17 +60,20 @@ class BitWriter {
       BitPacker packer = packer_;
       for (const size_t end = std::min(count, i + bit_burst_items); i < end; ++i) put(packer, i);
       packer_ = packer;
-      if (packer_.whole_bytes() >= bit_buffer_size) out_.write(packer_.take_whole_bytes());
+      if (packer_.whole_bytes() >= bit_buffer_size) flush();
     }
   }
   void write(uint64_t value, unsigned width) {
     write_each(1, [=](BitPacker& bits, size_t /*index*/) { bits.put(value, width); });
   }
 
-  /// Fills the last byte with zeros.
-  void finish() {
-    packer_.pad_to_byte();
-    out_.write(packer_.take_whole_bytes());
+  /// Hands on the bytes that are complete.
+  void flush() { out_.write(packer_.take_whole_bytes()); }
+
+  /// Fills the last byte with the low bits of `padding`.
+  void finish(unsigned padding = 0) {
+    packer_.pad_to_byte(padding);
+    flush();
   }
 
  private:

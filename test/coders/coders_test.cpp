@@ -2,6 +2,7 @@
 #include <catch2/catch.hpp>
 #include <random>
 
+#include "conformance/suites.hpp"
 #include "io/streams.hpp"
 #include "pipeline/instantiate.hpp"
 #include "pipeline/registry.hpp"
@@ -93,21 +94,16 @@ TEST_CASE("coders restore any batches", "[coders]") {
 
 TEST_CASE("coders reject cut input, and survive damaged input", "[coders]") {
   const Batches batches = random_batches(3, 12, 60);
-  std::mt19937_64 random(4);
   for (const std::string& name : coder_names()) {
     INFO(name);
     const Text encoded = encoded_by(name, batches);
     for (size_t size = 0; size < encoded.size(); size += 1 + (size / 8)) {
       CHECK(error_of([&] { restored_by(name, Bytes(encoded).first(size), batches); }) == ErrorCode::corrupt);
     }
-    for (unsigned round = 0; round < 60; ++round) {
-      Text damaged = encoded;
-      const size_t start = random() % damaged.size();
-      damaged[start] ^= static_cast<uint8_t>(1U << (random() % 8));
-      if (round % 4 == 0) std::ranges::fill(MutableBytes(damaged).subspan(start), round % 8 == 0 ? 0 : 255);
+    conformance::try_damage(encoded, conformance::Effort::thorough, [&](const Text& damaged) {
       CHECK(error_of([&] { restored_by(name, damaged, batches); }).value_or(ErrorCode::corrupt) ==
             ErrorCode::corrupt);
-    }
+    });
   }
 }
 

@@ -18,8 +18,7 @@ inline Text gzipped(const Text& content, const inflate::Model& model = {}, size_
   using namespace inflate;
   Text member = gzip_header;
   VectorSink out(member);
-  Buffer room;
-  BlockWriter writer(out, room);
+  BlockWriter writer(out);
   ParserTables tables;
   const auto parser = Parser::create(model, content, 0, tables, nullptr);
   do {
@@ -39,8 +38,7 @@ class WildStream {
  public:
   WildStream(size_t size, uint64_t seed) : random_(seed) {
     VectorSink out(member);
-    Buffer room;
-    inflate::BlockWriter writer(out, room);
+    inflate::BlockWriter writer(out);
     for (bool final = false; !final;) {
       const size_t begin = content.size();
       const std::vector<inflate::Token> tokens = add_tokens(below(4) == 0 ? below(3) : below(300));

@@ -37,61 +37,81 @@ class Interval {
   uint64_t high_ = unlimited;
 };
 
-class ArithmeticEncoder {
+/// A derived class says how the words are stored, and how the code ends.
+class BinaryEncoder {
  public:
   static constexpr bool encodes = true;
 
-  explicit ArithmeticEncoder(Sink& out) : words_(out) {}
+  virtual ~BinaryEncoder() = default;
 
   bool code(bool bit, uint32_t probability) {
     interval_.narrow(bit, interval_.split(probability));
     while (interval_.has_settled_word()) [[unlikely]]
-      write_word();
+      write_word(interval_.shift_out());
     return bit;
   }
-  void finish() {
-    write_word();
-    write_word();
-    words_.finish();
-  }
 
- private:
-  [[gnu::noinline]] void write_word() { words_.write(interval_.shift_out(), 32); }
+ protected:
+  virtual void write_word(uint64_t word) = 0;
 
   Interval interval_;
-  BitWriter words_;
 };
 
-class ArithmeticDecoder {
+class BinaryDecoder {
  public:
   static constexpr bool encodes = false;
 
-  explicit ArithmeticDecoder(Source& in) : words_(in), point_(words_.read(32) << 32) {
-    point_ |= words_.read(32);
-  }
+  virtual ~BinaryDecoder() = default;
 
   bool code(bool /*unknown*/, uint32_t probability) {
     const uint64_t split = interval_.split(probability);
     const bool bit = point_ <= split;
     interval_.narrow(bit, split);
-    while (interval_.has_settled_word()) [[unlikely]]
-      read_word();
+    while (interval_.has_settled_word()) [[unlikely]] {
+      interval_.shift_out();
+      point_ = (point_ << 32) | read_word();
+    }
     return bit;
   }
 
- private:
-  [[gnu::noinline]] void read_word() {
-    interval_.shift_out();
-    point_ = (point_ << 32) | words_.read(32);
-  }
+ protected:
+  virtual uint64_t read_word() = 0;
 
+  /// A derived class starts it with the first two words.
+  uint64_t point_ = 0;
+
+ private:
   Interval interval_;
-  BitReader words_;
-  uint64_t point_;
 };
 
 template <typename Type>
-concept Arithmetic = std::same_as<Type, ArithmeticEncoder> || std::same_as<Type, ArithmeticDecoder>;
+concept Arithmetic = std::derived_from<Type, BinaryEncoder> || std::derived_from<Type, BinaryDecoder>;
+
+/// The code of `cm`, `mix` and `mix2`: little-endian words, which end with the low end of the interval.
+class ArithmeticEncoder final : public BinaryEncoder {
+ public:
+  explicit ArithmeticEncoder(Sink& out) : words_(out) {}
+
+  void finish() {
+    words_.write(std::rotl(interval_.low(), 32), 64);
+    words_.finish();
+  }
+
+ private:
+  [[gnu::noinline]] void write_word(uint64_t word) override { words_.write(word, 32); }
+
+  BitWriter words_;
+};
+
+class ArithmeticDecoder final : public BinaryDecoder {
+ public:
+  explicit ArithmeticDecoder(Source& in) : words_(in) { point_ = std::rotl(words_.read(64), 32); }
+
+ private:
+  [[gnu::noinline]] uint64_t read_word() override { return words_.read(32); }
+
+  BitReader words_;
+};
 
 constexpr bool bit_at(uint64_t value, unsigned position) { return ((value >> position) & 1) != 0; }
 

@@ -5,8 +5,8 @@
 #include <array>
 #include <numeric>
 
-#include "coders/checks.hpp"
 #include "coders/cm/arithmetic.hpp"
+#include "coders/common.hpp"
 
 namespace refrain::cm {
 

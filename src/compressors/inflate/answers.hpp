@@ -1,5 +1,4 @@
-// Arithmetic coding of yes-or-no questions. Both directions have one interface: code() returns the
-// answer, which the encoder is given and the decoder finds.
+// Arithmetic coding of yes-or-no questions, in big-endian words.
 //
 // A yes takes the low part of the interval, and zeros at the end of the code are left out. So if
 // every answer is yes, the code is empty. Most streams are small, and that saves a byte or two on each.
@@ -36,76 +35,49 @@ class Odds {
   uint32_t seen_ = 0;
 };
 
-class AnswerEncoder {
+class AnswerEncoder final : public cm::BinaryEncoder {
  public:
-  static constexpr bool encodes = true;
-
-  bool code(bool answer, uint32_t probability) {
-    interval_.narrow(answer, interval_.split(probability));
-    while (interval_.has_settled_word()) [[unlikely]] {
-      write(interval_.shift_out());
-    }
-    return answer;
-  }
   [[nodiscard]] size_t size() const { return code_.size(); }
 
   std::vector<uint8_t> finish() {
     // The ends of the interval differ in their upper words. This is the roundest point between them.
     const uint64_t low = interval_.low();
     const unsigned free_bits = width_of(low ^ interval_.high()) - 1;
-    if (low != 0) write((interval_.high() >> free_bits << free_bits) >> 32);
+    if (low != 0) write_word((interval_.high() >> free_bits << free_bits) >> 32);
     while (!code_.empty() && code_.back() == 0) code_.pop_back();
     return std::move(code_);
   }
 
  private:
-  void write(uint64_t word) {
+  void write_word(uint64_t word) override {
     for (const unsigned shift : {24U, 16U, 8U, 0U}) code_.push_back(static_cast<uint8_t>(word >> shift));
   }
 
-  cm::Interval interval_;
   std::vector<uint8_t> code_;
 };
 
-class AnswerDecoder {
+class AnswerDecoder final : public cm::BinaryDecoder {
  public:
-  static constexpr bool encodes = false;
-
-  explicit AnswerDecoder(Bytes code) : code_(code), point_(__builtin_bswap64(load_padded(code, 0))) {}
-
-  bool code(bool /*unknown*/, uint32_t probability) {
-    const uint64_t split = interval_.split(probability);
-    const bool answer = point_ <= split;
-    interval_.narrow(answer, split);
-    while (interval_.has_settled_word()) [[unlikely]] {
-      interval_.shift_out();
-      point_ = (point_ << 32) | (__builtin_bswap64(load_padded(code_, next_)) >> 32);
-      next_ += 4;
-    }
-    return answer;
-  }
+  explicit AnswerDecoder(Bytes code) : code_(code) { point_ = __builtin_bswap64(load_padded(code, 0)); }
 
  private:
+  uint64_t read_word() override {
+    return __builtin_bswap64(load_padded(code_, std::exchange(next_, next_ + 4))) >> 32;
+  }
+
   Bytes code_;
   size_t next_ = sizeof(uint64_t);
-  cm::Interval interval_;
-  uint64_t point_;
 };
 
-template <typename Type>
-concept Answers = std::same_as<Type, AnswerEncoder> || std::same_as<Type, AnswerDecoder>;
-
-[[gnu::always_inline]] inline bool ask(Answers auto& answers, Odds& odds, bool answer) {
+[[gnu::always_inline]] inline bool ask(cm::Arithmetic auto& answers, Odds& odds, bool answer) {
   answer = answers.code(answer, odds.probability());
   odds.learn(answer);
   return answer;
 }
 
 /// `width` bits without a model, highest first. A yes stands for a 0.
-unsigned code_bits(Answers auto& answers, size_t value, unsigned width) {
-  unsigned coded = 0;
-  while (width-- > 0) coded = (2 * coded) + (answers.code(!cm::bit_at(value, width), cm::even_odds) ? 0 : 1);
-  return coded;
+unsigned code_bits(cm::Arithmetic auto& answers, size_t value, unsigned width) {
+  return static_cast<unsigned>(low_bits(~cm::code_plain(answers, ~value, width), width));
 }
 
 /// Numbers below 2^max_width - 1. Of the number plus one, it codes the width in unary, then the other
@@ -113,7 +85,7 @@ unsigned code_bits(Answers auto& answers, size_t value, unsigned width) {
 template <unsigned max_width, unsigned learned_bits = 2>
 class NumberModel {
  public:
-  size_t code(Answers auto& answers, size_t value) {
+  size_t code(cm::Arithmetic auto& answers, size_t value) {
     unsigned left = 0;
     while (left + 1 < max_width && !ask(answers, widths_[left], (value + 1) >> left == 1)) ++left;
     auto& bits = bits_[left];

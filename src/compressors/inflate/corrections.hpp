@@ -12,7 +12,7 @@ class TokenCorrections {
  public:
   /// Appends the tokens of a block to `tokens`, until there are `max_count` or they cover `max_size`
   /// bytes. The decoder passes no `real` ones.
-  void code(Answers auto& answers, Parser& parser, Tokens real, size_t max_count, size_t max_size,
+  void code(cm::Arithmetic auto& answers, Parser& parser, Tokens real, size_t max_count, size_t max_size,
             std::vector<Token>& tokens) {
     const size_t end = parser.position() + max_size;
     const auto goes_on = [&] { return tokens.size() < max_count && parser.position() < end; };
@@ -70,12 +70,12 @@ class TokenCorrections {
     std::array<NumberModel<16>, 2> distance{};
   };
 
-  size_t code_run(Answers auto& answers, size_t count) {
+  size_t code_run(cm::Arithmetic auto& answers, size_t count) {
     if (!details_) details_ = std::make_unique<Details>();
     return details_->run.code(answers, count);
   }
 
-  Token correct(Answers auto& answers, Parser& parser, Token predicted, Token real, size_t end) {
+  Token correct(cm::Arithmetic auto& answers, Parser& parser, Token predicted, Token real, size_t end) {
     ++misses_;
     wary_ = wary_tokens;
     const size_t room = end - parser.position();
@@ -119,7 +119,7 @@ class TokenCorrections {
 class TableCorrections {
  public:
   /// Returns nothing for the fixed codes. So does `real` say.
-  std::optional<CodeTables> code(Answers auto& answers, const SymbolCounts& counts,
+  std::optional<CodeTables> code(cm::Arithmetic auto& answers, const SymbolCounts& counts,
                                  const std::optional<CodeTables>& real) {
     const CodeTables predicted = predict_tables(counts, style_);
     const bool expects_fixed = prefers_fixed(counts, predicted);
@@ -155,20 +155,21 @@ class TableCorrections {
     NumberModel<4> precode_error;
   };
 
-  size_t code_count(Answers auto& answers, size_t which, size_t predicted, size_t real, SymbolRange range) {
+  size_t code_count(cm::Arithmetic auto& answers, size_t which, size_t predicted, size_t real,
+                    SymbolRange range) {
     if (ask(answers, details_->count_is_right[which], real == predicted)) return predicted;
     return size_t{range.base} + code_bits(answers, real - range.base, range.extra_bits);
   }
 
   // The difference modulo 2^width, with small magnitudes first.
-  static uint8_t code_error(Answers auto& answers, auto& model, uint8_t predicted, uint8_t real,
+  static uint8_t code_error(cm::Arithmetic auto& answers, auto& model, uint8_t predicted, uint8_t real,
                             unsigned width) {
     const uint64_t half = uint64_t{1} << (width - 1);
     const uint64_t error = low_bits(real + half - predicted, width) - half;
     return static_cast<uint8_t>(low_bits(predicted + unzigzag(model.code(answers, zigzag(error))), width));
   }
 
-  void code_lengths(Answers auto& answers, const CodeTables& predicted, const CodeTables& real,
+  void code_lengths(cm::Arithmetic auto& answers, const CodeTables& predicted, const CodeTables& real,
                     CodeTables& tables) {
     tables.literal_count =
         code_count(answers, 0, predicted.literal_count, real.literal_count, {first_length_symbol, 5});
@@ -193,7 +194,7 @@ class TableCorrections {
     }
   }
 
-  void code_runs(Answers auto& answers, const CodeTables& real, CodeTables& tables) {
+  void code_runs(cm::Arithmetic auto& answers, const CodeTables& real, CodeTables& tables) {
     for (const TableStyle style : {TableStyle::go, TableStyle::zlib}) {
       predict_runs(tables, style);
       const bool same = tables.run_count == real.run_count && tables.runs == real.runs;
@@ -207,7 +208,7 @@ class TableCorrections {
     }
   }
 
-  LengthRun code_run(Answers auto& answers, LengthRun real, Bytes lengths) {
+  LengthRun code_run(cm::Arithmetic auto& answers, LengthRun real, Bytes lengths) {
     const auto equal = static_cast<size_t>(
         std::ranges::find_if(lengths, [&](uint8_t length) { return length != lengths[0]; }) -
         lengths.begin());
@@ -225,7 +226,7 @@ class TableCorrections {
     return run;
   }
 
-  void code_precode(Answers auto& answers, const CodeTables& real, CodeTables& tables) {
+  void code_precode(cm::Arithmetic auto& answers, const CodeTables& real, CodeTables& tables) {
     predict_precode(tables, style_);
     tables.precode_count =
         code_count(answers, 2, tables.precode_count, real.precode_count, {min_precode_count, 4});

@@ -4,6 +4,7 @@
 #include <array>
 #include <span>
 
+#include "coders/prefix_code.hpp"
 #include "io/bytes.hpp"
 
 namespace refrain::inflate {
@@ -28,7 +29,6 @@ using Tokens = std::span<const Token>;
 
 enum class BlockType : uint8_t { stored, fixed, dynamic };
 
-inline constexpr unsigned max_code_length = 15;
 inline constexpr unsigned max_precode_length = 7;
 inline constexpr size_t end_of_block = 256;
 inline constexpr size_t first_length_symbol = 257;
@@ -130,37 +130,6 @@ inline constexpr CodeTables fixed_tables = [] {
   }
   return tables;
 }();
-
-using LengthCounts = std::array<uint16_t, max_code_length + 1>;
-
-/// How many symbols have each length. Unused symbols are not counted.
-inline LengthCounts count_lengths(Bytes lengths) {
-  LengthCounts counts{};
-  for (const uint8_t length : lengths) {
-    if (length != 0) ++counts[length];
-  }
-  return counts;
-}
-
-/// Calls use(symbol, length, word) for each used symbol of a canonical code. The first bit of the
-/// word is its lowest.
-template <typename Use>
-void for_each_codeword(Bytes lengths, const LengthCounts& counts, Use use) {
-  std::array<uint32_t, max_code_length + 1> next{};
-  for (unsigned length = 1; length <= max_code_length; ++length) {
-    next[length] = 2 * (next[length - 1] + counts[length - 1]);
-  }
-  for (size_t symbol = 0; symbol < lengths.size(); ++symbol) {
-    const unsigned length = lengths[symbol];
-    if (length == 0) continue;
-    uint32_t word = next[length]++;
-    word = ((word & 0x5555) << 1) | ((word >> 1) & 0x5555);
-    word = ((word & 0x3333) << 2) | ((word >> 2) & 0x3333);
-    word = ((word & 0x0F0F) << 4) | ((word >> 4) & 0x0F0F);
-    word = ((word & 0x00FF) << 8) | (word >> 8);
-    use(symbol, length, word >> (16 - length));
-  }
-}
 
 /// The eight bytes at `offset`, with zeros for those past the end.
 inline uint64_t load_padded(Bytes bytes, size_t offset) {

@@ -27,9 +27,9 @@ constexpr size_t max_header_gap = 512;
 class FrameEncoder {
  public:
   FrameEncoder(const Findings& findings, uint64_t tolerance, Memos* memos)
-      : layers_(findings.layers), tolerance_(tolerance), workshop_(memos, unlimited), chooser_(memos) {
+      : layers_(findings.layers), tolerance_(tolerance), workspace_(memos, unlimited), chooser_(memos) {
     for (size_t depth = 0; depth < layers_.size(); ++depth)
-      recipes_[depth].resize(layers_[depth].pieces.size());
+      decisions_[depth].resize(layers_[depth].pieces.size());
   }
 
   // Decides which pieces within a range of a layer's text are opened, and returns whether any is.
@@ -40,7 +40,7 @@ class FrameEncoder {
         // Lets a short stream have the few bytes that any correction takes.
         constexpr size_t allowance = 4;
         const size_t max_size = allowance + ((piece.end - piece.begin) * tolerance_ / 100);
-        decision.recipe = write_recipe(run_of(depth + 1, piece), max_size, chooser_, workshop_);
+        decision.recipe = write_recipe(run_of(depth + 1, piece), max_size, chooser_, workspace_);
         if (!decision.recipe) return;
       }
       decision.has_pieces = open_within(depth + 1, piece.content_begin, piece.content_end);
@@ -71,7 +71,7 @@ class FrameEncoder {
     const size_t size = layers_[0].text.size();
     contents_.reserve(size + layers_[1].text.size());
     write_range(0, 0, size);
-    for (const Buffer* const section : {&records_, &recipe_codes_, &headers_}) {
+    for (const Buffer* const section : {&records_, &recipes_, &headers_}) {
       write_varint(frame.head, section->size());
       frame.head.write(section->bytes());
     }
@@ -91,7 +91,7 @@ class FrameEncoder {
     if (depth == max_depth) return;
     const std::vector<Piece>& pieces = layers_[depth + 1].pieces;
     auto i = static_cast<size_t>(std::ranges::lower_bound(pieces, begin, {}, &Piece::begin) - pieces.begin());
-    for (; i < pieces.size() && pieces[i].end <= end; ++i) use(pieces[i], recipes_[depth + 1][i]);
+    for (; i < pieces.size() && pieces[i].end <= end; ++i) use(pieces[i], decisions_[depth + 1][i]);
   }
 
   [[nodiscard]] BlockRun run_of(size_t depth, const Piece& piece) const {
@@ -118,7 +118,7 @@ class FrameEncoder {
     if (!recipe) return write_seams(run_of(depth, piece));
     if ((flags & has_model) != 0) write_varint(records_, (model_ = recipe->model).pack());
     if ((flags & has_recipe) != 0) write_varint(records_, recipe->code.size());
-    recipe_codes_.write(recipe->code);
+    recipes_.write(recipe->code);
   }
 
   // A chunk may have been read as several blocks.
@@ -135,12 +135,12 @@ class FrameEncoder {
 
   const std::array<Layer, max_depth + 1>& layers_;
   uint64_t tolerance_;
-  Workshop workshop_;
+  Workspace workspace_;
   ModelChooser chooser_;
-  std::array<std::vector<Decision>, max_depth + 1> recipes_;
+  std::array<std::vector<Decision>, max_depth + 1> decisions_;
   Model model_;
   Buffer records_;
-  Buffer recipe_codes_;
+  Buffer recipes_;
   Buffer headers_;
   Buffer contents_;
 };
@@ -149,10 +149,10 @@ class FrameDecoder {
  public:
   FrameDecoder(Cursor frame, FrameLimits limits, Memos* memos)
       : records_(frame.take(frame.varint())),
-        recipe_codes_(frame.take(frame.varint())),
+        recipes_(frame.take(frame.varint())),
         headers_(frame.take(frame.varint())),
         contents_(frame.rest()),
-        workshop_(memos, limits.block_tokens()),
+        workspace_(memos, limits.block_tokens()),
         text_left_(limits.text()) {}
 
   void read_range(size_t depth, MutableBytes plain) {
@@ -166,7 +166,7 @@ class FrameDecoder {
   }
 
   void expect_end() const {
-    for (const Cursor& section : {records_, recipe_codes_, headers_, contents_}) section.expect_end();
+    for (const Cursor& section : {records_, recipes_, headers_, contents_}) section.expect_end();
   }
 
  private:
@@ -185,7 +185,7 @@ class FrameDecoder {
     if (chunked) return write_chunks(size, depth, out);
     if ((flags & has_model) != 0) model_ = Model::unpack(records_.varint());
     const Model model = model_;
-    const Bytes code = recipe_codes_.take((flags & has_recipe) != 0 ? records_.varint() : 0);
+    const Bytes code = recipes_.take((flags & has_recipe) != 0 ? records_.varint() : 0);
     Buffer restored;
     if ((flags & has_pieces) != 0) {
       restored.resize(window + size);
@@ -193,7 +193,7 @@ class FrameDecoder {
       read_range(depth, restored.bytes().subspan(window));
     }
     const Bytes text = (flags & has_pieces) != 0 ? restored.bytes() : contents_.take(window + size);
-    follow_recipe(code, model, {.bytes = text, .window = window}, workshop_, out);
+    follow_recipe(code, model, {.bytes = text, .window = window}, workspace_, out);
   }
 
   void write_chunks(size_t size, size_t depth, Sink& out) {
@@ -212,10 +212,10 @@ class FrameDecoder {
   }
 
   Cursor records_;
-  Cursor recipe_codes_;
+  Cursor recipes_;
   Cursor headers_;
   Cursor contents_;
-  Workshop workshop_;
+  Workspace workspace_;
   Model model_;
   size_t text_left_;
 };

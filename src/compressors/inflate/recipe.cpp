@@ -140,19 +140,19 @@ BlockPlan plan_of(const Rest& rest, Bytes deflate, const Model& model) {
   return plan;
 }
 
-bool is_worth_remembering(PieceText text, const Workshop& workshop) {
-  return workshop.memos != nullptr && text.window == 0 && text.bytes.size() <= max_remembered;
+bool is_worth_remembering(PieceText text, const Workspace& workspace) {
+  return workspace.memos != nullptr && text.window == 0 && text.bytes.size() <= max_remembered;
 }
 
 std::optional<Recipe> work_out_recipe(const BlockRun& run, size_t max_size, ModelChooser& chooser,
-                                      Workshop& workshop) {
+                                      Workspace& workspace) {
   Rest rest{.blocks = run.blocks, .tokens = run.tokens, .position = run.text.window};
   const size_t first_parsed = choose_first_model(rest, run.text.bytes, chooser);
   const Model first_model = chooser.model();
 
   AnswerEncoder answers;
   Comparison comparison(run.deflate.subspan(run.begin(), run.end() - run.begin()));
-  RecipeCoder coder(answers, run.text, first_model, workshop, comparison);
+  RecipeCoder coder(answers, run.text, first_model, workspace, comparison);
   coder.code_lead(run.blocks.front().begin_bit % 8, run.deflate[run.begin()]);
   // Until here, a parser that started in the middle of a stream is expected to miss.
   size_t settled = run.text.window > 0 ? first_parsed + window_size : 0;
@@ -178,9 +178,9 @@ std::optional<Recipe> work_out_recipe(const BlockRun& run, size_t max_size, Mode
   return recipe;
 }
 
-void write_blocks(Bytes code, const Model& model, PieceText text, Workshop& workshop, Sink& out) {
+void write_blocks(Bytes code, const Model& model, PieceText text, Workspace& workspace, Sink& out) {
   AnswerDecoder answers(code);
-  RecipeCoder coder(answers, text, model, workshop, out);
+  RecipeCoder coder(answers, text, model, workspace, out);
   coder.code_lead(0, 0);
   static const BlockPlan unknown;
   while (coder.code_block(unknown)) {
@@ -190,34 +190,34 @@ void write_blocks(Bytes code, const Model& model, PieceText text, Workshop& work
 }  // namespace
 
 std::optional<Recipe> write_recipe(const BlockRun& run, size_t max_size, ModelChooser& chooser,
-                                   Workshop& workshop) {
-  if (!is_worth_remembering(run.text, workshop) || !run.blocks.back().final || chooser.wants_review()) {
-    return work_out_recipe(run, max_size, chooser, workshop);
+                                   Workspace& workspace) {
+  if (!is_worth_remembering(run.text, workspace) || !run.blocks.back().final || chooser.wants_review()) {
+    return work_out_recipe(run, max_size, chooser, workspace);
   }
   // A recipe is remembered only if the chooser had no work with it. Then its model is all that counts.
   const Model model = chooser.model();
   const Hash128 key =
-      workshop.memos->key(run.deflate.subspan(run.begin(), run.end() - run.begin()), model.pack(),
-                          run.blocks.front().begin_bit % 8, run.blocks.size(), max_size);
-  if (const auto known = workshop.memos->streams.find(key))
+      workspace.memos->key(run.deflate.subspan(run.begin(), run.end() - run.begin()), model.pack(),
+                           run.blocks.front().begin_bit % 8, run.blocks.size(), max_size);
+  if (const auto known = workspace.memos->streams.find(key))
     return Recipe{.model = model, .code = known->bytes};
   const size_t doubts = chooser.doubts();
-  std::optional<Recipe> recipe = work_out_recipe(run, max_size, chooser, workshop);
-  if (recipe && chooser.doubts() == doubts) workshop.memos->streams.add(key, {recipe->code});
+  std::optional<Recipe> recipe = work_out_recipe(run, max_size, chooser, workspace);
+  if (recipe && chooser.doubts() == doubts) workspace.memos->streams.add(key, {recipe->code});
   return recipe;
 }
 
-void follow_recipe(Bytes code, const Model& model, PieceText text, Workshop& workshop, Sink& out) {
+void follow_recipe(Bytes code, const Model& model, PieceText text, Workspace& workspace, Sink& out) {
   // Only the numbers of the key hold the code, and a longer one is rare.
-  if (!is_worth_remembering(text, workshop) || code.size() > sizeof(uint64_t)) {
-    return write_blocks(code, model, text, workshop, out);
+  if (!is_worth_remembering(text, workspace) || code.size() > sizeof(uint64_t)) {
+    return write_blocks(code, model, text, workspace, out);
   }
-  const Hash128 key = workshop.memos->key(text.bytes, model.pack(), load_padded(code, 0));
-  const auto known = workshop.memos->streams.find(key);
+  const Hash128 key = workspace.memos->key(text.bytes, model.pack(), load_padded(code, 0));
+  const auto known = workspace.memos->streams.find(key);
   if (!known) {
     Recording recording(out);
-    write_blocks(code, model, text, workshop, recording);
-    if (recording.bytes.size() <= max_remembered) workshop.memos->streams.add(key, {recording.bytes});
+    write_blocks(code, model, text, workspace, recording);
+    if (recording.bytes.size() <= max_remembered) workspace.memos->streams.add(key, {recording.bytes});
     return;
   }
   out.write(known->bytes);

@@ -26,8 +26,8 @@ struct Recipe {
 
 /// Returns a recipe that has been seen to restore the run, unless it needs more than `max_size` bytes.
 std::optional<Recipe> write_recipe(const BlockRun& run, size_t max_size, ModelChooser& chooser,
-                                   Workshop& workshop);
+                                   Workspace& workspace);
 
-void follow_recipe(Bytes code, const Model& model, PieceText text, Workshop& workshop, Sink& out);
+void follow_recipe(Bytes code, const Model& model, PieceText text, Workspace& workspace, Sink& out);
 
 }  // namespace refrain::inflate

@@ -1,5 +1,4 @@
-// A recipe is what it takes, beside the content and a model, to write a run of deflate blocks again.
-// See docs/formats/inflate.md.
+// Codes a recipe (see recipe.hpp) in either direction, as docs/formats/inflate.md defines it.
 #pragma once
 
 #include "compressors/inflate/block_reader.hpp"
@@ -15,14 +14,13 @@ struct PieceText {
 };
 
 /// What one thread needs to code one recipe after another.
-struct Workshop {
-  Workshop(Memos* shared, size_t max_block_tokens) : memos(shared), max_tokens(max_block_tokens) {}
+struct Workspace {
+  Workspace(Memos* shared, size_t max_block_tokens) : memos(shared), max_tokens(max_block_tokens) {}
 
   Memos* memos;
   size_t max_tokens;
   ParserTables tables;
   std::vector<Token> tokens;
-  Buffer room;
 };
 
 /// A block as the encoder found it, and what it decided about it.
@@ -51,7 +49,7 @@ struct BlockPlan {
 /// A size that is often the same as the last one of its kind.
 class RepeatedSize {
  public:
-  size_t code(Answers auto& answers, size_t size) {
+  size_t code(cm::Arithmetic auto& answers, size_t size) {
     if (ask(answers, repeats_, size == previous_)) return previous_;
     if (ask(answers, is_round_, size % round == 0 && size <= round * round))
       return previous_ = round * rounds_.code(answers, size / round);
@@ -71,14 +69,14 @@ class RepeatedSize {
 
 /// Codes the blocks of one piece, and writes them as deflate. The encoder does that too, so what it
 /// compares with its input comes from the very code that the decoder runs.
-template <Answers Coder>
+template <cm::Arithmetic Coder>
 class RecipeCoder {
  public:
-  RecipeCoder(Coder& answers, PieceText text, const Model& model, Workshop& workshop, Sink& out)
+  RecipeCoder(Coder& answers, PieceText text, const Model& model, Workspace& workspace, Sink& out)
       : answers_(answers),
         text_(text.bytes),
-        workshop_(workshop),
-        writer_(out, workshop.room),
+        workspace_(workspace),
+        writer_(out),
         model_(model),
         position_(text.window),
         last_flush_(text.window),
@@ -110,8 +108,8 @@ class RecipeCoder {
     } else {
       code_tokens(plan, extent);
       const Bytes content = text_.subspan(begin, position_ - begin);
-      const auto tables = tables_.code(answers_, SymbolCounts(workshop_.tokens, content), plan.tables);
-      writer_.write_coded(final, tables ? *tables : fixed_tables, workshop_.tokens, content);
+      const auto tables = tables_.code(answers_, SymbolCounts(workspace_.tokens, content), plan.tables);
+      writer_.write_coded(final, tables ? *tables : fixed_tables, workspace_.tokens, content);
     }
     if (extent.flushes) {
       last_flush_ = position_;
@@ -121,7 +119,6 @@ class RecipeCoder {
     return !last;
   }
 
-  [[nodiscard]] size_t position() const { return position_; }
   /// Where the history that the encoder could use begins.
   [[nodiscard]] size_t history_begin() const { return history_begin_; }
   [[nodiscard]] bool may_forget() const { return may_forget_; }
@@ -172,11 +169,11 @@ class RecipeCoder {
   }
 
   void code_tokens(const BlockPlan& plan, Extent extent) {
-    std::vector<Token>& tokens = workshop_.tokens;
+    std::vector<Token>& tokens = workspace_.tokens;
     tokens.clear();
     if (extent.end == position_ || !ask(answers_, has_matches_, !plan.only_literals)) {
       const size_t count = extent.tokens != 0 ? extent.tokens : extent.end - position_;
-      if (count > std::min(workshop_.max_tokens, extent.end - position_)) throw_bad_extent();
+      if (count > std::min(workspace_.max_tokens, extent.end - position_)) throw_bad_extent();
       tokens.resize(count);
       skip_to(position_ + count);
       return;
@@ -185,7 +182,7 @@ class RecipeCoder {
     Parser& parser = *parser_;
     parser.begin_block({.begin = history_begin_, .end = extent.end});
     const size_t most =
-        extent.tokens != 0 ? std::min(extent.tokens, workshop_.max_tokens) : workshop_.max_tokens;
+        extent.tokens != 0 ? std::min(extent.tokens, workspace_.max_tokens) : workspace_.max_tokens;
     corrections_.code(answers_, parser, plan.tokens, most, extent.end - position_, tokens);
     position_ = parser.position();
     if (extent.tokens != 0 ? tokens.size() != extent.tokens : position_ != extent.end) throw_bad_extent();
@@ -198,13 +195,13 @@ class RecipeCoder {
         model_ = Model::unpack(code_bits(answers_, restart.value_or(model_).pack(), Model::packed_bits));
       }
     }
-    parser_ = Parser::create(model_, text_, position_, workshop_.tables, workshop_.memos);
+    parser_ = Parser::create(model_, text_, position_, workspace_.tables, workspace_.memos);
     next_restart_ = position_ + BlockPlan::restart_gap;
   }
 
   Coder& answers_;
   Bytes text_;
-  Workshop& workshop_;
+  Workspace& workspace_;
   BlockWriter writer_;
   Model model_;
   std::unique_ptr<Parser> parser_;

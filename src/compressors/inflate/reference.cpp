@@ -12,11 +12,12 @@ namespace {
 constexpr size_t reference_lookahead = 2 * MiB;
 constexpr size_t max_reference_block = 9 * MiB;
 
-// Writes the contents of the streams in one text, without looking into them.
+// Writes the contents of the streams in one text, without looking into them. A copy is kept for the next
+// pass.
 class Opener {
  public:
-  Opener(RandomSource& text, Sink& out, uint64_t& allowance, const Context& context)
-      : in_(text), out_(out), allowance_(allowance), context_(context), patience_(allowance) {}
+  Opener(RandomSource& text, Sink& out, Sink& copy, uint64_t& allowance, const Context& context)
+      : in_(text), out_(out), copy_(copy), allowance_(allowance), context_(context), patience_(allowance) {}
 
   void run() {
     for (refill(); allowance_ > 0 && position() < input_.size(); refill()) {
@@ -49,6 +50,7 @@ class Opener {
     content = content.first(std::min(content.size(), allowance_));
     allowance_ -= content.size();
     out_.write(content);
+    copy_.write(content);
   }
 
   void open_deflate() {
@@ -101,6 +103,7 @@ class Opener {
 
   Slice in_;
   Sink& out_;
+  Sink& copy_;
   uint64_t& allowance_;
   const Context& context_;
   uint64_t patience_;
@@ -111,32 +114,16 @@ class Opener {
   std::vector<Token> tokens_;
 };
 
-// Writes to a sink, and keeps a copy for the next pass.
-class CopyingSink final : public Sink {
- public:
-  explicit CopyingSink(Sink& out) : out_(out) {}
-
-  void write(Bytes bytes) override {
-    out_.write(bytes);
-    copy.write(bytes);
-  }
-
-  Spool copy{MiB};
-
- private:
-  Sink& out_;
-};
-
 }  // namespace
 
 void write_stream_contents(RandomSource& reference, Sink& out, const Context& context) {
   const Phase phase(context, "open reference");
   // Real data seldom expands even tenfold, and all of this goes to a temporary file.
   uint64_t allowance = (32 * MiB) + (25 * reference.size());
-  std::unique_ptr<CopyingSink> previous;
+  std::unique_ptr<Spool> previous;
   for (size_t pass = 0; pass < max_depth; ++pass) {
-    auto next = std::make_unique<CopyingSink>(out);
-    Opener(previous ? previous->copy : reference, *next, allowance, context).run();
+    auto next = std::make_unique<Spool>(MiB);
+    Opener(previous ? *previous : reference, out, *next, allowance, context).run();
     previous = std::move(next);
   }
 }

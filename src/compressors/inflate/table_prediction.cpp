@@ -1,7 +1,6 @@
 #include "compressors/inflate/table_prediction.hpp"
 
 #include <algorithm>
-#include <bitset>
 
 namespace refrain::inflate {
 namespace {
@@ -100,51 +99,15 @@ class HeapTree {
   size_t removed_count_ = 0;
 };
 
-// Package-merge (Larmore and Hirschberg), in which a package goes before a leaf of the same weight.
-void assign_by_packages(Counts counts, unsigned max_length, MutableBytes lengths) {
-  std::array<uint64_t, literal_symbols> storage{};
-  size_t used = 0;
-  for (size_t symbol = 0; symbol < counts.size(); ++symbol) {
-    if (counts[symbol] != 0) storage[used++] = (uint64_t{counts[symbol]} << 16) | symbol;
-  }
-  const std::span<uint64_t> leaves = std::span(storage).first(used);
-  if (used <= 2) {
-    for (const uint64_t leaf : leaves) lengths[leaf & 0xFFFF] = 1;
-    if (used == 0) lengths[0] = 1;
-    return;
-  }
-  std::ranges::sort(leaves);
-
-  const size_t levels = std::min<size_t>(max_length, used - 1);
-  std::array<std::bitset<2 * literal_symbols>, max_code_length> is_leaf{};
-  std::array<uint64_t, 2 * literal_symbols> merged{};
-  std::array<uint64_t, literal_symbols> packages{};
-  size_t package_count = 0;
-  for (size_t level = 0; level < levels; ++level) {
-    const size_t size = used + package_count;
-    for (size_t i = 0, leaf = 0; i < size; ++i) {
-      const size_t package = i - leaf;
-      const bool takes_leaf =
-          package == package_count || (leaf < used && leaves[leaf] >> 16 < packages[package]);
-      merged[i] = takes_leaf ? leaves[leaf++] >> 16 : packages[package];
-      is_leaf[level][i] = takes_leaf;
-    }
-    package_count = size / 2;
-    for (size_t i = 0; i < package_count; ++i) packages[i] = merged[2 * i] + merged[(2 * i) + 1];
-  }
-  for (size_t level = levels, taken = (2 * used) - 2; level-- > 0;) {
-    const size_t taken_leaves = (is_leaf[level] << (is_leaf[level].size() - taken)).count();
-    for (const uint64_t leaf : leaves.first(taken_leaves)) ++lengths[leaf & 0xFFFF];
-    taken = 2 * (taken - taken_leaves);
-  }
-}
-
 // `lengths` starts as zeros. Returns the number of symbols up to the last used one.
 size_t assign_lengths(Counts counts, unsigned max_length, TableStyle style, MutableBytes lengths) {
   if (style == TableStyle::zlib) {
     HeapTree(counts).assign(max_length, lengths);
   } else {
-    assign_by_packages(counts, max_length, lengths);
+    assign_limited_lengths(counts, max_length, Ties::package_first, lengths);
+    // Go gives a bit to a lone symbol, and to the first if none is used.
+    const auto commonest = static_cast<size_t>(std::ranges::max_element(counts) - counts.begin());
+    lengths[commonest] = std::max<uint8_t>(lengths[commonest], 1);
   }
   size_t used_end = counts.size();
   while (lengths[used_end - 1] == 0) --used_end;

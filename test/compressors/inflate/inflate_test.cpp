@@ -74,8 +74,7 @@ class RepeatingMember final : public Source {
   RepeatingMember(const Text& content, uint64_t count) : left_(count) {
     using namespace inflate;
     VectorSink out(blocks_);
-    Buffer room;
-    BlockWriter writer(out, room);
+    BlockWriter writer(out);
     ParserTables tables;
     const auto parser = Parser::create({}, content, 0, tables, nullptr);
     std::vector<Token> tokens;

@@ -1,5 +1,7 @@
-// The checks that every coder makes on its arguments and on what it decodes.
+// What the coders share: their checks on arguments and on decoded values, and their module.
 #pragma once
+
+#include <concepts>
 
 #include "refrain/coder.hpp"
 
@@ -25,5 +27,20 @@ inline uint64_t checked_decoded(uint64_t value, uint64_t bound) {
   if (value > bound) throw_past_bound();
   return value;
 }
+
+/// A coder without parameters. Its two halves each state their `memory`.
+template <std::derived_from<Encoder> Writer, std::derived_from<Decoder> Reader>
+class CoderOf final : public Coder {
+ public:
+  [[nodiscard]] uint64_t memory(Direction direction, uint64_t /*size*/) const override {
+    return direction == Direction::encode ? Writer::memory : Reader::memory;
+  }
+  [[nodiscard]] std::unique_ptr<Encoder> encoder(Sink& out) const override {
+    return std::make_unique<Writer>(out);
+  }
+  [[nodiscard]] std::unique_ptr<Decoder> decoder(Source& in) const override {
+    return std::make_unique<Reader>(in);
+  }
+};
 
 }  // namespace refrain
