@@ -76,7 +76,7 @@ class CompactLayout {
   uint64_t inverse_ = 0;
 };
 
-class CompactTable {
+class CompactTable : public AddressedByNode {
  public:
   explicit CompactTable(double load) : load_(load) {}
 
@@ -85,21 +85,37 @@ class CompactTable {
     return find_or_add_in(section_of(parent, symbol), parent, leaf);
   }
 
-  /// Returns the child, or 0 if there is none or it is in the map.
-  [[nodiscard]] Node find_nearby(Node parent, uint8_t symbol) const {
-    CompactLayout::Address address = layout_.address(parent);
-    return search(section_at(section_of(parent, symbol)), address);
+  bool descend(Walk& walk, Bytes text, Node leaf) {
+    for (const uint8_t symbol : text) {
+      const Node child = find_or_add(walk.node, symbol, leaf);
+      if (child == 0) return true;
+      walk.step(child);
+    }
+    return false;
   }
-  /// Where in the table the search for an edge starts.
-  [[nodiscard]] uint64_t home_byte(Node parent, uint8_t symbol) const {
-    return (section_of(parent, symbol) * layout_.section_bytes()) +
-           layout_.byte_of(layout_.address(parent).index);
+
+  /// A scout's place is the byte of the table at which the search for its next edge starts.
+  void aim(Scout& scout, Bytes text) const {
+    scout.place = (section_of(scout.node, text[scout.at]) * layout_.section_bytes()) +
+                  layout_.byte_of(layout_.address(scout.node).index);
   }
-  void prefetch_from(uint64_t byte) const {
+
+  void prefetch(const Scout& scout) const {
     // A typical search reads this many bytes. The spare slots after a section's last home keep it in bounds.
     constexpr size_t reach = 32;
-    __builtin_prefetch(&bytes_[byte]);
-    __builtin_prefetch(&bytes_[byte + reach]);
+    __builtin_prefetch(&bytes_[scout.place]);
+    __builtin_prefetch(&bytes_[scout.place + reach]);
+  }
+
+  /// A scout does not look in the map.
+  bool advance(Scout& scout, Bytes text) const {
+    CompactLayout::Address address = layout_.address(scout.node);
+    const Node child = search(section_at(section_of(scout.node, text[scout.at])), address);
+    if (child == 0) return false;
+    scout.node = child;
+    ++scout.at;
+    aim(scout, text);
+    return true;
   }
 
   /// Returns the new capacity.

@@ -121,11 +121,11 @@ class Parser {
   size_t batched_ = 0;
 };
 
-/// The module for a representation. `Settings` are read from the arguments and construct `Edges`.
+/// The module for a representation. `Settings` construct `Edges`.
 template <Representation Edges, typename... Settings>
 class OnlineTrie final : public Trie {
  public:
-  explicit OnlineTrie([[maybe_unused]] const Arguments& arguments) : settings_(Settings(arguments)...) {}
+  explicit OnlineTrie(Settings... settings) : settings_(settings...) {}
 
   /// Counts only the initial trie, because even a long text may have few phrases. Growth checks the rest.
   [[nodiscard]] uint64_t memory(Direction /*direction*/, uint64_t /*size*/) const override {

@@ -22,8 +22,8 @@ class TablePolicy {
   };
 
   static std::vector<Parameter> parameters();
-  explicit TablePolicy(const Arguments& arguments)
-      : load_(arguments.real("load")), fit_(arguments.flag("fit")) {}
+  /// Implicit, so that a module can be constructed from its arguments.
+  TablePolicy(const Arguments& arguments) : load_(arguments.real("load")), fit_(arguments.flag("fit")) {}
 
   /// The next size of a full table. The number of slots may stay the same, with a higher load allowed.
   [[nodiscard]] Size next(const Growth& growth, uint64_t slots, uint64_t slot_bytes) const;
