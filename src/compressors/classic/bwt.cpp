@@ -6,6 +6,7 @@
 #include "io/buffer.hpp"
 #include "refrain/plugin.hpp"
 #include "text/sorter_parameter.hpp"
+#include "text/suffix_array.hpp"
 
 namespace refrain {
 namespace {
@@ -39,6 +40,29 @@ void map_bytes(const ByteMap& map, Bytes from, MutableBytes to) {
   std::ranges::transform(from, to.begin(), [&](uint8_t byte) { return map[byte]; });
 }
 
+// Writes the last column without the sentinel, and then the rows at which the chains start. O(n log n) time
+// at worst.
+void write_bwt(Bytes text, Sink& out, const Context& context, SuffixSorter sorter) {
+  const uint64_t chain_length = bwt_chain_length(text.size());
+  std::vector<uint32_t> ranks(divide_up(text.size(), chain_length));
+  Buffer column(text.size());
+  {
+    const Phase phase(context, "suffix array");
+    find_last_column(text,
+                     {.bytes = column.bytes(),
+                      .ranks = ranks,
+                      .step_bits = static_cast<unsigned>(std::countr_zero(chain_length))},
+                     context, sorter);
+  }
+  // Row 0 is the sentinel's suffix, so the suffix of rank r has row r + 1.
+  out.write(text.last(1));
+  out.write(column.bytes().first(ranks[0]));
+  out.write(column.bytes().subspan(ranks[0] + 1));
+  Buffer rows;
+  for (const uint32_t rank : ranks) store(rows.extend(sizeof rank), 0, rank + 1);
+  out.write(rows.bytes());
+}
+
 class BurrowsWheeler final : public BlockCompressor {
  public:
   explicit BurrowsWheeler(const Arguments& arguments)
@@ -48,7 +72,7 @@ class BurrowsWheeler final : public BlockCompressor {
 
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     if (direction == Direction::decode) return invert_bwt_memory(size);
-    return write_bwt_memory(size) + (reorders_ ? size : 0);
+    return ((sizeof(uint32_t) + 1) * size) + suffix_sort_overhead + (reorders_ ? size : 0);
   }
   [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
   [[nodiscard]] uint64_t block_size() const override { return block_size_; }

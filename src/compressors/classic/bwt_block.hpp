@@ -8,7 +8,7 @@
 #include <algorithm>
 
 #include "io/bytes.hpp"
-#include "text/suffix_array.hpp"
+#include "refrain/context.hpp"
 
 namespace refrain {
 
@@ -16,11 +16,7 @@ namespace refrain {
 /// gives at most 256 rows, enough for 16 threads. The minimum keeps their cost to 4 bytes in 32 KiB.
 constexpr uint64_t bwt_chain_length(uint64_t size) { return std::max(32 * KiB, std::bit_ceil(size) / 256); }
 
-/// Writes the last column without the sentinel, and then those rows. O(n log n) time at worst.
-void write_bwt(Bytes text, Sink& out, const Context& context, SuffixSorter sorter = SuffixSorter::induced);
-uint64_t write_bwt_memory(uint64_t size);
-
-/// Fills `text` from what write_bwt wrote. Linear time.
+/// Fills `text` from the last column without the sentinel, which those rows follow. Linear time.
 void invert_bwt(Bytes encoded, MutableBytes text, const Context& context);
 uint64_t invert_bwt_memory(uint64_t size);
 

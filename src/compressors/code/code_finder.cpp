@@ -45,7 +45,7 @@ std::optional<uint64_t> program_size(Bytes data) {
 
 std::vector<CodeRegion> CodeFinder::next(Bytes piece) {
   // The end of a span may lie beyond the piece.
-  std::vector<std::pair<uint64_t, uint64_t>> spans{{0, carried_}};
+  std::vector<std::pair<uint64_t, uint64_t>> spans{{0, state_.carried}};
   const std::string_view text = text_of(piece);
   for (size_t at = text.find(elf_signature); at != std::string_view::npos;
        at = text.find(elf_signature, at + 1))
@@ -65,15 +65,15 @@ std::vector<CodeRegion> CodeFinder::next(Bytes piece) {
     if (to <= std::max(from, end)) continue;
     // A small gap, such as a tar header between two programs, is not worth a region of its own.
     if (regions.empty() || from > end + (cell_size / 2)) {
-      address_ = address_after(piece.subspan(addressed, from - addressed), address_);
+      state_.address = address_after(piece.subspan(addressed, from - addressed), state_.address);
       addressed = from;
-      regions.push_back({.begin = static_cast<uint32_t>(from), .size = 0, .address = address_});
+      regions.push_back({.begin = static_cast<uint32_t>(from), .size = 0, .address = state_.address});
     }
     end = to;
     regions.back().size = static_cast<uint32_t>(std::min(end, piece.size()) - regions.back().begin);
   }
-  address_ = address_after(piece.subspan(addressed), address_);
-  carried_ = saturating_subtract(end, piece.size());
+  state_.address = address_after(piece.subspan(addressed), state_.address);
+  state_.carried = saturating_subtract(end, piece.size());
   return regions;
 }
 

@@ -29,15 +29,14 @@ class CodeFinder {
   };
 
   CodeFinder() = default;
-  explicit CodeFinder(State state) : address_(state.address), carried_(state.carried) {}
-  [[nodiscard]] State state() const { return {.address = address_, .carried = carried_}; }
+  explicit CodeFinder(State state) : state_(state) {}
+  [[nodiscard]] State state() const { return state_; }
 
   /// The regions of the next piece, which has less than 4 GiB. They are in order and do not touch.
   std::vector<CodeRegion> next(Bytes piece);
 
  private:
-  uint32_t address_ = 0;
-  uint64_t carried_ = 0;
+  State state_;
 };
 
 /// Whether the data starts with an x86 program, or is dense with its call instructions.
