@@ -1,6 +1,24 @@
 #include "arguments/command.hpp"
 
+#include <algorithm>
+
 namespace refrain::cli {
+
+const CommandEntry* find_command(std::string_view name) {
+  const auto found = std::ranges::find(commands(), name, &CommandEntry::name);
+  return found == commands().end() ? nullptr : &*found;
+}
+
+std::vector<std::string> words_after(const std::string& prefix) {
+  std::vector<std::string> words;
+  for (const CommandEntry& entry : commands()) {
+    if (!entry.name.starts_with(prefix)) continue;
+    const std::string_view word =
+        entry.name.substr(prefix.size(), entry.name.find(' ', prefix.size()) - prefix.size());
+    if (words.empty() || words.back() != word) words.emplace_back(word);
+  }
+  return words;
+}
 
 Usage full_usage(Command& command, Settings& settings) {
   Usage usage = command.usage();

@@ -56,6 +56,10 @@ struct CommandEntry {
 
 /// In alphabetical order.
 std::span<const CommandEntry> commands();
+/// Null if there is none of this name.
+const CommandEntry* find_command(std::string_view name);
+/// The words that can follow `prefix`, which is empty or a group and a space, as in "index ".
+std::vector<std::string> words_after(const std::string& prefix);
 
 /// The command's usage, with the shared options added and bound to `settings`.
 Usage full_usage(Command& command, Settings& settings);

@@ -14,20 +14,6 @@ namespace {
 
 constexpr std::string_view default_command = "compress";
 
-const CommandEntry* find_command(std::string_view name) {
-  const auto found = std::ranges::find(commands(), name, &CommandEntry::name);
-  return found == commands().end() ? nullptr : &*found;
-}
-
-// The second words of the commands that start with `group`.
-std::vector<std::string> kinds_of(const std::string& group) {
-  std::vector<std::string> kinds;
-  for (const CommandEntry& entry : commands()) {
-    if (entry.name.starts_with(group + " ")) kinds.emplace_back(entry.name.substr(group.size() + 1));
-  }
-  return kinds;
-}
-
 // Whether one letter was added, lost, changed or swapped with the next.
 bool is_one_typo_from(std::string_view a, std::string_view b) {
   const auto [a_rest, b_rest] = std::ranges::mismatch(a, b);
@@ -44,8 +30,7 @@ void refuse_mistaken_command(const std::string& word) {
   if (access(word.c_str(), F_OK) == 0) return;
   const std::string problem = "there is no file or command " + quote(word) + "; did you mean ";
   if (word == "help" || word == "version") throw_usage(problem + quote("--" + word) + "?");
-  for (const CommandEntry& entry : commands()) {
-    const std::string_view name = entry.name.substr(0, entry.name.find(' '));
+  for (const std::string& name : words_after("")) {
     if (word == name) throw_usage("the command " + quote(word) + " must be the first word");
     if (is_one_typo_from(word, name)) throw_usage(problem + quote(name) + "?");
   }
@@ -87,7 +72,7 @@ int run_command(const std::string& name, const std::vector<std::string>& words) 
 }
 
 int run_group(std::string& name, const std::vector<std::string>& words) {
-  const std::vector<std::string> kinds = kinds_of(name);
+  const std::vector<std::string> kinds = words_after(name + " ");
   if (words.empty()) throw_usage("expected one of " + join(kinds, ", "));
   if (words[0] == "-h" || words[0] == "--help") {
     print("Usage: refrain " + name + " KIND ...    see 'refrain " + name + " KIND --help'\n\nKinds:\n" +
@@ -106,7 +91,7 @@ int run_group(std::string& name, const std::vector<std::string>& words) {
 int dispatch(std::vector<std::string> words) {
   std::string name;
   try {
-    const bool group = !words.empty() && !kinds_of(words[0]).empty();
+    const bool group = !words.empty() && !words_after(words[0] + " ").empty();
     if (group || (!words.empty() && find_command(words[0]) != nullptr)) {
       name = words[0];
       words.erase(words.begin());

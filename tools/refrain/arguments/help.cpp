@@ -28,16 +28,11 @@ std::string command_help(std::string_view name, const Usage& usage) {
 
 std::string command_list(const std::string& prefix) {
   std::vector<Definition> lines;
-  for (const CommandEntry& entry : commands()) {
-    if (!entry.name.starts_with(prefix)) continue;
-    const std::vector<std::string> words = split(entry.name.substr(prefix.size()), ' ');
-    if (words.size() == 1) {
-      lines.push_back({words[0], entry.make()->usage().summary});
-    } else if (const std::string group = words[0] + " KIND"; lines.empty() || lines.back().term != group) {
-      lines.push_back({group, "One of: " + words[1]});
-    } else {
-      lines.back().meaning += ", " + words[1];
-    }
+  for (const std::string& word : words_after(prefix)) {
+    const CommandEntry* const entry = find_command(prefix + word);
+    lines.push_back(entry != nullptr
+                        ? Definition{word, entry->make()->usage().summary}
+                        : Definition{word + " KIND", "One of: " + join(words_after(word + " "), ", ")});
   }
   return definition_list(lines);
 }

@@ -18,18 +18,18 @@ namespace {
 // Each check has a process of its own, so that one which crashes or hangs fails like any other.
 // Forking is safe because this process never starts a thread.
 std::string isolated_failure_of(const conformance::Check& check, unsigned seconds) {
-  const ChildOutcome child = run_in_child([&](Sink& report) {
+  const ChildOutcome child = run_in_child([&] {
     const rlimit no_core{};
     setrlimit(RLIMIT_CORE, &no_core);
     std::signal(SIGALRM, SIG_DFL);
     alarm(seconds);
     // The newline shows that the check came to its end, and that the module did not call exit().
-    report.write(bytes_of(conformance::failure_of(check) + "\n"));
-    return exit_success;
+    return conformance::failure_of(check) + "\n";
   });
   if (child.signal == SIGALRM) return "it did not end within " + std::to_string(seconds) + " s";
   if (child.signal != 0) return std::string("it crashed: ") + strsignal(child.signal);
-  if (child.report.empty()) return "it ended the process with status " + std::to_string(child.status);
+  if (child.report.empty() || child.status != exit_success)
+    return "it ended the process with status " + std::to_string(child.status);
   return child.report.substr(0, child.report.size() - 1);
 }
 

@@ -66,13 +66,6 @@ class Axis {
   double high_ = 0;
 };
 
-std::string tick_text(double value) {
-  std::string text = decimal(value, 6);
-  text.erase(text.find_last_not_of('0') + 1);
-  if (text.ends_with('.')) text.pop_back();
-  return text;
-}
-
 Markup grid_line(double x1, double y1, double x2, double y2) {
   return element("line", {{"class", "grid"}, {"x1", x1}, {"y1", y1}, {"x2", x2}, {"y2", y2}});
 }
@@ -85,8 +78,8 @@ Markup axes(const Axis& speeds, const Axis& sizes, const std::string& pass_name)
   Markup drawn;
   for (const double speed : speeds.ticks()) {
     const double x = speeds.place(speed);
-    drawn +=
-        grid_line(x, frame_top, x, frame_bottom) + plot_text("tick", x, frame_bottom + 14, tick_text(speed));
+    drawn += grid_line(x, frame_top, x, frame_bottom) +
+             plot_text("tick", x, frame_bottom + 14, short_decimal(speed));
   }
   const std::vector<double> size_ticks = sizes.ticks();
   const auto [unit, unit_name] = size_ticks.back() >= 1e6   ? std::pair(1e6, "MB")
@@ -95,7 +88,7 @@ Markup axes(const Axis& speeds, const Axis& sizes, const std::string& pass_name)
   for (const double size : size_ticks) {
     const double y = sizes.place(size);
     drawn += grid_line(frame_left, y, frame_right, y) +
-             plot_text("tick left", frame_left - 7, y, tick_text(size / unit));
+             plot_text("tick left", frame_left - 7, y, short_decimal(size / unit));
   }
   return drawn +
          element("rect", {{"class", "frame"},

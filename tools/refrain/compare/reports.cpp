@@ -14,9 +14,7 @@ namespace {
 std::string table_line(const std::array<std::string, 6>& figures, const std::string& spec) {
   constexpr std::array<size_t, 6> widths{12, 8, 10, 11, 11, 11};
   std::string line;
-  for (size_t i = 0; i < figures.size(); ++i) {
-    line += std::string(1 + saturating_subtract(widths[i], figures[i].size()), ' ') + figures[i];
-  }
+  for (size_t i = 0; i < figures.size(); ++i) line += " " + right_aligned(figures[i], widths[i]);
   return line + "  " + spec + "\n";
 }
 

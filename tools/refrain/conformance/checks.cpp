@@ -3,6 +3,7 @@
 #include <iterator>
 
 #include "conformance/suites.hpp"
+#include "pipeline/instantiate.hpp"
 #include "pipeline/registry.hpp"
 
 namespace refrain::conformance {
@@ -30,14 +31,12 @@ std::vector<std::string> hosted(const std::string& form, Kind kind) {
   return specs;
 }
 
-std::vector<Check> direct_checks(const std::string& form, Kind kind, Effort effort) {
-  switch (kind) {
-    case Kind::coder: return coder_checks(form, effort);
-    case Kind::factorizer: return factorizer_checks(form, effort);
-    case Kind::trie: return trie_checks(form, effort);
-    case Kind::compressor: break;
+template <typename Interface>
+void add_direct_checks(const Suite<Interface>& suite, const std::string& form, Kind kind, Effort effort,
+                       std::vector<Check>& checks) {
+  for (const auto& named : suite) {
+    checks.push_back({form, named.first, [=] { named.second(*make_module<Interface>(form, kind), effort); }});
   }
-  return {};
 }
 
 }  // namespace
@@ -54,13 +53,17 @@ std::vector<std::string> pipelines_with(const Module& module) {
 std::vector<Check> checks_for(const Module& module, Effort effort) {
   std::vector<Check> checks;
   for (const std::string& form : forms_of(module)) {
-    std::ranges::move(direct_checks(form, module.kind, effort), std::back_inserter(checks));
+    if (module.kind == Kind::coder) add_direct_checks(coder_suite(), form, module.kind, effort, checks);
+    if (module.kind == Kind::factorizer)
+      add_direct_checks(factorizer_suite(), form, module.kind, effort, checks);
+    if (module.kind == Kind::trie) add_direct_checks(trie_suite(), form, module.kind, effort, checks);
   }
+  Suite<std::string> suite = pipeline_suite();
+  // A round trip is enough here, since the module and the compressor each have their own checks.
+  if (module.kind != Kind::compressor && effort == Effort::quick) suite.resize(1);
   for (const std::string& spec : pipelines_with(module)) {
-    std::vector<Check> more = pipeline_checks(spec, effort);
-    // A round trip is enough here, since the module and the compressor each have their own checks.
-    if (module.kind != Kind::compressor && effort == Effort::quick) more.resize(1);
-    std::ranges::move(more, std::back_inserter(checks));
+    for (const auto& named : suite)
+      checks.push_back({spec, named.first, [=] { named.second(spec, effort); }});
   }
   if (can_measure_memory) {
     for (const std::string& form : forms_of(module))

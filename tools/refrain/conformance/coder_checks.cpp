@@ -2,7 +2,6 @@
 #include <random>
 
 #include "conformance/suites.hpp"
-#include "pipeline/instantiate.hpp"
 #include "support/coded_batches.hpp"
 
 namespace refrain::conformance {
@@ -75,13 +74,11 @@ void check_damaged_values(const Coder& coder, Effort effort) {
 
 }  // namespace
 
-std::vector<Check> coder_checks(const std::string& spec, Effort effort) {
-  const auto check = [&](std::string_view name, void (*run)(const Coder&, Effort)) {
-    return Check{
-        .spec = spec, .name = name, .run = [=] { run(*make_module<Coder>(spec, Kind::coder), effort); }};
-  };
-  return {check("edge inputs", check_edge_values), check("chunking", check_coder_chunking),
-          check("determinism", check_coder_determinism), check("damaged input", check_damaged_values)};
+Suite<Coder> coder_suite() {
+  return {{"edge inputs", check_edge_values},
+          {"chunking", check_coder_chunking},
+          {"determinism", check_coder_determinism},
+          {"damaged input", check_damaged_values}};
 }
 
 }  // namespace refrain::conformance

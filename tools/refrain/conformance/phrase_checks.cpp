@@ -1,7 +1,6 @@
 #include <future>
 
 #include "conformance/suites.hpp"
-#include "pipeline/instantiate.hpp"
 #include "runtime/parallel.hpp"
 #include "support/lz77_phrases.hpp"
 #include "support/lz78_phrases.hpp"
@@ -131,22 +130,14 @@ void check_trie_determinism(const Trie& trie, Effort effort) {
 
 }  // namespace
 
-std::vector<Check> factorizer_checks(const std::string& spec, Effort effort) {
-  const auto check = [&](std::string_view name, void (*run)(const Factorizer&, Effort)) {
-    return Check{.spec = spec, .name = name, .run = [=] {
-                   run(*make_module<Factorizer>(spec, Kind::factorizer), effort);
-                 }};
-  };
-  return {check("phrases", check_lz77_phrases), check("determinism", check_lz77_determinism)};
+Suite<Factorizer> factorizer_suite() {
+  return {{"phrases", check_lz77_phrases}, {"determinism", check_lz77_determinism}};
 }
 
-std::vector<Check> trie_checks(const std::string& spec, Effort effort) {
-  const auto check = [&](std::string_view name, void (*run)(const Trie&, Effort)) {
-    return Check{
-        .spec = spec, .name = name, .run = [=] { run(*make_module<Trie>(spec, Kind::trie), effort); }};
-  };
-  return {check("phrases", check_trie_phrases), check("chunking", check_trie_chunking),
-          check("determinism", check_trie_determinism)};
+Suite<Trie> trie_suite() {
+  return {{"phrases", check_trie_phrases},
+          {"chunking", check_trie_chunking},
+          {"determinism", check_trie_determinism}};
 }
 
 }  // namespace refrain::conformance

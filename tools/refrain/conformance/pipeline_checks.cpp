@@ -135,13 +135,10 @@ void check_damaged_input(const std::string& spec, Effort effort) {
 
 }  // namespace
 
-std::vector<Check> pipeline_checks(const std::string& spec, Effort effort) {
-  const auto check = [&](std::string_view name, void (*run)(const std::string&, Effort)) {
-    return Check{.spec = spec, .name = name, .run = [=] { run(spec, effort); }};
-  };
-  return {check("edge inputs", check_edge_inputs), check("chunking", check_chunking),
-          check("determinism", check_determinism), check("threads", check_threads),
-          check("ranges", check_ranges),           check("damaged input", check_damaged_input)};
+Suite<std::string> pipeline_suite() {
+  return {{"edge inputs", check_edge_inputs}, {"chunking", check_chunking},
+          {"determinism", check_determinism}, {"threads", check_threads},
+          {"ranges", check_ranges},           {"damaged input", check_damaged_input}};
 }
 
 }  // namespace refrain::conformance

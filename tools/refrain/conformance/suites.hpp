@@ -4,6 +4,8 @@
 #include <stdexcept>
 
 #include "conformance/checks.hpp"
+#include "refrain/coder.hpp"
+#include "refrain/factorizer.hpp"
 #include "support/harness.hpp"
 
 namespace refrain::conformance {
@@ -11,10 +13,14 @@ namespace refrain::conformance {
 using test::NamedText;
 using test::Text;
 
-std::vector<Check> pipeline_checks(const std::string& spec, Effort effort);
-std::vector<Check> coder_checks(const std::string& spec, Effort effort);
-std::vector<Check> factorizer_checks(const std::string& spec, Effort effort);
-std::vector<Check> trie_checks(const std::string& spec, Effort effort);
+/// Named checks on a module of one interface, or on the spec of a pipeline.
+template <typename Subject>
+using Suite = std::vector<std::pair<std::string_view, void (*)(const Subject&, Effort)>>;
+
+Suite<std::string> pipeline_suite();
+Suite<Coder> coder_suite();
+Suite<Factorizer> factorizer_suite();
+Suite<Trie> trie_suite();
 Check memory_check(const std::string& spec, Kind kind, Effort effort);
 
 inline void expect(bool holds, const std::string& otherwise) {

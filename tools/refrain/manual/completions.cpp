@@ -6,41 +6,36 @@
 namespace refrain::manual {
 namespace {
 
-struct Subcommand {
-  std::string word;
-  std::string summary;
-};
-
 // What can follow a command, a group such as `index`, or with an empty name the program alone.
 struct Position {
   std::string name;
   std::vector<cli::Option> options{};
-  std::vector<Subcommand> next{};
+  std::vector<cli::Definition> next{};
   bool takes_module = false;
 };
+
+std::vector<cli::Definition> subcommands(const std::string& prefix) {
+  std::vector<cli::Definition> next;
+  for (const std::string& word : cli::words_after(prefix)) {
+    const cli::CommandEntry* const entry = cli::find_command(prefix + word);
+    next.push_back({word, entry != nullptr ? entry->make()->usage().summary : "A group of commands"});
+  }
+  return next;
+}
 
 // Longer names come before their prefixes, so the first that matches is the one.
 std::vector<Position> positions_of(const Manual& manual) {
   std::vector<Position> positions;
-  std::vector<Position> groups;
-  Position top{.name = "", .options = manual.default_usage.options};
   for (const auto& [name, usage] : manual.commands) {
     const std::string& operands = usage.operands.synopsis;
     positions.push_back(
         {.name = name, .options = usage.options, .takes_module = operands == "NAME" || operands == "[NAME]"});
-    const std::vector<std::string> words = cli::split(name, ' ');
-    if (words.size() == 1) {
-      top.next.push_back({name, usage.summary});
-      continue;
-    }
-    if (groups.empty() || groups.back().name != words[0]) {
-      groups.push_back({.name = words[0]});
-      top.next.push_back({words[0], "A group of commands"});
-    }
-    groups.back().next.push_back({words[1], usage.summary});
   }
-  positions.insert(positions.end(), groups.begin(), groups.end());
-  positions.push_back(top);
+  for (const std::string& word : cli::words_after("")) {
+    if (cli::find_command(word) == nullptr)
+      positions.push_back({.name = word, .next = subcommands(word + " ")});
+  }
+  positions.push_back({.name = "", .options = manual.default_usage.options, .next = subcommands("")});
   return positions;
 }
 
@@ -58,11 +53,7 @@ bool takes_path(const cli::Option& option) {
 }
 
 // For bash and zsh.
-std::string shell_word(std::string_view text) {
-  std::string word = "'";
-  for (const char c : text) word += c == '\'' ? std::string("'\\''") : std::string(1, c);
-  return word + "'";
-}
+std::string shell_word(std::string_view text) { return "'" + escaped(text, "'", "'\\'") + "'"; }
 
 std::string case_label(const Position& position) {
   return "    " + (position.name.empty() ? "" : shell_word(position.name + " ")) + "*)\n";
@@ -113,7 +104,7 @@ std::string bash_cases(const Manual& manual) {
     if (position.takes_module) cases += "      words=" + shell_word(cli::join(module_names(), " ")) + "\n";
     if (!position.next.empty()) {
       cases += "      [[ $typed == " + shell_word(position.name + " ") + " ]] && words='";
-      for (const Subcommand& next : position.next) cases += next.word + " ";
+      for (const cli::Definition& next : position.next) cases += next.term + " ";
       cases += "'\n";
     }
     cases += "      case $previous in\n" + values + "      esac ;;\n";
@@ -128,7 +119,8 @@ std::string zsh_cases(const Manual& manual) {
     cases += "\n      specs=(\n";
     for (const cli::Option& option : position.options) cases += zsh_option(option);
     cases += "      )\n      next=(";
-    for (const Subcommand& next : position.next) cases += " " + shell_word(next.word + ":" + next.summary);
+    for (const cli::Definition& next : position.next)
+      cases += " " + shell_word(next.term + ":" + next.meaning);
     cases += " )\n";
     if (position.takes_module) {
       cases += "      operand=" + shell_word("(" + cli::join(module_names(), " ") + ")") + "\n";
@@ -149,9 +141,9 @@ std::string fish_rules(const Manual& manual) {
     const std::string within = "complete -c refrain -n '__refrain_within " + position.name + "'";
     for (const cli::Option& option : position.options) rules += within + fish_option(option) + "\n";
     if (position.takes_module) rules += within + " -f -a " + fish_word(cli::join(module_names(), " ")) + "\n";
-    for (const Subcommand& next : position.next) {
-      rules += "complete -c refrain -n '__refrain_after " + position.name + "' -a " + next.word + " -d " +
-               fish_word(next.summary) + "\n";
+    for (const cli::Definition& next : position.next) {
+      rules += "complete -c refrain -n '__refrain_after " + position.name + "' -a " + next.term + " -d " +
+               fish_word(next.meaning) + "\n";
     }
   }
   return rules;

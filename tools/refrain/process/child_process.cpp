@@ -23,24 +23,30 @@ void drop_signal_handlers() {
   }
 }
 
-[[noreturn]] void run_as_child(const std::function<int(Sink&)>& work, pid_t parent,
+[[noreturn]] void run_as_child(const std::function<std::string()>& work, pid_t parent,
                                const File& report_file) noexcept {
   drop_signal_handlers();
   prctl(PR_SET_PDEATHSIG, SIGTERM);
   if (getppid() != parent) _exit(exit_failure);
+  int status = exit_failure;
   try {
-    Buffer report;
-    const int status = work(report);
-    report_file.write(report.bytes());
-    _exit(status);
+    std::string report;
+    try {
+      report = work();
+      status = exit_success;
+    } catch (const std::exception& error) {
+      report = failure_text(error);
+    }
+    report_file.write(bytes_of(report));
   } catch (...) {
-    _exit(exit_failure);
+    status = exit_failure;
   }
+  _exit(status);
 }
 
 }  // namespace
 
-ChildOutcome run_in_child(const std::function<int(Sink&)>& work) {
+ChildOutcome run_in_child(const std::function<std::string()>& work) {
   const File report_file = File::temporary();
   // An inherited SIG_IGN would discard the child's status.
   std::signal(SIGCHLD, SIG_DFL);

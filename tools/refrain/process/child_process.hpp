@@ -4,8 +4,6 @@
 #include <functional>
 #include <string>
 
-#include "refrain/io.hpp"
-
 namespace refrain::cli {
 
 struct ChildOutcome {
@@ -19,7 +17,8 @@ struct ChildOutcome {
 };
 
 /// Runs `work` in a child process, so that a crash ends only the child. The child never outlives its parent.
-/// `work` writes its report and returns the exit status. The caller must have only one thread.
-ChildOutcome run_in_child(const std::function<int(Sink& report)>& work);
+/// The report is what `work` returns, or with exit_failure the message of what it throws. The caller must
+/// have only one thread.
+ChildOutcome run_in_child(const std::function<std::string()>& work);
 
 }  // namespace refrain::cli

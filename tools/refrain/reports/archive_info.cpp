@@ -51,9 +51,8 @@ std::string member_text(const MemberDescription& described) {
   if (member.reference) {
     text += "  reference  " + size_line(member.reference->size) + ", XXH128 " + member.reference->hash + "\n";
   }
-  if (const long thousandths = std::lround(described.recovery * 1000); thousandths > 0) {
-    text += "  recovery   " + std::to_string(thousandths / 10) +
-            (thousandths % 10 != 0 ? "." + std::to_string(thousandths % 10) : "") + "%\n";
+  if (const double thousandths = std::round(described.recovery * 1000); thousandths > 0) {
+    text += "  recovery   " + short_decimal(thousandths / 10) + "%\n";
   }
   return text;
 }

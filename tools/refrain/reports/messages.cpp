@@ -61,10 +61,13 @@ bool is_broken_pipe(const std::exception& error) {
   return system != nullptr && system->number() == EPIPE;
 }
 
+std::string failure_text(const std::exception& error) {
+  return dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? "out of memory" : error.what();
+}
+
 int report_failure(const std::string& subject, const std::exception& error) {
   if (is_broken_pipe(error)) return exit_failure;
-  const bool out_of_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
-  std::vector<std::string> lines = split(out_of_memory ? "out of memory" : error.what(), '\n');
+  std::vector<std::string> lines = split(failure_text(error), '\n');
   for (std::string& line : lines) line = printable(line);
   write_message("refrain: " + (subject.empty() ? "" : subject + ": ") + join(lines, "\n") + "\n");
   const auto* const known = dynamic_cast<const Error*>(&error);

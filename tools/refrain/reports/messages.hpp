@@ -33,6 +33,7 @@ void log_verbose(const std::string& text);
 
 /// Whether the reader of a pipe has gone, which ends the command without a message.
 bool is_broken_pipe(const std::exception& error);
+std::string failure_text(const std::exception& error);
 /// Prints "refrain: SUBJECT: cause", and returns the exit status that the error calls for.
 int report_failure(const std::string& subject, const std::exception& error);
 

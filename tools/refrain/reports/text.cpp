@@ -91,6 +91,13 @@ std::string decimal(double value, int decimals) {
           std::to_chars(digits.begin(), digits.end(), value, std::chars_format::fixed, decimals).ptr};
 }
 
+std::string short_decimal(double value) {
+  std::string text = decimal(value, 6);
+  text.erase(text.find_last_not_of('0') + 1);
+  if (text.ends_with('.')) text.pop_back();
+  return text;
+}
+
 std::string ratio_text(uint64_t content, uint64_t archive) {
   return decimal(static_cast<double>(content) / static_cast<double>(std::max<uint64_t>(archive, 1)), 2);
 }

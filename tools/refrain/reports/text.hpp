@@ -21,6 +21,8 @@ std::string join(const std::vector<std::string>& parts, std::string_view separat
 
 std::string right_aligned(const std::string& text, size_t width);
 std::string decimal(double value, int decimals);
+/// With up to six decimals, and no zeros at their end.
+std::string short_decimal(double value);
 /// Content over archive, such as "3.52".
 std::string ratio_text(uint64_t content, uint64_t archive);
 
