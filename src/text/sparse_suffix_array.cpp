@@ -2,8 +2,8 @@
 
 #include "io/golden_ratio.hpp"
 #include "simd/compare.hpp"
-#include "text/induced_sorting.hpp"
 #include "text/keyed_sort.hpp"
+#include "text/suffix_array.hpp"
 
 namespace refrain {
 namespace {

@@ -58,6 +58,11 @@ LargeArray<Index> suffix_array(Bytes text, const Context& context = {},
   return suffixes;
 }
 
+/// `symbols` are below `alphabet` and fewer than 2^32 - 1; `order` has their size. A suffix comes
+/// before those that it is a prefix of. Besides, it takes the larger of 8 bytes for each letter of the
+/// alphabet and 2 for each symbol; from 2^31 symbols on, twice that and 16 more for each symbol.
+void sort_integer_suffixes(std::span<const uint32_t> symbols, uint32_t alphabet, std::span<uint32_t> order);
+
 /// Where find_last_column() puts the Burrows-Wheeler transform. Ranks are those of the suffix array, without
 /// a sentinel.
 struct LastColumn {

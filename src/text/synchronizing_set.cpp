@@ -1,6 +1,7 @@
 #include "text/synchronizing_set.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
 #include "runtime/parallel.hpp"
@@ -46,14 +47,10 @@ SynchronizingSet::SynchronizingSet(Bytes text, Sampling sampling, const Context&
       filled += scanners[i].positions().size();
     }
   }
-  index_blocks();
-}
 
-void SynchronizingSet::index_blocks() {
   block_successors_.resize((text_size_ >> block_bits_) + 2);
   for (const uint64_t position : positions_) ++block_successors_[(position >> block_bits_) + 1];
-  uint32_t before = 0;
-  for (uint32_t& entry : block_successors_) entry = before += entry;
+  std::partial_sum(block_successors_.begin(), block_successors_.end(), block_successors_.begin());
 }
 
 size_t SynchronizingSet::successor(uint64_t position) const {

@@ -50,8 +50,6 @@ class SynchronizingSet {
   LargeArray<uint32_t> take_fingerprints() { return std::move(fingerprints_); }
 
  private:
-  void index_blocks();
-
   uint64_t text_size_;
   uint64_t tau_;
   unsigned block_bits_;

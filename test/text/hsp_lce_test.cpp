@@ -58,20 +58,20 @@ TEST_CASE("trees are built, merged and kept in the text", "[hsp]") {
   const Text text = document + document + document;
   Text scrambled = text;
   {
-    hsp::DynamicLce lce(scrambled, {.leaf_height = 7, .least_interval = 10'000, .piece_size = 30'000}, {});
+    // With no memory to spare, a node outside the text would be refused.
+    hsp::DynamicLce lce(scrambled, {.leaf_height = 7, .least_interval = 10'000, .piece_size = 30'000},
+                        {.memory = 0});
     lce.cover(0, size, 19'999);
-    CHECK(lce.statistics().intervals == 0);
+    CHECK(lce.interval_count() == 0);
     lce.cover(0, size, 30'000);
     lce.cover(size + 55'000, 55'000, 20'000);
-    CHECK((lce.statistics().trees == 2 && lce.statistics().intervals == 4 && lce.statistics().merges == 0));
+    CHECK(lce.interval_count() == 4);
     // A third copy needs no tree of its own.
+    const Text with_two_trees = scrambled;
     lce.cover(size, 2 * size, 30'000);
-    CHECK((lce.statistics().trees == 2 && lce.statistics().intervals == 5));
+    CHECK((scrambled == with_two_trees && lce.interval_count() == 5));
     lce.cover(0, size, 2 * size);
-    const auto statistics = lce.statistics();
-    CHECK((statistics.intervals == 1 && statistics.merges >= 4));
-    CHECK(
-        (statistics.bytes_in_text >= statistics.nodes * sizeof(hsp::Node) && statistics.bytes_outside == 0));
+    CHECK(lce.interval_count() == 1);
     CHECK((scrambled != text));
     CHECK(lce.compare(7, (2 * size) + 7).length == size - 7);
   }

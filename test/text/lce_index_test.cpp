@@ -9,7 +9,7 @@
 #include "support/harness.hpp"
 #include "support/run_texts.hpp"
 #include "support/simd_levels.hpp"
-#include "text/induced_sorting.hpp"
+#include "text/suffix_array.hpp"
 
 namespace refrain::test {
 namespace {

@@ -119,12 +119,14 @@ TEMPLATE_TEST_CASE("rank agrees with the plain BWT", "[rlbwt]", uint32_t, uint64
     Numbers positions = brute_force_indexes(plain).sa;
     positions.insert(positions.begin(), plain.size());
     const auto runs = sampled_runs<TestType>(plain);
-    const RunLengthBwt<TestType> bwt(runs.span());
+    const RunLengthBwt<TestType> bwt(runs.size(),
+                                     [&](size_t i) { return std::pair(runs[i].end_row, runs[i].symbol); });
     REQUIRE(bwt.rows() == positions.size());
     std::map<BwtSymbol, uint64_t> seen{{0, 0}, {1, 0}, {255, 0}};
     size_t faults = 0;
     for (size_t row = 0; row <= positions.size(); ++row) {
-      for (const auto& [symbol, count] : seen) faults += bwt.rank(symbol, row) != count;
+      for (const auto& [symbol, count] : seen)
+        faults += bwt.prepend(symbol, row) - bwt.prepend(symbol, 0) != count;
       if (row == positions.size()) break;
       ++seen[symbol_before(plain, positions[row])];
     }
@@ -143,7 +145,7 @@ TEMPLATE_TEST_CASE("any range of the run-length suffix array is that of the plai
     const Indexes expected = brute_force_indexes(plain);
     const auto runs = sampled_runs<TestType>(plain);
     const auto intervals = phi_intervals<TestType>(plain, runs.span(), {});
-    const RunLengthSuffixArray<TestType> array(runs.span(), intervals.span(), {0, plain.size() + 1}, {});
+    const RunLengthSuffixArray<TestType> array(runs.span(), intervals.span(), {});
     size_t faults = 0;
     for (int query = 0; query < 30; ++query) {
       const size_t rank = query == 0 ? 0 : random() % plain.size();

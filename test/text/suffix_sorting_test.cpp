@@ -4,6 +4,7 @@
 
 #include "support/brute_indexes.hpp"
 #include "text/induced_sorting.hpp"
+#include "text/suffix_array.hpp"
 
 namespace refrain::test {
 namespace {
@@ -57,7 +58,7 @@ TEMPLATE_TEST_CASE("induced sorting agrees with libdivsufsort", "[suffix_array]"
     INFO(round);
     const std::vector<uint8_t> text = text_for_sorting(random, 1 + (random() % (size_t{64} << (round % 11))));
     std::vector<TestType> suffixes(text.size(), 77);
-    REQUIRE(try_induced_sorting(text, suffixes, {}));
+    REQUIRE(induced::try_sorting(text, std::span(suffixes), {}));
     CHECK(std::ranges::equal(suffixes, suffix_array<TestType>(text, {}, SuffixSorter::divsufsort)));
   }
 }
@@ -78,7 +79,7 @@ TEST_CASE("the last LMS substring is compared beyond its sorting key", "[suffix_
 TEST_CASE("a text whose buckets do not fit in the array is left to libdivsufsort", "[suffix_array]") {
   const std::vector<uint8_t> text = zigzag_noise(300'000);
   std::vector<uint32_t> suffixes(text.size());
-  REQUIRE_FALSE(try_induced_sorting(text, suffixes, {}));
+  REQUIRE_FALSE(induced::try_sorting(text, std::span(suffixes), {}));
   sort_suffixes(text, suffixes);
   CHECK(std::ranges::is_sorted(suffixes, [&](size_t a, size_t b) {
     return std::ranges::lexicographical_compare(Bytes(text).subspan(a), Bytes(text).subspan(b));

@@ -1,8 +1,8 @@
 #include <catch2/catch.hpp>
 #include <random>
 
+#include "text/packed_arrays.hpp"
 #include "text/sort_by_key.hpp"
-#include "text/suffix_tree/packed_arrays.hpp"
 
 namespace refrain::test {
 namespace {

@@ -1,6 +1,8 @@
 // The indexes from one pass over the suffixes in sorted order, which are never held all at once. PLCP and
-// LPF arrive out of order, and wait in their forms of 2 n bits.
-#include "analysis/indexes/methods.hpp"
+// LPF arrive out of order, and wait in their forms of 2 n bits, in which bit 2 position + value is set.
+#include "analysis/indexes/indexes.hpp"
+#include "text/memory.hpp"
+#include "text/packed_arrays.hpp"
 #include "text/suffix_tree/suffix_stream.hpp"
 
 namespace refrain {
@@ -9,40 +11,44 @@ namespace {
 // Each round scans the whole text, so more of them would take longer than the sorting.
 constexpr uint64_t most_sorting_rounds = 16;
 
+void stream_slope_bits(const PackedBits& bits, const BatchUse<Slope>& use) {
+  Batcher<Slope> slopes(use);
+  uint64_t position = 0;
+  bits.for_each_set([&](uint64_t bit) {
+    append_value(slopes, position, bit - (2 * position));
+    ++position;
+  });
+  slopes.flush();
+}
+
 // A stack of suffixes with increasing positions. A periodic stretch can push all of its suffixes. But those
 // are evenly spaced and their matches all end at the same position, so thousands of them share one entry.
 class SuffixStack {
  public:
-  explicit SuffixStack(const Context& context) : context_(context) {}
+  explicit SuffixStack(const Context& context) : entries_("LPF on the sorted parts of this text", context) {}
 
-  [[nodiscard]] bool has_later_than(uint64_t position) const {
-    return size_ > 0 && entries_[size_ - 1].position > position;
+  [[nodiscard]] bool has_from(uint64_t position) {
+    return !entries_.empty() && entries_.back().position >= position;
   }
-  [[nodiscard]] bool empty() const { return size_ == 0; }
 
   void push(SortedSuffix suffix) {
-    if (size_ > 0 && entries_[size_ - 1].absorb(suffix)) return;
-    if (size_ == entries_.size()) {
-      const size_t larger = size_ + (size_ / 4) + 1024;
-      require_memory(context_, larger * sizeof(Entry), "LPF on the sorted parts of this text");
-      entries_.resize(larger);
-    }
-    entries_[size_++] = {.position = suffix.position & position_mask,
-                         .step = 0,
-                         .reach = (suffix.position + suffix.shared) & position_mask,
-                         .earlier = 0};
+    if (!entries_.empty() && entries_.back().absorb(suffix)) return;
+    entries_.push_back({.position = suffix.position & position_mask,
+                        .step = 0,
+                        .reach = (suffix.position + suffix.shared) & position_mask,
+                        .earlier = 0});
   }
 
   SortedSuffix pop() {
-    Entry& top = entries_[size_ - 1];
-    const uint64_t position = top.position;
+    Entry& top = entries_.back();
+    const SortedSuffix suffix{.position = top.position, .shared = uint64_t{top.reach} - top.position};
     if (top.earlier == 0) {
-      --size_;
+      entries_.pop_back();
     } else {
       --top.earlier;
-      top.position = (position - top.step) & position_mask;
+      top.position = (suffix.position - top.step) & position_mask;
     }
-    return {.position = position, .shared = top.reach - position};
+    return suffix;
   }
 
  private:
@@ -68,41 +74,13 @@ class SuffixStack {
     }
   };
 
-  Context context_;
-  LargeArray<Entry> entries_;
-  size_t size_ = 0;
+  GrowingArray<Entry> entries_;
 };
 
-// LPF from the suffix array and LCP in rank order. A suffix waits until one
-// that starts earlier follows it.
-class WaitingSuffixes {
- public:
-  WaitingSuffixes(uint64_t text_size, const Context& context) : lengths_(text_size), waiting_(context) {}
-
-  void add(SortedSuffix suffix) {
-    while (waiting_.has_later_than(suffix.position)) {
-      const SortedSuffix top = waiting_.pop();
-      lengths_.set(top.position, std::max(top.shared, suffix.shared));
-      suffix.shared = std::min(top.shared, suffix.shared);
-    }
-    waiting_.push(suffix);
-  }
-
-  void finish(const BatchUse<Slope>& use) {
-    while (!waiting_.empty()) {
-      const SortedSuffix suffix = waiting_.pop();
-      lengths_.set(suffix.position, suffix.shared);
-    }
-    lengths_.stream(use);
-  }
-
- private:
-  SlopeBits lengths_;
-  SuffixStack waiting_;
-};
-
+// 2 n bits for each of PLCP and LPF, rounded up to a huge page.
 uint64_t blockwise_bit_memory(uint64_t text_size, const IndexRequest& request) {
-  return ((request.plcp ? 1U : 0U) + (request.lpf ? 1U : 0U)) * SlopeBits::memory(text_size);
+  return ((request.plcp ? 1U : 0U) + (request.lpf ? 1U : 0U)) *
+         ((text_size / 4) + std::min(text_size, Pages::huge_size));
 }
 
 }  // namespace
@@ -122,8 +100,18 @@ void index_blockwise(Bytes text, const IndexRequest& request, const Context& con
   const uint64_t held = suffix_stream_memory(size, round_size) + blockwise_bit_memory(size, request);
 
   Batcher<BwtRun> runs(request.runs);
-  SlopeBits plcp(request.plcp ? size : 0);
-  WaitingSuffixes lpf(request.lpf ? size : 0, context.with_memory(saturating_subtract(context.memory, held)));
+  PackedBits plcp(request.plcp ? 2 * size : 0);
+  PackedBits lpf(request.lpf ? 2 * size : 0);
+  // A suffix waits for its LPF value until one that starts earlier follows it.
+  SuffixStack waiting(without(context, held));
+  const auto settle_from = [&](SortedSuffix next) {
+    while (waiting.has_from(next.position)) {
+      const SortedSuffix top = waiting.pop();
+      lpf.set((2 * top.position) + std::max(top.shared, next.shared));
+      next.shared = std::min(top.shared, next.shared);
+    }
+    return next;
+  };
   stream_sorted_suffixes(text, round_size, context, [&](std::span<const SortedSuffix> suffixes) {
     if (request.runs) {
       for (const SortedSuffix& suffix : suffixes) append_rows(runs, BwtRun::of_row(text, suffix.position));
@@ -131,13 +119,14 @@ void index_blockwise(Bytes text, const IndexRequest& request, const Context& con
     if (!suffixes.empty() && suffixes.front().position == size) suffixes = suffixes.subspan(1);
     if (request.suffixes) request.suffixes(suffixes);
     for (const SortedSuffix& suffix : suffixes) {
-      if (request.plcp) plcp.set(suffix.position, suffix.shared);
-      if (request.lpf) lpf.add(suffix);
+      if (request.plcp) plcp.set((2 * suffix.position) + suffix.shared);
+      if (request.lpf) waiting.push(settle_from(suffix));
     }
   });
   runs.flush();
-  if (request.plcp) plcp.stream(request.plcp);
-  if (request.lpf) lpf.finish(request.lpf);
+  settle_from({.position = 0, .shared = 0});
+  if (request.plcp) stream_slope_bits(plcp, request.plcp);
+  if (request.lpf) stream_slope_bits(lpf, request.lpf);
 }
 
 }  // namespace refrain

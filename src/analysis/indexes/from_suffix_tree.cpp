@@ -3,25 +3,21 @@
 //
 // A depth that the tree does not store is found by comparing the text with another suffix below the witness.
 // That starts at the value before, less one (lemma 3.20), so all comparisons together take O(n) time.
-#include "analysis/indexes/methods.hpp"
+#include "analysis/indexes/indexes.hpp"
+#include "runtime/resources.hpp"
 #include "text/common_extension.hpp"
 #include "text/suffix_tree/leaf_climber.hpp"
 #include "text/suffix_tree/succinct_suffix_tree.hpp"
 
 namespace refrain {
-namespace {
-
-// The default of the factorizer `sst`.
-constexpr double lpf_tree_epsilon = 0.25;
-
-}  // namespace
-
-uint64_t suffix_tree_index_memory(uint64_t text_size) {
-  return SuccinctSuffixTree::memory(text_size, lpf_tree_epsilon, false, text_size / 8);
-}
 
 void lpf_from_suffix_tree(Bytes text, const BatchUse<Slope>& use, const Context& context) {
-  const SuccinctSuffixTree tree(text, lpf_tree_epsilon, std::nullopt, context);
+  if (text.empty()) return;
+  // The default of the factorizer `sst`.
+  constexpr double epsilon = 0.25;
+  require_memory(context, SuccinctSuffixTree::memory(text.size(), epsilon, false, text.size() / 8),
+                 "the suffix tree", "use --method auto");
+  const SuccinctSuffixTree tree(text, epsilon, std::nullopt, context);
   const Phase phase(context, "previous factors");
   const TreeTopology& topology = tree.topology();
   Batcher<Slope> slopes(use);

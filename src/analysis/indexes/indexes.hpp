@@ -2,7 +2,7 @@
 // All methods give the same values.
 #pragma once
 
-#include "refrain/context.hpp"
+#include "refrain/text.hpp"
 #include "text/bwt_run.hpp"
 #include "text/slopes.hpp"
 #include "text/suffix_array.hpp"
@@ -20,21 +20,21 @@ struct IndexRequest {
   BatchUse<Slope> lpf{};
 };
 
-enum class IndexMethod {
-  /// rlbwt if the text is repetitive, and otherwise sa; failing that, the next that fits the memory.
-  automatic,
-  /// From the whole suffix array.
-  sa,
-  /// From the runs of the BWT.
-  rlbwt,
-  /// From the suffix array in pieces: slow, but small for any text.
-  blockwise,
-  /// From the succinct suffix tree. Only for a request of LPF alone, and never chosen automatically.
-  sst,
-};
-
 /// Returns the method that it took.
-IndexMethod build_indexes(Bytes text, const IndexRequest& request, IndexMethod method,
-                          const Context& context);
+SuffixMethod build_indexes(Bytes text, const IndexRequest& request, SuffixMethod method,
+                           const Context& context);
+/// The same with a given type of index, so that tests can try the wide one on small texts.
+template <TextIndex Index>
+SuffixMethod build_indexes(Bytes text, const IndexRequest& request, SuffixMethod method,
+                           const Context& context);
+
+/// What the methods `sa` and `blockwise` need.
+uint64_t suffix_array_index_memory(uint64_t text_size, const IndexRequest& request);
+uint64_t blockwise_index_memory(uint64_t text_size, const IndexRequest& request);
+/// The method `blockwise`, for a text that is not empty.
+void index_blockwise(Bytes text, const IndexRequest& request, const Context& context);
+
+/// The same values as IndexRequest::lpf, from the succinct suffix tree.
+void lpf_from_suffix_tree(Bytes text, const BatchUse<Slope>& use, const Context& context);
 
 }  // namespace refrain

@@ -1,16 +1,88 @@
 #include "analysis/measures/measures.hpp"
 
 #include <algorithm>
+#include <deque>
+#include <vector>
 
 #include "analysis/indexes/indexes.hpp"
+#include "io/bytes.hpp"
 #include "pipeline/instantiate.hpp"
 #include "refrain/factorizer.hpp"
+#include "refrain/measures.hpp"
 #include "runtime/parallel.hpp"
-#include "runtime/resources.hpp"
 #include "text/lyndon.hpp"
+#include "text/memory.hpp"
+#include "text/suffix_array.hpp"
 
 namespace refrain {
 namespace {
+
+// The longest substring that occurs at least K times, overlaps allowed: the largest minimum of K - 1
+// consecutive LCP values (Kempa, 9.2). The paper looks only near the ends of BWT runs, for constant K.
+// This reads all rows, in O(n) time and O(K) words for any K.
+class LongestRepeat {
+ public:
+  /// `times` is at least 2.
+  explicit LongestRepeat(uint64_t times) : times_(times) {}
+
+  // Two queues, and a vector that may be half empty, each of up to `times` entries.
+  static uint64_t memory(uint64_t times) { return 4 * times * (sizeof(Entry) + 1); }
+
+  /// The suffixes come in sorted order.
+  void add(std::span<const SortedSuffix> suffixes) {
+    for (const SortedSuffix& suffix : suffixes) {
+      if (suffix.shared == 0 || suffix.shared < best_.length) {
+        streak_.clear();
+        entered_ = 0;
+      }
+      if (streak_.size() + 1 < times_) {
+        streak_.push_back(suffix);
+        continue;
+      }
+      if (entered_ == 0) {
+        lengths_.clear();
+        positions_.clear();
+        for (const SortedSuffix& earlier : streak_) enter_window(earlier);
+      }
+      enter_window(suffix);
+      const Repeat found{.length = lengths_.front().value, .position = positions_.front().value};
+      if (found.length > best_.length || (found.length == best_.length && found.position < best_.position))
+        best_ = found;
+    }
+  }
+
+  [[nodiscard]] Repeat result() const { return best_; }
+
+ private:
+  struct Entry {
+    uint64_t row, value;
+  };
+  /// The values of a window that are below all later ones, so that the first is the least.
+  using Minima = std::deque<Entry>;
+
+  static void slide(Minima& minima, Entry entry, uint64_t width) {
+    while (!minima.empty() && minima.back().value >= entry.value) minima.pop_back();
+    minima.push_back(entry);
+    if (minima.front().row + width <= entry.row) minima.pop_front();
+  }
+
+  void enter_window(SortedSuffix suffix) {
+    slide(lengths_, {.row = entered_, .value = suffix.shared}, times_ - 1);
+    slide(positions_, {.row = entered_, .value = suffix.position}, times_);
+    ++entered_;
+  }
+
+  uint64_t times_;
+  Repeat best_;
+  /// A streak is a range of rows that all share at least as many bytes as the best repeat so far. This holds
+  /// the first rows of the current one. Most streaks end before they fill a window, and never touch the
+  /// queues.
+  std::vector<SortedSuffix> streak_;
+  /// How many rows of the streak have entered the window.
+  uint64_t entered_ = 0;
+
+  Minima lengths_, positions_;
+};
 
 class PhraseCounter final : public PhraseSink {
  public:
@@ -39,14 +111,13 @@ uint64_t count_trie_phrases(Bytes text, Scheme scheme, const Context& context) {
   const Phase phase(context, scheme == Scheme::lz78 ? "lz78" : "lzw");
   // A trie's size is known only at the end. So try the fast one first, and the small one if that fails.
   for (const std::string_view trie : {"rolling", "cht"}) {
-    try {
+    const auto count = if_it_fits([&] {
       PolledText source(text, context);
       PhraseCounter phrases;
       make_module<Trie>(trie, Kind::trie)->factorize(source, scheme, 0, phrases, context);
-      return phrases.count;
-    } catch (const Error& error) {
-      if (error.code() != ErrorCode::memory_limit) throw;
-    }
+      return std::optional(phrases.count);
+    });
+    if (count) return *count;
   }
   throw Error(ErrorCode::memory_limit,
               "the trie of this text does not fit; raise --memory, or leave out lz78 and lzw with --only");
@@ -103,8 +174,7 @@ void measure_by_sorting(Bytes text, const MeasureRequest& request, const Context
   }
 
   if (indexes.runs || indexes.lpf || indexes.plcp || indexes.suffixes) {
-    require_memory(context, reserved, "this analysis");
-    build_indexes(text, indexes, IndexMethod::automatic, context.with_memory(context.memory - reserved));
+    build_indexes(text, indexes, SuffixMethod::automatic, reserve_memory(context, reserved, "this analysis"));
   }
   result.delta = lcp.delta();
   result.max_lcp = lcp.max();

@@ -3,7 +3,6 @@
 
 #include "analysis/measures/entropy.hpp"
 #include "analysis/measures/lcp_summary.hpp"
-#include "analysis/measures/longest_repeat.hpp"
 #include "refrain/measures.hpp"
 
 namespace refrain {

@@ -4,7 +4,7 @@
 #include "analysis/regularities/square_table.hpp"
 #include "analysis/regularities/squares.hpp"
 #include "runtime/parallel_sort.hpp"
-#include "text/growing_array.hpp"
+#include "text/memory.hpp"
 #include "text/poll_intervals.hpp"
 
 namespace refrain {
@@ -19,8 +19,7 @@ class MastBuilder {
   MastBuilder(Bytes text, const Context& context) : text_(text), context_(context) {}
 
   void run(const std::function<void(const MastNode&)>& report) {
-    GrowingArray<Square> squares("the list of squares",
-                                 context_.with_memory(context_.memory - mast_memory(text_.size())));
+    GrowingArray<Square> squares("the list of squares", without(context_, mast_memory(text_.size())));
     find_squares(text_, context_, [&](Square square) { squares.push_back(square); });
     const uint64_t for_squares = squares.memory() + (squares.size() * sizeof(Inner));
     require_memory(context_, mast_memory(text_.size()) + for_squares, "this tree");
@@ -57,7 +56,7 @@ class MastBuilder {
       for (const auto [start, shared] : suffixes)
         leaves_[rank++] = {static_cast<Index>(start), static_cast<Index>(shared)};
     };
-    build_indexes(text_, {.suffixes = keep, .with_lcp = true}, IndexMethod::automatic, context);
+    build_indexes(text_, {.suffixes = keep, .with_lcp = true}, SuffixMethod::automatic, context);
   }
 
   void find_inner_nodes(const SquareTable<Square>& squares, size_t square_count) {

@@ -1,6 +1,7 @@
 #include "analysis/regularities/mirrored_text.hpp"
 
 #include "simd/compare.hpp"
+#include "text/memory.hpp"
 #include "text/suffix_array.hpp"
 
 namespace refrain {
@@ -28,8 +29,7 @@ MirroredText::MirroredText(Bytes text, uint8_t flip, const Context& context)
     : size_(text.size()),
       flip_(flip),
       padded_(padded_with_reverse(text, flip)),
-      index_(padded().subspan(padding, 2 * size_), {.tau = mirrored_tau},
-             context.with_memory(saturating_subtract(context.memory, padded_.size()))) {}
+      index_(padded().subspan(padding, 2 * size_), {.tau = mirrored_tau}, without(context, padded_.size())) {}
 
 uint64_t MirroredText::memory(uint64_t text_size) {
   // Some periods give three times the usual number of samples.

@@ -12,51 +12,13 @@
 // up to O(n).
 #pragma once
 
-#include <vector>
-
-#include "analysis/regularities/repeated_suffix.hpp"
 #include "analysis/regularities/squares.hpp"
-#include "io/buffer.hpp"
 
 namespace refrain {
 
-class OnlineSquares {
- public:
-  explicit OnlineSquares(const Context& context) : context_(context) {}
-
-  /// Refuses a text that is too long for the suffix tree.
-  static void check_size(uint64_t text_size);
-
-  /// Reports the leftmost occurrences that end in `more`: by rising end, then by rising length.
-  void append(Bytes more, const std::function<void(Square)>& report);
-
- private:
-  /// The periods first, first + step and so on, for which the text has matched since the anchor. The first
-  /// completes a square `wait` bytes after the anchor, and each further one `wait_step` bytes later.
-  struct Progression {
-    int64_t first, step, count;
-    int64_t wait, wait_step;
-  };
-  /// The periods from one power of two to the next.
-  struct Level {
-    size_t anchor = 0;
-    /// How much of the text the progressions have seen.
-    size_t seen = 0;
-    std::vector<Progression> progressions;
-  };
-
-  void find_new_periods(Bytes text, size_t repeated);
-  void prepare(Level& level, Bytes to_anchor, size_t least_period);
-  static void catch_up(Level& level, Bytes text);
-
-  Context context_;
-  Buffer text_;
-  RepeatedSuffix repeated_;
-  std::array<Level, 32> levels_;
-  /// For each period, how far the text matches backwards from the anchor that is being prepared.
-  LargeArray<uint32_t> matches_;
-  /// Of the new squares at the present end. There are at most two.
-  std::vector<size_t> periods_;
-};
+/// Reports the leftmost occurrences by rising end, then by rising length. It calls after_piece() whenever it
+/// has dealt with what a read returned.
+void find_squares_online(Source& in, const Context& context, const std::function<void(Square)>& report,
+                         const std::function<void()>& after_piece);
 
 }  // namespace refrain

@@ -2,7 +2,7 @@
 
 #include "analysis/regularities/mirrored_text.hpp"
 #include "runtime/parallel.hpp"
-#include "text/growing_array.hpp"
+#include "text/memory.hpp"
 #include "text/poll_intervals.hpp"
 #include "text/suffix_array.hpp"
 

@@ -1,5 +1,5 @@
-#include "analysis/saved_index/index_file.hpp"
-
+// The file of a saved index, as docs/formats/index.md describes it.
+#include "analysis/saved_index/saved_index.hpp"
 #include "io/bit_reader.hpp"
 #include "io/bit_writer.hpp"
 #include "io/hash.hpp"
@@ -176,30 +176,6 @@ void read_index_list(Bytes padded, uint64_t size, size_t count, unsigned symbol_
   if (start != rows || divide_up(bits.position(), 8) != size) throw_damaged_index("a list ends too early");
 }
 
-template <TextIndex Index>
-void read_index_pieces(Bytes padded, const IndexHeader& header, std::span<RowAnchor<Index>> anchors,
-                       std::span<BwtSymbol> symbols) {
-  uint64_t sentinel_rows = 0;
-  read_index_list(padded, header.piece_bytes, header.pieces, symbol_bits, header,
-                  [&](size_t i, uint64_t start, IndexEntry piece) {
-                    anchors[i] = {static_cast<Index>(start + piece.length - 1),
-                                  static_cast<Index>(piece.position)};
-                    symbols[i] = piece.position == 0 ? bwt_sentinel : BwtSymbol{piece.symbol};
-                    sentinel_rows += piece.position == 0 ? piece.length : 0;
-                  });
-  if (sentinel_rows != 1) throw_damaged_index("its BWT does not have exactly one sentinel");
-}
-
-template <TextIndex Index>
-void read_index_shifts(Bytes padded, const IndexHeader& header, std::span<PhiShift<Index>> shifts) {
-  read_index_list(padded, header.shift_bytes, header.runs, 0, header,
-                  [&](size_t i, uint64_t start, IndexEntry shift) {
-                    if (shift.length > header.rows() - shift.position)
-                      throw_damaged_index("Phi leaves the text");
-                    shifts[i] = {static_cast<Index>(start), static_cast<Index>(shift.position)};
-                  });
-}
-
 // Reads the rest of the file, so that all of it has arrived before anything is sized by the header.
 void read_index_body(Source& in, const IndexHeader& header, Buffer& file) {
   const uint64_t size = IndexHeader::size + header.piece_bytes + header.shift_bytes + checksum_size;
@@ -224,9 +200,22 @@ SavedIndex<Index> read_saved_index(Source& in, const IndexHeader& header, Buffer
   LargeArray<RowAnchor<Index>> anchors(header.pieces);
   LargeArray<BwtSymbol> symbols(header.pieces);
   LargeArray<PhiShift<Index>> shifts(header.runs);
+  uint64_t sentinel_rows = 0;
+  const auto take_piece = [&](size_t i, uint64_t start, IndexEntry piece) {
+    anchors[i] = {static_cast<Index>(start + piece.length - 1), static_cast<Index>(piece.position)};
+    symbols[i] = piece.position == 0 ? bwt_sentinel : BwtSymbol{piece.symbol};
+    if (piece.position == 0) sentinel_rows += piece.length;
+  };
+  const auto take_shift = [&](size_t i, uint64_t start, IndexEntry shift) {
+    if (shift.length > header.rows() - shift.position) throw_damaged_index("Phi leaves the text");
+    shifts[i] = {static_cast<Index>(start), static_cast<Index>(shift.position)};
+  };
   parallel_for(context, 2, [&](size_t part) {
-    if (part == 0) read_index_pieces<Index>(lists, header, anchors.span(), symbols.span());
-    if (part == 1) read_index_shifts<Index>(lists.subspan(header.piece_bytes), header, shifts.span());
+    if (part == 1)
+      return read_index_list(lists.subspan(header.piece_bytes), header.shift_bytes, header.runs, 0, header,
+                             take_shift);
+    read_index_list(lists, header.piece_bytes, header.pieces, symbol_bits, header, take_piece);
+    if (sentinel_rows != 1) throw_damaged_index("its BWT does not have exactly one sentinel");
   });
   file = {};
   typename Saved::SuffixArray suffixes(std::move(anchors), shifts.span(), header.rows());

@@ -1,6 +1,8 @@
 #include "analysis/saved_index/saved_index.hpp"
 
-#include "analysis/indexes/methods.hpp"
+#include "analysis/indexes/indexes.hpp"
+#include "text/memory.hpp"
+#include "text/packed_arrays.hpp"
 #include "text/poll_intervals.hpp"
 
 namespace refrain {
@@ -16,47 +18,10 @@ LargeArray<SampledRun<Index>> runs_of(Bytes text, LaterMemory later, const Conte
   }
   LargeArray<SampledRun<Index>> runs;
   build_indexes(text, {.runs = [&](std::span<const BwtRun> batch) { append_runs(runs, batch); }},
-                IndexMethod::automatic,
-                context.with_memory(saturating_subtract(context.memory, most_for_runs)));
+                SuffixMethod::automatic, without(context, most_for_runs));
   require_memory(context, later.fixed + (runs.size() * (sizeof(SampledRun<Index>) + later.per_run)),
                  "the run-length BWT of this text");
   return runs;
-}
-
-template <TextIndex Index>
-LargeArray<PhiShift<Index>> phi_shifts(std::span<const SampledRun<Index>> runs, const Context& context) {
-  const Phase phase(context, "intervals of Phi");
-  LargeArray<PhiShift<Index>> shifts(runs.size());
-  for (size_t i = 0; i < runs.size(); ++i) {
-    shifts[i] = {.start = runs[i].first, .image = (i == 0 ? runs.back() : runs[i - 1]).last};
-  }
-  parallel_sort(shifts.span(), [](const auto& a, const auto& b) { return a.start < b.start; }, context);
-  return shifts;
-}
-
-// The pieces as RunLengthBwt reads them.
-template <TextIndex Index>
-struct PieceList {
-  struct Piece {
-    Index end_row;
-    BwtSymbol symbol;
-  };
-
-  [[nodiscard]] size_t size() const { return anchors.size(); }
-  Piece operator[](size_t i) const { return {.end_row = anchors[i].row + 1, .symbol = symbols[i]}; }
-
-  std::span<const RowAnchor<Index>> anchors;
-  std::span<const BwtSymbol> symbols;
-};
-
-void pass_on_set_bits(std::span<const uint64_t> words, const BatchUse<uint64_t>& use) {
-  Batcher<uint64_t> positions(use);
-  for (size_t word = 0; word < words.size(); ++word) {
-    for (uint64_t bits = words[word]; bits != 0; bits &= bits - 1) {
-      positions.add((64 * word) + static_cast<uint64_t>(std::countr_zero(bits)));
-    }
-  }
-  positions.flush();
 }
 
 }  // namespace
@@ -71,7 +36,9 @@ SavedIndex<Index>::SavedIndex(LargeArray<BwtSymbol> symbols, LargeArray<PhiShift
     : symbols_(std::move(symbols)),
       shifts_(std::move(shifts)),
       suffixes_(std::move(suffixes)),
-      bwt_(PieceList<Index>{suffixes_.anchors(), symbols_.span()}) {}
+      bwt_(symbols_.size(), [this](size_t piece) {
+        return std::pair<Index, BwtSymbol>(anchors()[piece].row + 1, symbols_[piece]);
+      }) {}
 
 template <TextIndex Index>
 uint64_t SavedIndex<Index>::memory(uint64_t pieces, uint64_t runs) {
@@ -89,8 +56,11 @@ SavedIndex<Index> SavedIndex<Index>::build(Bytes text, const Context& context) {
   constexpr uint64_t beside_each_run =
       sizeof(BwtSymbol) + sizeof(PhiShift<Index>) + SuffixArray::bytes_per_run + (2 * sizeof(Index));
   auto runs = runs_of<Index>(text, {.per_run = beside_each_run}, context);
-  auto shifts = phi_shifts<Index>(runs.span(), context);
-  SuffixArray suffixes(runs.span(), shifts.span(), {.begin = 0, .end = text.size() + 1}, context, unlimited);
+  auto shifts = [&] {
+    const Phase phase(context, "intervals of Phi");
+    return phi_shifts<PhiShift<Index>, Index>(runs.span(), context);
+  }();
+  SuffixArray suffixes(runs.span(), shifts.span(), context, unlimited);
   LargeArray<BwtSymbol> symbols(suffixes.anchors().size());
   for (size_t piece = 0, run = 0; piece < symbols.size(); ++piece) {
     symbols[piece] = runs[run].symbol;
@@ -129,10 +99,11 @@ void SavedIndex<Index>::locate(const MatchedRows& match, const Context& context,
   const uint64_t room = context.memory / sizeof(uint64_t);
   require_memory(context, std::min(words, rows.size()) * sizeof(uint64_t), "listing these occurrences");
   if (words <= room && words / words_per_sorted_position < rows.size()) {
-    LargeArray<uint64_t> found(words);
-    for_each_position(
-        [&](size_t /*i*/, uint64_t position) { found[position / 64] |= uint64_t{1} << (position % 64); });
-    pass_on_set_bits(found.span(), use);
+    PackedBits found(bwt_.rows() - 1);
+    for_each_position([&](size_t /*i*/, uint64_t position) { found.set(position); });
+    Batcher<uint64_t> positions(use);
+    found.for_each_set([&](uint64_t position) { positions.add(position); });
+    positions.flush();
   } else {
     std::vector<uint64_t> found(rows.size());
     for_each_position([&](size_t i, uint64_t position) { found[i] = position; });

@@ -10,12 +10,6 @@
 
 namespace refrain {
 
-/// A PhiInterval without its LCP value.
-template <TextIndex Index>
-struct PhiShift {
-  Index start, image;
-};
-
 /// Safe on any number of threads. It exists for both types of index.
 template <TextIndex Index>
 class SavedIndex {
@@ -50,6 +44,11 @@ class SavedIndex {
 
 /// With the narrowest index that serves its text.
 using AnySavedIndex = std::variant<SavedIndex<uint32_t>, SavedIndex<uint64_t>>;
+
+void write_index_file(const AnySavedIndex& index, Sink& out);
+
+/// Reads to the end of `in`. Whatever that holds, no query on the result leaves its arrays.
+AnySavedIndex read_index_file(Source& in, const Context& context);
 
 [[noreturn]] void throw_damaged_index(const std::string& cause);
 

@@ -1,6 +1,7 @@
 #include "analysis/sparse_sorting/online.hpp"
 
 #include "text/hsp/avl_path.hpp"
+#include "text/memory.hpp"
 #include "text/poll_intervals.hpp"
 
 namespace refrain {
@@ -33,8 +34,7 @@ OnlineSuffixSorter::OnlineSuffixSorter(MutableBytes text, uint64_t capacity, con
     : text_size_(text.size()),
       context_(context),
       suffixes_(suffix_slots(capacity)),
-      lce_(text, tuning,
-           context.with_memory(saturating_subtract(context.memory, capacity * sizeof(Suffix)))) {}
+      lce_(text, tuning, without(context, capacity * sizeof(Suffix))) {}
 
 uint64_t OnlineSuffixSorter::memory(uint64_t text_size, uint64_t capacity) {
   return (capacity * sizeof(Suffix)) + hsp::DynamicLce::memory(text_size, {});

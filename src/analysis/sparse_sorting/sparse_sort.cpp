@@ -4,10 +4,10 @@
 #include <optional>
 
 #include "analysis/sparse_sorting/online.hpp"
-#include "runtime/resources.hpp"
 #include "text/common_extension.hpp"
 #include "text/keyed_sort.hpp"
 #include "text/lce_index.hpp"
+#include "text/memory.hpp"
 
 namespace refrain {
 namespace {
@@ -59,15 +59,12 @@ std::optional<LargeArray<uint64_t>> sort_without_index(Bytes text, std::span<uin
 
 // The densest index that fits beside `reserved` bytes. Null if there is none.
 std::unique_ptr<LceIndex> fitting_lce_index(Bytes text, uint64_t reserved, const Context& context) {
-  const Context rest = context.with_memory(saturating_subtract(context.memory, reserved));
+  const Context rest = without(context, reserved);
   for (uint64_t tau = Sampling().tau; tau <= largest_sparse_tau; tau *= 2) {
     if (LceIndex::memory(text.size(), tau) > rest.memory) continue;
-    try {
-      return std::make_unique<LceIndex>(text, Sampling{.tau = tau}, rest);
-    } catch (const Error& error) {
-      // Some periods give more samples than expected.
-      if (error.code() != ErrorCode::memory_limit) throw;
-    }
+    // Some periods give more samples than expected.
+    auto index = if_it_fits([&] { return std::make_unique<LceIndex>(text, Sampling{.tau = tau}, rest); });
+    if (index) return index;
   }
   return nullptr;
 }
@@ -78,7 +75,7 @@ LargeArray<uint64_t> sort_by_insertion(MutableBytes text, std::span<uint64_t> po
   const uint64_t arrays = 2 * positions.size_bytes();
   require_memory(context, arrays + OnlineSuffixSorter::memory(text.size(), positions.size()),
                  "sorting these suffixes");
-  OnlineSuffixSorter sorter(text, positions.size(), {}, context.with_memory(context.memory - arrays));
+  OnlineSuffixSorter sorter(text, positions.size(), {}, without(context, arrays));
   for (const uint64_t position : positions) sorter.insert(position);
   LargeArray<uint64_t> lcps(positions.size());
   sorter.list(positions, lcps.span());
@@ -87,13 +84,13 @@ LargeArray<uint64_t> sort_by_insertion(MutableBytes text, std::span<uint64_t> po
 
 }  // namespace
 
-LargeArray<uint64_t> sort_sparse_suffixes(MutableBytes text, std::span<uint64_t> positions,
-                                          SparseMethod method, const Context& context) {
+LargeArray<uint64_t> sort_sparse_suffixes(MutableBytes text, std::span<uint64_t> positions, LceMethod method,
+                                          const Context& context) {
   if (positions.size() < 2) return LargeArray<uint64_t>(positions.size());
-  if (method == SparseMethod::hsp) return sort_by_insertion(text, positions, context);
+  if (method == LceMethod::hsp) return sort_by_insertion(text, positions, context);
 
   const uint64_t arrays = positions.size() * sparse_bytes_per_position;
-  if (method == SparseMethod::fastest && positions.size() <= text.size() / text_per_direct_position &&
+  if (method == LceMethod::automatic && positions.size() <= text.size() / text_per_direct_position &&
       arrays <= context.memory) {
     if (auto lcps = sort_without_index(text, positions, context)) return std::move(*lcps);
   }
@@ -105,7 +102,7 @@ LargeArray<uint64_t> sort_sparse_suffixes(MutableBytes text, std::span<uint64_t>
   const uint64_t with_index = arrays + LceIndex::memory(text.size(), largest_sparse_tau);
   const uint64_t with_trees =
       (2 * positions.size_bytes()) + OnlineSuffixSorter::memory(text.size(), positions.size());
-  if (method == SparseMethod::sss || with_trees > std::max(with_index, context.memory)) {
+  if (method == LceMethod::sss || with_trees > std::max(with_index, context.memory)) {
     require_memory(context, with_index, "sorting these suffixes");
     throw Error(ErrorCode::memory_limit, "the LCE index of this text does not fit in memory; raise --memory");
   }

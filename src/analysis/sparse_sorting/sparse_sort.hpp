@@ -6,22 +6,17 @@
 #pragma once
 
 #include "io/pages.hpp"
-#include "refrain/context.hpp"
+#include "refrain/text.hpp"
 
 namespace refrain {
-
-enum class SparseMethod {
-  /// If there are few positions, compares their suffixes directly for as long as that is cheaper than
-  /// building an index. Otherwise it uses `sss`, or `hsp` if no index fits in memory.
-  fastest,
-  sss,
-  hsp,
-};
 
 /// Sorts `positions`, which differ and are less than text.size(), by their suffixes. Returns how many
 /// bytes each shares with the one before, and 0 for the first. `hsp` writes to the text, and restores it
 /// even on failure. context.memory counts the positions but not the text.
-LargeArray<uint64_t> sort_sparse_suffixes(MutableBytes text, std::span<uint64_t> positions,
-                                          SparseMethod method, const Context& context);
+///
+/// If there are few positions, `automatic` compares their suffixes directly for as long as that is cheaper
+/// than building an index. Otherwise it uses `sss`, or `hsp` if no index fits in memory.
+LargeArray<uint64_t> sort_sparse_suffixes(MutableBytes text, std::span<uint64_t> positions, LceMethod method,
+                                          const Context& context);
 
 }  // namespace refrain

@@ -8,7 +8,8 @@ namespace refrain::sss {
 
 /// Any values give the same lengths. Tests choose ones that take small texts down every path.
 struct ExactTuning {
-  Sampling sampling{};
+  /// See Sampling.
+  uint32_t hash_mask = Sampling().hash_mask;
   /// Phrases shorter than this come from the index of short patterns. At least 2. A longer reach makes that
   /// index slower to build, and a shorter one needs more samples for the long phrases. From 80 on, the fine
   /// samples take a period of 8 bytes, as in a table of numbers, for a run.
@@ -25,9 +26,6 @@ struct ExactTuning {
 uint64_t exact_memory(uint64_t text_size, uint64_t tau);
 
 /// `variant` is standard or classic.
-void factorize_exactly(Bytes text, Lz77Variant variant, const ExactTuning& tuning, PhraseSink& out,
-                       const Context& context);
-/// The same with the index already built, by the sampling of `tuning`.
 void factorize_exactly(const LceIndex& index, Lz77Variant variant, const ExactTuning& tuning, PhraseSink& out,
                        const Context& context);
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <span>
+#include <tuple>
 #include <vector>
 
 namespace refrain::sss {
@@ -42,17 +43,32 @@ struct Stretch {
 class KnownCopies {
  public:
   /// In any order.
-  explicit KnownCopies(std::vector<Copy> copies);
-  void add(std::vector<Copy> more);
+  explicit KnownCopies(std::vector<Copy> copies) : copies_(std::move(copies)) {
+    // Of those that begin together the longest comes first, and of equal ones that with the nearest source.
+    std::ranges::sort(copies_, [](const Copy& a, const Copy& b) {
+      return std::tie(a.begin, b.end, b.source) < std::tie(b.begin, a.end, a.source);
+    });
+    size_t kept = 0;
+    for (const Copy& copy : copies_) {
+      if (kept == 0 || copy.end > copies_[kept - 1].end) copies_[kept++] = copy;
+    }
+    copies_.resize(kept);
+    copies_.shrink_to_fit();
+  }
+
+  void add(std::vector<Copy> more) {
+    more.insert(more.end(), copies_.begin(), copies_.end());
+    *this = KnownCopies(std::move(more));
+  }
 
   [[nodiscard]] const std::vector<Copy>& list() const { return copies_; }
   [[nodiscard]] uint64_t memory() const { return copies_.capacity() * sizeof(Copy); }
-  /// The longest remainder of a copy at this position.
-  [[nodiscard]] Factor at(uint64_t position) const;
 
-  /// Stretches, at least `margin` apart, outside which a copy has at least `margin` bytes left. So
-  /// the first occurrence of any string of up to `margin` bytes starts in one of them.
-  [[nodiscard]] std::vector<Stretch> open_stretches(uint64_t text_size, uint64_t margin) const;
+  /// The longest remainder of a copy at this position.
+  [[nodiscard]] Factor at(uint64_t position) const {
+    const auto after = std::ranges::upper_bound(copies_, position, {}, &Copy::begin);
+    return after == copies_.begin() ? Factor{} : std::prev(after)->from(position);
+  }
 
   /// Calls visit(stretch) for the stretches in which no copy of at least `shortest` bytes has `margin` left.
   template <typename Visit>
@@ -73,8 +89,7 @@ class KnownCopies {
 /// KnownCopies::at without the search, for positions that never decrease.
 class CopyCursor {
  public:
-  explicit CopyCursor(const KnownCopies& copies) : copies_(copies.list()) {}
-  CopyCursor(const KnownCopies& copies, uint64_t position)
+  explicit CopyCursor(const KnownCopies& copies, uint64_t position = 0)
       : copies_(copies.list()),
         started_(static_cast<size_t>(std::ranges::upper_bound(copies_, position, {}, &Copy::begin) -
                                      copies_.begin())) {}

@@ -8,13 +8,9 @@
 
 #include "compressors/sss/known_copies.hpp"
 #include "compressors/sss/sorted_samples.hpp"
+#include "text/memory.hpp"
 
 namespace refrain::sss {
-
-/// The context for the next step, when `held` bytes of its memory are still in use.
-inline Context without(const Context& context, uint64_t held) {
-  return context.with_memory(saturating_subtract(context.memory, held));
-}
 
 /// The context for tasks that each take `scratch` bytes beside `held`, on one thread unless all fit. Throws
 /// ErrorCode::memory_limit, which names `what`, if not even one does.

@@ -7,41 +7,28 @@
 #include "io/golden_ratio.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/resources.hpp"
+#include "text/packed_arrays.hpp"
 #include "text/poll_intervals.hpp"
 
 namespace refrain::sss {
 namespace {
 
-// The joined offsets whose windows are indexed.
-class OffsetSet {
- public:
-  explicit OffsetSet(size_t size) : words_(divide_up(size, 64)) {}
-
-  void add(size_t begin, size_t end) {
-    for (; begin < end; begin = (begin | 63) + 1) {
-      words_[begin / 64] |= (~uint64_t{0} >> (64 - std::min<size_t>(end - begin, 64))) << (begin % 64);
+// Writes the indexed offsets at which `joined` has this symbol to `found`, and returns their number.
+size_t find_indexed(Bytes joined, const PackedBits& indexed, uint8_t symbol, std::span<uint32_t> found) {
+  const std::span<const uint64_t> words = indexed.words();
+  const std::string_view letters = text_of(joined).substr(0, 64 * words.size());
+  const auto letter = static_cast<char>(symbol);
+  size_t count = 0;
+  for (size_t i = letters.find(letter); i < letters.size(); i = letters.find(letter, i)) {
+    const uint64_t rest = words[i / 64] >> (i % 64);
+    if (rest % 2 != 0) {
+      found[count++] = static_cast<uint32_t>(i++);
+    } else {
+      i = rest == 0 ? (i | 63) + 1 : i + static_cast<size_t>(std::countr_zero(rest));
     }
   }
-
-  /// Writes the offsets at which `joined` has this symbol to `found`, and returns their number.
-  size_t find(Bytes joined, uint8_t symbol, std::span<uint32_t> found) const {
-    const std::string_view letters = text_of(joined).substr(0, 64 * words_.size());
-    const auto letter = static_cast<char>(symbol);
-    size_t count = 0;
-    for (size_t i = letters.find(letter); i < letters.size(); i = letters.find(letter, i)) {
-      const uint64_t rest = words_[i / 64] >> (i % 64);
-      if (rest % 2 != 0) {
-        found[count++] = static_cast<uint32_t>(i++);
-      } else {
-        i = rest == 0 ? (i | 63) + 1 : i + static_cast<size_t>(std::countr_zero(rest));
-      }
-    }
-    return count;
-  }
-
- private:
-  LargeArray<uint64_t> words_;
-};
+  return count;
+}
 
 // Numbers the distinct words that it is shown, so that each can be handled like a byte.
 class WordNumbers {
@@ -83,13 +70,13 @@ class WindowSplitter {
   WindowSplitter(Bytes joined, size_t reach, std::span<uint32_t> sources, const Context& context)
       : joined_(joined), reach_(reach), sources_(sources), context_(context) {}
 
-  void split_all(uint8_t symbol, size_t most, const OffsetSet& indexed) {
+  void split_all(uint8_t symbol, size_t most, const PackedBits& indexed) {
     if (windows_.size() < most) {
       windows_.resize(most);
       scattered_.resize(most);
       symbols_.resize(most);
     }
-    pending_.push_back({windows_.span().first(indexed.find(joined_, symbol, windows_.span())), 1});
+    pending_.push_back({windows_.span().first(find_indexed(joined_, indexed, symbol, windows_.span())), 1});
     while (!pending_.empty()) {
       const Group group = pending_.back();
       pending_.pop_back();
@@ -336,13 +323,14 @@ ShortFactors::ShortFactors(const LceIndex& index, const KnownCopies& copies, uin
 }
 
 void ShortFactors::find_sources(Bytes joined, const Context& context) {
-  OffsetSet indexed(sources_.size());
+  // The joined offsets whose windows are indexed.
+  PackedBits indexed(sources_.size());
   std::array<uint64_t, 256> counts{};
   size_t home = 0;
   copies_.for_each_open(index_.text().size(), reach_, reach_, [&](Stretch open) {
     while (stretches_[home].end < open.end) ++home;
     const size_t offset = offsets_[home] + (open.begin - stretches_[home].begin);
-    indexed.add(offset, offset + open.size());
+    indexed.set_range(offset, offset + open.size());
     for (const uint8_t symbol : joined.subspan(offset, open.size())) ++counts[symbol];
   });
   // The most frequent symbols go first. That balances the threads, and each allocates only once.

@@ -15,7 +15,7 @@ class ExactFactorizer final : public Factorizer {
     return variant == Lz77Variant::standard || variant == Lz77Variant::classic;
   }
   void factorize(Bytes text, Lz77Variant variant, PhraseSink& out, const Context& context) const override {
-    factorize_exactly(text, variant, {.sampling = {.tau = tau_}}, out, context);
+    factorize_exactly(LceIndex(text, {.tau = tau_}, context), variant, {}, out, context);
   }
 
  private:

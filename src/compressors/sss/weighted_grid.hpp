@@ -31,7 +31,6 @@ class WeightedGrid {
   /// Each point is stored by its x and by its y. The cells take far less.
   static constexpr uint64_t bytes_per_point = 2 * sizeof(Point);
 
-  WeightedGrid() = default;
   explicit WeightedGrid(LargeArray<Point> by_x);
 
   [[nodiscard]] uint32_t x_of(uint32_t y) const { return by_y_[y].other_coordinate; }

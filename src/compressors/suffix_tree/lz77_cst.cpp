@@ -2,7 +2,6 @@
 // finds the witnesses. The second notes which leaf reaches each of them first: that is the source of
 // its phrases. O(n) steps in the tree, and z lg n + O(n) bits beside it.
 #include "compressors/suffix_tree/lz77_pass.hpp"
-#include "compressors/suffix_tree/sourced_phrases.hpp"
 #include "refrain/plugin.hpp"
 #include "text/suffix_tree/compressed_suffix_tree.hpp"
 

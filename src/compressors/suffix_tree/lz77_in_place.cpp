@@ -5,7 +5,6 @@
 // a copy. So a witness's first entry belongs to its source and the others to its phrases. All lists
 // together have at most n + 1 entries (lemma 3.5), and fit where the inverse suffix array was.
 #include "compressors/suffix_tree/lz77_pass.hpp"
-#include "compressors/suffix_tree/sourced_phrases.hpp"
 #include "compressors/suffix_tree/sst_algorithms.hpp"
 #include "text/suffix_tree/succinct_suffix_tree.hpp"
 

@@ -5,7 +5,7 @@
 // Finding a source takes a chain of cache misses, and only then is the start of the next phrase known. So
 // phrases are also computed from guessed starts, side by side. Those soon fall in step with the true phrases,
 // because the longest matches of neighbouring positions often end at the same place.
-#include "compressors/suffix_tree/sourced_phrases.hpp"
+#include "compressors/suffix_tree/lz77_pass.hpp"
 #include "compressors/suffix_tree/sst_algorithms.hpp"
 #include "text/suffix_tree/leaf_climber.hpp"
 

@@ -7,13 +7,74 @@
 //
 // The reversed variants use the tree of the text followed by its mirror image (3.6.2). The thesis climbs
 // there, with a marked ancestor structure of O(n) words; the same walk from the root needs none.
-#include "compressors/suffix_tree/covering_palindromes.hpp"
-#include "compressors/suffix_tree/sourced_phrases.hpp"
+#include "compressors/suffix_tree/lz77_pass.hpp"
 #include "compressors/suffix_tree/sst_algorithms.hpp"
+#include "text/packed_arrays.hpp"
 #include "text/suffix_tree/succinct_suffix_tree.hpp"
 
 namespace refrain {
 namespace {
+
+// For the overlapping reversed LZ77: of the palindromes that start before a position, the one that
+// reaches furthest. O(n) time by Manacher's algorithm, in 2 n lg n bits of which 2 n bits stay.
+
+// Raises ends[b] to the end of each maximal palindrome that starts at b and has `middle` (0 or 1)
+// bytes between its two arms.
+void note_maximal_palindromes(Bytes text, uint64_t middle, PackedIntegers& ends) {
+  PackedIntegers arms(text.size(), text.size());
+  // Within the palindrome that reaches furthest, an arm is at least as long as its mirror image.
+  uint64_t furthest_centre = 0;
+  uint64_t furthest_end = 0;
+  for (uint64_t centre = 0; centre < text.size(); ++centre) {
+    const uint64_t right = centre + middle;
+    uint64_t arm =
+        right < furthest_end ? std::min(arms[(2 * furthest_centre) - centre], furthest_end - right) : 0;
+    while (arm < centre && right + arm < text.size() && text[centre - arm - 1] == text[right + arm]) ++arm;
+    arms.set(centre, arm);
+    ends.set(centre - arm, std::max(ends[centre - arm], right + arm));
+    if (right + arm > furthest_end) {
+      furthest_centre = centre;
+      furthest_end = right + arm;
+    }
+  }
+}
+
+class CoveringPalindromes {
+ public:
+  struct Range {
+    uint64_t begin = 0;
+    uint64_t end = 0;
+  };
+
+  explicit CoveringPalindromes(Bytes text) : begins_(text.size() + 1), ends_(text.size() + 1) {
+    PackedIntegers ends(text.size(), text.size());
+    note_maximal_palindromes(text, 0, ends);
+    note_maximal_palindromes(text, 1, ends);
+    for (uint64_t begin = 0, reached = 0; begin < text.size(); ++begin) {
+      if (ends[begin] <= reached) continue;
+      reached = ends[begin];
+      begins_.set(begin);
+      ends_.set(reached);
+    }
+    begins_.set(text.size());
+  }
+
+  /// The positions asked for must not fall. Before position 0 the range is empty.
+  Range starting_before(uint64_t position) {
+    for (; next_begin_ < position; next_begin_ = begins_.next_set(next_begin_ + 1)) {
+      current_ = {.begin = next_begin_, .end = ends_.next_set(current_.end + 1)};
+    }
+    return current_;
+  }
+
+ private:
+  // The palindromes that lie in no other, whose starts and ends both rise. A last start at the end
+  // of the text stops the search.
+  PackedBits begins_;
+  PackedBits ends_;
+  Range current_;
+  uint64_t next_begin_ = 0;
+};
 
 // The longest match for `start`, where a match with the suffix at p may have at most room(p) bytes. room()
 // must not be larger for a less extreme suffix, and must be 0 for `start` itself.

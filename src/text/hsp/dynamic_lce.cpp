@@ -1,6 +1,7 @@
 #include "text/hsp/dynamic_lce.hpp"
 
 #include "simd/compare.hpp"
+#include "text/memory.hpp"
 
 namespace refrain::hsp {
 namespace {
@@ -27,7 +28,7 @@ Comparison compare_with_plain(Place place, Bytes plain) {
 DynamicLce::DynamicLce(MutableBytes text, const Tuning& tuning, const Context& context)
     : text_(text),
       least_interval_(tuning.least_interval),
-      space_(text, context.with_memory(saturating_subtract(context.memory, memory(text.size(), tuning)))),
+      space_(text, without(context, memory(text.size(), tuning))),
       builder_(dictionary_, tuning.leaf_height, tuning.piece_size, context) {}
 
 uint64_t DynamicLce::memory(uint64_t text_size, const Tuning& tuning) {
@@ -116,7 +117,6 @@ void DynamicLce::refer(uint64_t target, uint64_t source, Stretch stretch) {
 
 // Rule 3.
 void DynamicLce::build(uint64_t source, uint64_t target, uint64_t length) {
-  ++trees_;
   if (target <= source + length) return build_periodic(source, target - source, target + length - source);
   space_.recycle(target, source, length);
   intervals_[source] =
@@ -154,17 +154,11 @@ void DynamicLce::merge_with_next(Intervals::iterator interval) {
   place.root = builder_.merge({place.root, place.offset + length}, gap, next->second.place);
   length += gap.size() + next->second.length;
   intervals_.erase(next);
-  ++merges_;
   // Those unused parts could add up over many merges, so they are trimmed when the tree gets too long.
   if (place.root->length > 2 * text_.size()) {
     const Node* const prefix = builder_.merge({place.root, place.offset + length}, {}, {});
     place = {builder_.merge({}, {}, {prefix, place.offset}), 0};
   }
-}
-
-DynamicLce::Statistics DynamicLce::statistics() const {
-  return {
-      trees_, merges_, intervals_.size(), dictionary_.size(), space_.bytes_in_text(), space_.bytes_outside()};
 }
 
 }  // namespace refrain::hsp

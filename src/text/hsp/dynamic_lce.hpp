@@ -34,10 +34,6 @@ struct Tuning {
 
 class DynamicLce {
  public:
-  struct Statistics {
-    uint64_t trees = 0, merges = 0, intervals = 0, nodes = 0, bytes_in_text = 0, bytes_outside = 0;
-  };
-
   /// The text is scrambled until this is destroyed.
   DynamicLce(MutableBytes text, const Tuning& tuning, const Context& context);
 
@@ -52,7 +48,7 @@ class DynamicLce {
   /// interval, but for less than 2 g bytes at either end. After an exception, only destroy the object.
   void cover(uint64_t i, uint64_t j, uint64_t length);
 
-  [[nodiscard]] Statistics statistics() const;
+  [[nodiscard]] size_t interval_count() const { return intervals_.size(); }
 
  private:
   /// The text from some position to the next end or start of an interval.
@@ -77,7 +73,6 @@ class DynamicLce {
   TreeBuilder builder_;
   /// By their starts (L).
   Intervals intervals_;
-  uint64_t trees_ = 0, merges_ = 0;
 };
 
 }  // namespace refrain::hsp

@@ -38,7 +38,6 @@ MutableBytes TextSpace::allocate(size_t size) {
     const size_t padding = (0 - reinterpret_cast<uintptr_t>(free.data())) % alignment;
     if (padding + size <= free.size()) {
       used_of_current_ += padding + size;
-      in_text_ += size;
       return free.subspan(padding, size);
     }
     if (current_ + 1 == copies_.size()) break;

@@ -27,7 +27,6 @@ class TextSpace {
   /// From the heap only if the recycled text is used up. Nothing is ever freed.
   MutableBytes allocate(size_t size);
 
-  [[nodiscard]] uint64_t bytes_in_text() const { return in_text_; }
   [[nodiscard]] uint64_t bytes_outside() const { return outside_; }
 
  private:
@@ -45,7 +44,6 @@ class TextSpace {
   uint64_t used_of_current_ = 0;
   std::vector<Pages> spares_;
   MutableBytes spare_;
-  uint64_t in_text_ = 0;
   uint64_t outside_ = 0;
 };
 

@@ -1,8 +1,8 @@
 #include "text/hsp/text_tree.hpp"
 
-#include "runtime/resources.hpp"
 #include "text/hsp/cursor.hpp"
 #include "text/hsp/tree_builder.hpp"
+#include "text/memory.hpp"
 
 namespace refrain::hsp {
 namespace {
@@ -22,8 +22,7 @@ Context beside_builder(uint64_t text_size, unsigned leaf_height, const Context& 
   const uint64_t lists = listed_per_leaf * (std::min(text_size, text_piece_size) >> leaf_height);
   const uint64_t working = lists + TreeBuilder::memory(text_size, leaf_height, text_piece_size) +
                            (search_trees_for(text_size, leaf_height) * sizeof(Node*));
-  require_memory(context, working, "parsing the text");
-  return context.with_memory(context.memory - working);
+  return reserve_memory(context, working, "parsing the text");
 }
 
 class RuleLister {

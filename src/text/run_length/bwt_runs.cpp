@@ -1,8 +1,8 @@
 #include "text/run_length/bwt_runs.hpp"
 
 #include "runtime/parallel.hpp"
-#include "runtime/resources.hpp"
 #include "simd/compare.hpp"
+#include "text/memory.hpp"
 #include "text/run_length/row_writer.hpp"
 #include "text/suffix_array.hpp"
 
@@ -13,22 +13,6 @@ namespace {
 constexpr size_t suffixes_per_job = 32768;
 constexpr uint64_t job_memory = 2 * suffixes_per_job * sizeof(BwtRun);
 constexpr size_t most_jobs = 8;
-
-template <TextIndex Index>
-std::vector<BwtRun> rows_of(const ContextDictionary& dictionary, std::span<const Index> suffixes) {
-  // Suffixes whose cache misses overlap.
-  constexpr size_t step = 128;
-  RowWriter writer(dictionary.segments());
-  std::vector<uint64_t> positions;
-  std::vector<SegmentSuffix> contexts;
-  for (size_t begin = 0; begin < suffixes.size(); begin += step) {
-    const auto part = suffixes.subspan(begin, std::min(step, suffixes.size() - begin));
-    positions.assign(part.begin(), part.end());
-    dictionary.find_contexts(positions, contexts);
-    writer.add(contexts);
-  }
-  return std::move(writer).finish();
-}
 
 // The seeds of one periodic prefix must go to one job, and they share 3 tau - 1 bytes.
 template <TextIndex Index>
@@ -77,12 +61,7 @@ void stream_rows(ContextDictionary& dictionary, const Context& context, Batcher<
 
 // Null if the samples do not fit. Some periods give several times as many as are expected.
 std::unique_ptr<BwtRunFinder> try_parsing(Bytes text, uint64_t tau, const Context& context) {
-  try {
-    return std::make_unique<BwtRunFinder>(text, Sampling{.tau = tau}, context);
-  } catch (const Error& error) {
-    if (error.code() != ErrorCode::memory_limit) throw;
-    return nullptr;
-  }
+  return if_it_fits([&] { return std::make_unique<BwtRunFinder>(text, Sampling{.tau = tau}, context); });
 }
 
 }  // namespace

@@ -26,7 +26,6 @@ class BwtRunFinder {
 
   BwtRunFinder(const BwtRunFinder&) = delete;
   BwtRunFinder& operator=(const BwtRunFinder&) = delete;
-  ~BwtRunFinder() = default;
 
   [[nodiscard]] uint64_t text_size() const { return segments_.text().size(); }
   /// The bytes whose suffixes stream() sorts.

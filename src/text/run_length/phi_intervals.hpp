@@ -24,16 +24,30 @@ struct PhiInterval {
   Index reach;
 };
 
+/// A PhiInterval without its LCP value.
+template <TextIndex Index>
+struct PhiShift {
+  Index start, image;
+};
+
+/// Fills in only `start` and `image`.
+template <typename Interval, TextIndex Index>
+LargeArray<Interval> phi_shifts(std::span<const SampledRun<Index>> runs, const Context& context) {
+  LargeArray<Interval> intervals(runs.size());
+  Index above = runs.back().last;
+  for (size_t i = 0; i < runs.size(); ++i) {
+    intervals[i].start = runs[i].first;
+    intervals[i].image = std::exchange(above, runs[i].last);
+  }
+  parallel_sort(intervals.span(), [](const auto& a, const auto& b) { return a.start < b.start; }, context);
+  return intervals;
+}
+
 template <TextIndex Index>
 LargeArray<PhiInterval<Index>> phi_intervals(Bytes text, std::span<const SampledRun<Index>> runs,
                                              const Context& context) {
   const Phase phase(context, "irreducible LCP values");
-  LargeArray<PhiInterval<Index>> intervals(runs.size());
-  Index above = runs.back().last;
-  for (size_t i = 0; i < runs.size(); ++i) {
-    intervals[i] = {.start = runs[i].first, .image = std::exchange(above, runs[i].last), .reach = 0};
-  }
-  parallel_sort(intervals.span(), [](const auto& a, const auto& b) { return a.start < b.start; }, context);
+  auto intervals = phi_shifts<PhiInterval<Index>>(runs, context);
   // Few ranges, since the first match of each is compared in full.
   const size_t range_size = divide_up(runs.size(), 4 * context.threads);
   parallel_ranges(context, runs.size(), range_size, [&](size_t begin, size_t end) {
@@ -51,8 +65,9 @@ LargeArray<PhiInterval<Index>> phi_intervals(Bytes text, std::span<const Sampled
   return intervals;
 }
 
-template <TextIndex Index>
-void stream_plcp(std::span<const PhiInterval<Index>> intervals, const BatchUse<Slope>& use) {
+/// PLCP from the intervals of Phi, or LPF from the previous factors.
+template <typename Interval>
+void stream_slopes(const LargeArray<Interval>& intervals, const BatchUse<Slope>& use) {
   Batcher<Slope> slopes(use);
   for (size_t i = 0; i + 1 < intervals.size(); ++i) {
     slopes.add({.start = intervals[i].start, .stop = intervals[i + 1].start, .reach = intervals[i].reach});

@@ -1,4 +1,4 @@
-// Rank, LF, Psi and backward search on the r runs of a BWT (Kempa, 3.1 and 3.2), in O(log r) time for each
+// LF, Psi and backward search on the r runs of a BWT (Kempa, 3.1 and 3.2), in O(log r) time for each
 // step. The search also keeps track of one suffix, as the r-index does, so that locating needs no other.
 #pragma once
 
@@ -29,18 +29,17 @@ class RunLengthBwt {
  public:
   static constexpr uint64_t bytes_per_run = 4 * sizeof(Index);
 
-  /// Each of `runs` has an `end_row` and a `symbol`, as a SampledRun does. Neighbours may have the same
-  /// symbol.
-  template <typename Runs>
-  explicit RunLengthBwt(const Runs& runs) : rows_(runs[runs.size() - 1].end_row), moves_(runs.size() + 1) {
-    for (size_t i = 0; i < runs.size(); ++i) ++symbol_starts_[slot(runs[i].symbol) + 1];
+  /// run_at(i) gives the row after the last of a run, and its symbol. Neighbours may have the same symbol.
+  template <typename RunAt>
+  RunLengthBwt(size_t runs, const RunAt& run_at) : rows_(run_at(runs - 1).first), moves_(runs + 1) {
+    for (size_t i = 0; i < runs; ++i) ++symbol_starts_[slot(run_at(i).second) + 1];
     std::partial_sum(symbol_starts_.begin(), symbol_starts_.end(), symbol_starts_.begin());
     auto cursors = symbol_starts_;
     Index row = 0;
-    for (size_t i = 0; i < runs.size(); ++i) {
-      const auto run = runs[i];
-      moves_[cursors[slot(run.symbol)]++] = {.source = row, .target = run.end_row - row};
-      row = run.end_row;
+    for (size_t i = 0; i < runs; ++i) {
+      const auto [end_row, symbol] = run_at(i);
+      moves_[cursors[slot(symbol)]++] = {.source = row, .target = end_row - row};
+      row = end_row;
     }
     // So far each target is the length of its run.
     row = 0;
@@ -50,12 +49,8 @@ class RunLengthBwt {
 
   [[nodiscard]] uint64_t rows() const { return rows_; }
 
-  /// How many rows before `row` have the symbol. `row` may be rows().
-  [[nodiscard]] uint64_t rank(BwtSymbol symbol, uint64_t row) const {
-    return prepend(symbol, row) - prepend(symbol, 0);
-  }
-
-  /// The rank, plus the number of rows with smaller symbols. With the row's own symbol, this is LF.
+  /// How many rows have a smaller symbol, or have this one and lie before `row`, which may be rows(). With
+  /// the row's own symbol, this is LF.
   [[nodiscard]] uint64_t prepend(BwtSymbol symbol, uint64_t row) const {
     const size_t first = symbol_starts_[slot(symbol)];
     const size_t earlier = row == 0 ? 0 : by_symbol_[slot(symbol)].count_up_to(row - 1);

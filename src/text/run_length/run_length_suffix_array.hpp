@@ -33,15 +33,15 @@ class RunLengthSuffixArray {
            (text_size / widest_spacing * (sizeof(Anchor) + (2 * sizeof(Walker))));
   }
 
-  /// `intervals` must outlive this. Only `wanted` rows can be asked for, since preparing takes a step for
-  /// each row of a long run. Anchors are at most `max_spacing` rows apart.
+  /// `intervals` must outlive this. Preparing takes a step for each row of a long run.
+  /// Anchors are at most `max_spacing` rows apart.
   RunLengthSuffixArray(std::span<const SampledRun<Index>> runs, std::span<const Interval> intervals,
-                       RowRange wanted, const Context& context, uint64_t max_spacing = widest_spacing)
+                       const Context& context, uint64_t max_spacing = widest_spacing)
       : RunLengthSuffixArray({}, intervals, runs.back().end_row) {
     const Phase phase(context, "suffix array samples");
     // Long runs then add at most one anchor for every eight runs.
     const uint64_t spacing = 16 * std::bit_floor<uint64_t>(runs.back().end_row / runs.size());
-    place_anchors(runs, wanted, std::min(spacing, max_spacing), context);
+    place_anchors(runs, std::min(spacing, max_spacing), context);
   }
   /// With the anchors() of an earlier one.
   RunLengthSuffixArray(LargeArray<Anchor> anchors, std::span<const Interval> intervals, uint64_t rows)
@@ -83,17 +83,18 @@ class RunLengthSuffixArray {
              });
   }
 
-  /// The same for any number of rows, in order.
-  void stream(RowRange rows, const Context& context, const BatchUse<SortedSuffix>& use) const {
+  /// The same for all suffixes but the empty one, in order.
+  void stream(const Context& context, const BatchUse<SortedSuffix>& use) const {
     const Phase phase(context, "suffixes");
     const auto pass_on = [&](const std::vector<SortedSuffix>& suffixes) {
       context.poll();
       use(suffixes);
     };
     OrderedJobs<std::vector<SortedSuffix>> jobs(context.with_memory(stream_memory));
-    for (uint64_t begin = rows.begin; begin < rows.end; begin += rows_per_job) {
+    const uint64_t rows = anchors().back().row + uint64_t{1};
+    for (uint64_t begin = 1; begin < rows; begin += rows_per_job) {
       jobs.make_room(job_memory, pass_on);
-      jobs.submit(job_memory, [this, begin, count = std::min(rows_per_job, rows.end - begin)] {
+      jobs.submit(job_memory, [this, begin, count = std::min(rows_per_job, rows - begin)] {
         std::vector<SortedSuffix> suffixes(count);
         extract(begin, suffixes);
         return suffixes;
@@ -119,14 +120,12 @@ class RunLengthSuffixArray {
     size_t anchor = 0;
   };
 
-  void place_anchors(std::span<const SampledRun<Index>> runs, RowRange wanted, uint64_t spacing,
-                     const Context& context) {
+  void place_anchors(std::span<const SampledRun<Index>> runs, uint64_t spacing, const Context& context) {
     anchors_.resize(runs.size() + (runs.back().end_row / spacing));
     std::vector<Walker> long_runs;
     size_t count = 0;
-    uint64_t row = wanted.begin;
+    uint64_t row = 0;
     for (const SampledRun<Index>& run : runs) {
-      if (run.end_row <= row || row >= wanted.end) continue;
       const uint64_t inner = (run.end_row - row - 1) / spacing;
       for (uint64_t i = inner; i > 0; --i)
         anchors_[count++].row = static_cast<Index>(run.end_row - 1 - (i * spacing));
@@ -177,7 +176,7 @@ class RunLengthSuffixArray {
 
   LargeArray<Index> table_;
   Directory intervals_;
-  /// In the order of their rows. The last is at or after the last wanted row.
+  /// In the order of their rows. The last is at the last row.
   LargeArray<Anchor> anchors_;
 };
 

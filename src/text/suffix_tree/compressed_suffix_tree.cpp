@@ -82,21 +82,20 @@ class CompressedSuffixTree::Psi {
 CompressedSuffixTree::CompressedSuffixTree(Bytes text, const Context& context)
     : SuffixTree(text), rank_samples_((text.size() / rank_sample_step) + 1, text.size()) {
   const Phase phase(context, "suffix tree");
-  TreeTopology::Builder shape(text.size(), true);
-  LargeArray<uint8_t> preceding(text.size() + 1);
-  uint64_t rank = 0;
-  stream_sorted_suffixes(text, cst_round_size(text.size()), context,
-                         [&](std::span<const SortedSuffix> suffixes) {
-                           shape.add(suffixes);
-                           for (const SortedSuffix& suffix : suffixes) {
-                             if (suffix.position % rank_sample_step == 0)
-                               rank_samples_.set(suffix.position / rank_sample_step, rank);
-                             preceding[rank++] = text[saturating_subtract(suffix.position, 1)];
-                           }
-                         });
-  psi_ = std::make_unique<Psi>(text, preceding.span(), rank_samples_[0], context);
-  preceding = {};
-  topology_ = std::move(shape).finish();
+  topology_ = TreeTopology(text.size(), true, [&](const BatchUse<SortedSuffix>& add) {
+    LargeArray<uint8_t> preceding(text.size() + 1);
+    uint64_t rank = 0;
+    const auto take = [&](std::span<const SortedSuffix> suffixes) {
+      add(suffixes);
+      for (const SortedSuffix& suffix : suffixes) {
+        if (suffix.position % rank_sample_step == 0)
+          rank_samples_.set(suffix.position / rank_sample_step, rank);
+        preceding[rank++] = text[saturating_subtract(suffix.position, 1)];
+      }
+    };
+    stream_sorted_suffixes(text, cst_round_size(text.size()), context, take);
+    psi_ = std::make_unique<Psi>(text, preceding.span(), rank_samples_[0], context);
+  });
 }
 
 CompressedSuffixTree::~CompressedSuffixTree() = default;
@@ -104,10 +103,10 @@ CompressedSuffixTree::~CompressedSuffixTree() = default;
 uint64_t CompressedSuffixTree::memory(uint64_t text_size, uint64_t working) {
   // 11.5 bits for each byte at worst: 8 low bits, up to 3 high bits, and half a bit for select.
   const uint64_t psi = text_size * 23 / 16;
-  const uint64_t building = text_size + TreeTopology::Builder::memory(text_size) +
+  const uint64_t building = text_size + TreeTopology::streaming_memory(text_size) +
                             std::max(psi, suffix_stream_memory(text_size, cst_round_size(text_size)));
-  const uint64_t built = psi + std::max(TreeTopology::Builder::finishing_memory(text_size),
-                                        TreeTopology::memory(text_size) + working);
+  const uint64_t built =
+      psi + std::max(TreeTopology::finishing_memory(text_size), TreeTopology::memory(text_size) + working);
   return PackedIntegers::memory(text_size / rank_sample_step, text_size) +
          TreeTopology::depths_memory(text_size) + std::max(building, built) + huge_page_slack(4, text_size);
 }

@@ -10,10 +10,10 @@
 
 #include "text/common_extension.hpp"
 #include "text/keyed_sort.hpp"
+#include "text/packed_arrays.hpp"
 #include "text/range_minimum.hpp"
 #include "text/sort_by_key.hpp"
 #include "text/suffix_array.hpp"
-#include "text/suffix_tree/packed_arrays.hpp"
 
 namespace refrain {
 

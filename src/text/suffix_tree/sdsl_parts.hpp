@@ -1,5 +1,5 @@
-// The structures taken from sdsl. None of them uses files or shared state. Include this only in
-// .cpp files of this folder: it is slow to compile, and each unit that has it adds start-up code.
+// The structures taken from sdsl. None of them uses files or shared state. Keep this out of the
+// headers that other folders include: it is slow to compile, and each unit that has it adds start-up code.
 #pragma once
 
 #include <sys/mman.h>

@@ -10,15 +10,18 @@
 
 #include <optional>
 
-#include "text/suffix_tree/extreme_suffixes.hpp"
 #include "text/suffix_tree/suffix_tree.hpp"
 
 namespace refrain {
+
+enum class Extreme { earliest, latest };
+class ExtremeSuffixes;
 
 class SuccinctSuffixTree final : public SuffixTree {
  public:
   /// `epsilon` is at most 1. With `extreme`, extreme_leaf() works, and string_depth() does not.
   SuccinctSuffixTree(Bytes text, double epsilon, std::optional<Extreme> extreme, const Context& context);
+  ~SuccinctSuffixTree() override;
 
   /// The peak, if the caller takes `working` bytes besides once the tree is built.
   static uint64_t memory(uint64_t text_size, double epsilon, bool with_extreme, uint64_t working);

@@ -25,6 +25,42 @@ constexpr auto bytes_of_parentheses = [] {
   return table;
 }();
 
+// The LCP values tell when a node closes, but only later where it opened. So they are logged, and
+// the parentheses are written from the log, backwards. For each leaf the log has a 0, then a 1 for
+// each node that closes after it, and then, if another leaf follows, whether the child that has just
+// ended is the first of its parent.
+struct ShapeLog {
+  PackedBits bits;
+  uint64_t size = 0;
+  uint64_t inner_nodes = 0;
+};
+
+// Unless `depths` is empty, it gets the short depths in postorder.
+ShapeLog log_shape(uint64_t text_size, const TreeTopology::Stream& stream, PackedIntegers& depths) {
+  ShapeLog log{PackedBits(3 * (text_size + 1))};
+  // The string depths on the path to the latest leaf.
+  RisingStack open(text_size);
+  const auto close_nodes_from = [&](uint64_t depth) {
+    for (; !open.empty() && open.top() >= depth; open.pop(), ++log.inner_nodes) {
+      log.bits.set(log.size++);
+      if (depths.size() > 0) depths.set(log.inner_nodes, std::min(open.top(), TreeTopology::max_short_depth));
+    }
+  };
+  stream([&](std::span<const SortedSuffix> suffixes) {
+    for (const SortedSuffix& suffix : suffixes) {
+      if (log.size > 0) {
+        close_nodes_from(suffix.shared + 1);
+        const bool opens = open.empty() || open.top() < suffix.shared;
+        if (opens) open.push(suffix.shared);
+        log.bits.assign(log.size++, opens);
+      }
+      ++log.size;
+    }
+  });
+  close_nodes_from(0);
+  return log;
+}
+
 }  // namespace
 
 struct TreeTopology::Parts {
@@ -41,65 +77,14 @@ struct TreeTopology::Parts {
   BitRanks<BitPattern::one_one> inner;
 };
 
-// The LCP values tell when a node closes, but only later where it opened. So they are logged, and
-// the parentheses are written from the log, backwards. For each leaf the log has a 0, then a 1 for
-// each node that closes after it, and then, if another leaf follows, whether the child that has just
-// ended is the first of its parent.
-struct TreeTopology::Builder::State {
-  State(uint64_t text_size, bool with_depths)
-      : open_depths(text_size),
-        log(3 * (text_size + 1)),
-        closed_depths(with_depths ? text_size : 0, max_short_depth) {}
-
-  void close_nodes_from(uint64_t depth) {
-    for (; !open_depths.empty() && open_depths.top() >= depth; open_depths.pop()) {
-      log.set(log_size++);
-      if (closed_depths.size() > 0)
-        closed_depths.set(inner_nodes, std::min(open_depths.top(), max_short_depth));
-      ++inner_nodes;
-    }
-  }
-
-  // The string depths on the path to the latest leaf.
-  RisingStack open_depths;
-  PackedBits log;
-  PackedIntegers closed_depths;
-  uint64_t log_size = 0;
-  uint64_t leaves = 0;
-  uint64_t inner_nodes = 0;
-};
-
-TreeTopology::Builder::Builder(uint64_t text_size, bool with_depths)
-    : state_(std::make_unique<State>(text_size, with_depths)) {}
-TreeTopology::Builder::~Builder() = default;
-
-void TreeTopology::Builder::add(std::span<const SortedSuffix> suffixes) {
-  State& state = *state_;
-  for (const SortedSuffix& suffix : suffixes) {
-    if (state.leaves++ > 0) {
-      state.close_nodes_from(suffix.shared + 1);
-      const bool opens = state.open_depths.empty() || state.open_depths.top() < suffix.shared;
-      if (opens) state.open_depths.push(suffix.shared);
-      state.log.assign(state.log_size++, opens);
-    }
-    ++state.log_size;
-  }
-}
-
-TreeTopology TreeTopology::Builder::finish() && {
-  state_->close_nodes_from(0);
-  const uint64_t leaves = state_->leaves;
-  uint64_t unclosed = state_->inner_nodes;
-  uint64_t unopened = unclosed;
-  uint64_t unwritten = 2 * (leaves + unclosed);
-  uint64_t unread = state_->log_size;
-  PackedBits log = std::move(state_->log);
-  TreeTopology topology;
+TreeTopology::TreeTopology(uint64_t text_size, bool with_depths, const Stream& stream)
+    : short_depths_(with_depths ? text_size : 0, max_short_depth) {
   // Read in postorder and written in preorder, both backwards, so no unread entry is overwritten.
-  PackedIntegers& depths = topology.short_depths_ = std::move(state_->closed_depths);
-  const bool with_depths = depths.size() > 0;
+  PackedIntegers& depths = short_depths_;
+  auto [log, unread, unclosed] = log_shape(text_size, stream, depths);
+  uint64_t unopened = unclosed;
+  uint64_t unwritten = 2 * (text_size + 1 + unclosed);
   if (with_depths) depths.resize(unclosed);
-  state_.reset();
 
   sdsl::bit_vector parentheses = large_bit_vector(unwritten);
   // For each node that is closed but not yet opened: its depth, and whether its first child is reached.
@@ -117,8 +102,7 @@ TreeTopology TreeTopology::Builder::finish() && {
   }
   log = {};
   path = {};
-  topology.parts_ = std::make_unique<Parts>(std::move(parentheses));
-  return topology;
+  parts_ = std::make_unique<Parts>(std::move(parentheses));
 }
 
 TreeTopology::TreeTopology() = default;

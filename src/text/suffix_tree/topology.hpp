@@ -8,7 +8,7 @@
 
 #include <memory>
 
-#include "text/suffix_tree/packed_arrays.hpp"
+#include "text/packed_arrays.hpp"
 #include "text/suffix_tree/suffix_stream.hpp"
 
 namespace refrain {
@@ -29,29 +29,19 @@ class TreeTopology {
     uint64_t id;
   };
 
-  /// Takes the sorted suffixes of a text that is not empty.
-  class Builder {
-   public:
-    /// Without depths, short_depth() and is_deep() must not be called.
-    Builder(uint64_t text_size, bool with_depths);
-    ~Builder();
-    /// The peak memory before finish(), and during it, besides the depths. For each byte, the first is 3 bits
-    /// of log and 1.125 of stack. The second is the log, 4 bits of parentheses and 6 bits of path.
-    static constexpr uint64_t memory(uint64_t text_size) { return text_size * 33 / 64; }
-    static constexpr uint64_t finishing_memory(uint64_t text_size) { return text_size * 13 / 8; }
-
-    void add(std::span<const SortedSuffix> suffixes);
-    TreeTopology finish() &&;
-
-   private:
-    struct State;
-    std::unique_ptr<State> state_;
-  };
+  using Stream = std::function<void(const BatchUse<SortedSuffix>& add)>;
 
   TreeTopology();
+  /// `stream` passes on the sorted suffixes of a text that is not empty. Without depths, short_depth() and
+  /// is_deep() must not be called.
+  TreeTopology(uint64_t text_size, bool with_depths, const Stream& stream);
   TreeTopology(TreeTopology&& other) noexcept;
   TreeTopology& operator=(TreeTopology&& other) noexcept;
   ~TreeTopology();
+  /// The peak memory while the stream runs, and after it, besides the depths. For each byte, the first is 3
+  /// bits of log and 1.125 of stack. The second is the log, 4 bits of parentheses and 6 bits of path.
+  static constexpr uint64_t streaming_memory(uint64_t text_size) { return text_size * 33 / 64; }
+  static constexpr uint64_t finishing_memory(uint64_t text_size) { return text_size * 13 / 8; }
   /// For each leaf, 4 bits of parentheses and 2 of navigation structures.
   static constexpr uint64_t memory(uint64_t text_size) { return text_size * 3 / 4; }
   /// What the depths add, from the start of building on.

@@ -3,7 +3,6 @@
 #include <catch2/catch.hpp>
 #include <random>
 
-#include "analysis/indexes/methods.hpp"
 #include "runtime/parallel.hpp"
 #include "support/brute_indexes.hpp"
 #include "support/harness.hpp"
@@ -36,7 +35,7 @@ IndexRequest request_for_all(Indexes& found) {
           .lpf = expand_into(found.lpf)};
 }
 
-Indexes indexes_by(IndexMethod method, Bytes plain, const Context& context = {}) {
+Indexes indexes_by(SuffixMethod method, Bytes plain, const Context& context = {}) {
   Indexes found;
   with_threads(context, [&] { build_indexes(plain, request_for_all(found), method, context); });
   return found;
@@ -48,24 +47,21 @@ TEST_CASE("every method gives the indexes of brute force", "[index]") {
   for (const auto& [name, plain] : texts_with_runs(400)) {
     INFO(name);
     const Indexes expected = brute_force_indexes(plain);
-    CHECK(indexes_by(IndexMethod::sa, plain) == expected);
-    CHECK(indexes_by(IndexMethod::rlbwt, plain) == expected);
-    CHECK(indexes_by(IndexMethod::blockwise, plain) == expected);
-    if (plain.empty()) continue;
-    Indexes wide;
-    index_from_suffix_array<uint64_t>(plain, request_for_all(wide), {});
-    CHECK(wide == expected);
-    wide = {};
-    index_from_runs<uint64_t>(plain, std::make_unique<BwtRunFinder>(plain, Sampling{.tau = 9}, Context{}),
-                              request_for_all(wide), {}, [] {});
-    CHECK(wide == expected);
+    CHECK(indexes_by(SuffixMethod::sa, plain) == expected);
+    CHECK(indexes_by(SuffixMethod::rlbwt, plain) == expected);
+    CHECK(indexes_by(SuffixMethod::blockwise, plain) == expected);
+    for (const SuffixMethod method : {SuffixMethod::sa, SuffixMethod::rlbwt}) {
+      Indexes wide;
+      build_indexes<uint64_t>(plain, request_for_all(wide), method, {});
+      CHECK(wide == expected);
+    }
   }
 }
 
-TEST_CASE("the succinct suffix tree gives the LPF of brute force, and nothing else", "[index]") {
+TEST_CASE("the succinct suffix tree gives the LPF of brute force", "[index]") {
   const auto lpf_from_tree = [](Bytes plain) {
     Indexes found;
-    build_indexes(plain, {.lpf = request_for_all(found).lpf}, IndexMethod::sst, {});
+    lpf_from_suffix_tree(plain, request_for_all(found).lpf, {});
     return found.lpf;
   };
   for (const auto& [name, plain] : edge_texts(300)) {
@@ -73,13 +69,12 @@ TEST_CASE("the succinct suffix tree gives the LPF of brute force, and nothing el
     CHECK(lpf_from_tree(plain) == brute_force_indexes(plain).lpf);
   }
   const Text batches = versioned_text(3000, 4, 2) + Text(3000, 0);
-  CHECK((lpf_from_tree(batches) == indexes_by(IndexMethod::sa, batches).lpf));
-  CHECK(error_of([&] { indexes_by(IndexMethod::sst, batches); }) == ErrorCode::misuse);
+  CHECK((lpf_from_tree(batches) == indexes_by(SuffixMethod::sa, batches).lpf));
 }
 
 TEST_CASE("the runs and the suffix array agree across jobs and threads", "[index]") {
   const Text plain = versioned_text(30'000, 4, 1) + run_text(60'000, 3000, 2) + Text(20'000, 0);
-  CHECK(indexes_by(IndexMethod::rlbwt, plain, {.threads = 2}) == indexes_by(IndexMethod::sa, plain));
+  CHECK(indexes_by(SuffixMethod::rlbwt, plain, {.threads = 2}) == indexes_by(SuffixMethod::sa, plain));
 }
 
 TEST_CASE("the method follows the text and the memory", "[index]") {
@@ -88,14 +83,14 @@ TEST_CASE("the method follows the text and the memory", "[index]") {
     const IndexRequest request{.plcp = [&](std::span<const Slope> slopes) {
       for (const Slope& slope : slopes) covered += slope.stop - slope.start;
     }};
-    const IndexMethod method = build_indexes(plain, request, IndexMethod::automatic, {.memory = memory});
+    const SuffixMethod method = build_indexes(plain, request, SuffixMethod::automatic, {.memory = memory});
     CHECK(covered == plain.size());
     return method;
   };
   const Text varied = random_text(300'000, 1);
-  CHECK(method_for(fibonacci_text(300'000), unlimited) == IndexMethod::rlbwt);
-  CHECK(method_for(varied, unlimited) == IndexMethod::sa);
-  CHECK(method_for(varied, 3 * MiB) == IndexMethod::blockwise);
+  CHECK(method_for(fibonacci_text(300'000), unlimited) == SuffixMethod::rlbwt);
+  CHECK(method_for(varied, unlimited) == SuffixMethod::sa);
+  CHECK(method_for(varied, 3 * MiB) == SuffixMethod::blockwise);
   CHECK(error_of([&] { method_for(varied, 100 * KiB); }) == ErrorCode::memory_limit);
 }
 
@@ -105,13 +100,13 @@ TEST_CASE("blockwise LPF needs no memory for long periodic stretches", "[index]"
       Text(150'000, 0) + Text{255} + periodic_text(20'000, 3) + Text{255} + Text(9000, 0) + Text{1};
   Indexes found;
   const IndexRequest request = request_for_all(found);
-  build_indexes(plain, request, IndexMethod::blockwise,
+  build_indexes(plain, request, SuffixMethod::blockwise,
                 {.memory = blockwise_index_memory(plain.size(), request)});
-  CHECK(found == indexes_by(IndexMethod::sa, plain));
+  CHECK(found == indexes_by(SuffixMethod::sa, plain));
 }
 
 TEST_CASE("an empty text is given a method too", "[index]") {
-  CHECK(build_indexes({}, {}, IndexMethod::automatic, {}) == IndexMethod::sa);
+  CHECK(build_indexes({}, {}, SuffixMethod::automatic, {}) == SuffixMethod::sa);
 }
 
 }  // namespace refrain::test

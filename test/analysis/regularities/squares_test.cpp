@@ -1,6 +1,7 @@
 #include "analysis/regularities/squares.hpp"
 
 #include <catch2/catch.hpp>
+#include <deque>
 #include <map>
 #include <set>
 
@@ -96,6 +97,31 @@ std::vector<MastNode> mast_by_brute_force(const Text& bytes) {
   return nodes;
 }
 
+// Gives a few bytes at a time, as a pipe may.
+struct TricklingText final : Source {
+  explicit TricklingText(Bytes bytes) : text(bytes) {}
+
+  size_t read(MutableBytes out) override {
+    before_read = done;
+    const Bytes piece = text.subspan(done, std::min({out.size(), text.size() - done, 1 + (random() % 9)}));
+    copy_bytes(piece, out);
+    done += piece.size();
+    return piece.size();
+  }
+  [[nodiscard]] std::optional<uint64_t> size_hint() const override { return claimed_size; }
+
+  Bytes text;
+  std::optional<uint64_t> claimed_size;
+  size_t before_read = 0, done = 0;
+  std::mt19937_64 random{1};
+};
+
+std::vector<Square> squares_found_online(Source& in, const Context& context = {}) {
+  std::vector<Square> found;
+  find_squares_online(in, context, [&](Square square) { found.push_back(square); }, [] {});
+  return found;
+}
+
 }  // namespace
 
 TEST_CASE("the squares of the thesis's examples", "[squares]") {
@@ -134,22 +160,19 @@ TEST_CASE("squares are refused without the memory for them", "[squares]") {
 }
 
 TEST_CASE("the online search reports each square with the piece in which it ends", "[squares]") {
-  std::mt19937_64 random(1);
   for (const auto& [name, text] : texts_with_squares(500, 100)) {
     CAPTURE(name);
     std::vector<Square> expected = squares_by_brute_force(text);
     std::ranges::sort(expected, {},
                       [](Square each) { return std::pair(each.start + each.length, each.length); });
-    OnlineSquares online({});
+    TricklingText in(text);
     std::vector<Square> found;
     size_t late = 0;
-    for (size_t done = 0, size = 0; done < text.size(); done += size) {
-      size = std::min(text.size() - done, 1 + (random() % 9));
-      online.append(Bytes(text).subspan(done, size), [&](Square square) {
-        found.push_back(square);
-        late += square.start + square.length <= done;
-      });
-    }
+    const auto report = [&](Square square) {
+      found.push_back(square);
+      late += square.start + square.length <= in.before_read;
+    };
+    find_squares_online(in, {}, report, [] {});
     CHECK((found == expected && late == 0));
   }
 }
@@ -157,15 +180,17 @@ TEST_CASE("the online search reports each square with the piece in which it ends
 TEST_CASE("the online search agrees with the other on long texts, and keeps its limits", "[squares]") {
   const Text half = run_text(6000, 3000, 1);
   for (const Text& text : {fibonacci_text(20'000), half + half + half, Text(20'000, 'a')}) {
-    std::vector<Square> found;
-    OnlineSquares({}).append(text, [&](Square square) { found.push_back(square); });
+    MemorySource in(text);
+    std::vector<Square> found = squares_found_online(in);
     std::ranges::sort(found, {}, [](Square each) { return std::pair(each.length, each.start); });
     CHECK((found == squares_found(text)));
   }
   const Text noise = random_text(20'000, 1);
-  CHECK(error_of([&] { OnlineSquares({.memory = 100 * KiB}).append(noise, [](Square) {}); }) ==
-        ErrorCode::memory_limit);
-  CHECK(error_of([] { OnlineSquares::check_size(2 * GiB); }) == ErrorCode::memory_limit);
+  MemorySource in(noise);
+  CHECK(error_of([&] { squares_found_online(in, {.memory = 100 * KiB}); }) == ErrorCode::memory_limit);
+  TricklingText huge({});
+  huge.claimed_size = 2 * GiB;
+  CHECK(error_of([&] { squares_found_online(huge); }) == ErrorCode::memory_limit);
 }
 
 TEST_CASE("common squares are those of the first text that every other contains", "[squares]") {
@@ -175,21 +200,23 @@ TEST_CASE("common squares are those of the first text that every other contains"
     CAPTURE(texts[first].name);
     const Text& text = texts[first].text;
     std::vector<Square> expected = squares_by_brute_force(text);
-    Buffer stored;
-    stored.write(text);
-    CommonSquares squares(std::move(stored), {});
+    std::vector<Text> others;
     // The second of them continues the first, so squares reach across the border where two are joined.
     const auto middle = text.begin() + static_cast<ptrdiff_t>(text.size() / 2);
     for (const Text& other : {Text(middle, text.end()) + Text(text.begin(), middle), Text(middle, text.end()),
                               texts[(first + 2) % texts.size()].text}) {
-      MemorySource source(other);
-      squares.intersect(source);
+      others.push_back(other);
+      std::deque<MemorySource> opened;
+      std::vector<Source*> sources;
+      for (const Text& each : others) sources.push_back(&opened.emplace_back(each));
+      Buffer stored;
+      stored.write(text);
       std::erase_if(expected, [&](Square square) {
         return text_of(other).find(text_of(text).substr(square.start, square.length)) ==
                std::string_view::npos;
       });
       std::vector<Square> found;
-      squares.report([&](Square square) { found.push_back(square); });
+      find_common_squares(std::move(stored), sources, {}, [&](Square square) { found.push_back(square); });
       CHECK(found == expected);
     }
     common += expected.size();

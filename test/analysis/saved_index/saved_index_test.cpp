@@ -1,6 +1,6 @@
 #include <catch2/catch.hpp>
 
-#include "analysis/saved_index/index_file.hpp"
+#include "analysis/saved_index/saved_index.hpp"
 #include "io/bit_writer.hpp"
 #include "support/brute_indexes.hpp"
 #include "support/harness.hpp"

@@ -36,7 +36,7 @@ std::vector<uint64_t> shuffled_positions(size_t text_size, size_t count, uint64_
   return positions;
 }
 
-SparseOrder sparse_order_by(SparseMethod method, const Text& text, std::vector<uint64_t> positions,
+SparseOrder sparse_order_by(LceMethod method, const Text& text, std::vector<uint64_t> positions,
                             const Context& context = {}) {
   Text copy = text;
   LargeArray<uint64_t> lcps;
@@ -67,7 +67,7 @@ TEST_CASE("every method sorts sparse suffixes like brute force", "[sparse]") {
     for (const size_t count : {0U, 1U, 2U, 300U}) {
       const auto positions = shuffled_positions(text.size(), count, count);
       const SparseOrder expected = scanned_sparse_order(text, positions);
-      for (const auto method : {SparseMethod::fastest, SparseMethod::sss, SparseMethod::hsp}) {
+      for (const auto method : {LceMethod::automatic, LceMethod::sss, LceMethod::hsp}) {
         INFO(name << ", " << count << " positions, method " << static_cast<int>(method));
         CHECK((sparse_order_by(method, text, positions) == expected));
       }
@@ -79,7 +79,7 @@ TEST_CASE("the online sorter is right between insertions, with trees in the text
   const hsp::Tuning tuning = GENERATE(hsp::Tuning{1, 6, 16}, hsp::Tuning{3, 24, 200});
   const int order = GENERATE(0, 1, 2);
   uint64_t merges = 0;
-  uint64_t bytes_in_text = 0;
+  bool overwritten = false;
   for (const auto& [name, text] : texts_with_runs(1200)) {
     INFO(name << ", g " << tuning.least_interval << ", order " << order);
     auto positions = shuffled_positions(text.size(), order == 0 ? text.size() : 200, 5);
@@ -90,17 +90,19 @@ TEST_CASE("the online sorter is right between insertions, with trees in the text
       OnlineSuffixSorter sorter(scrambled, positions.size(), tuning, {});
       std::vector<uint64_t> inserted;
       for (const uint64_t position : positions) {
+        const size_t intervals = sorter.lce().interval_count();
         sorter.insert(inserted.emplace_back(position));
+        // A merge shows only if the same insertion adds no interval.
+        merges += saturating_subtract(intervals, sorter.lce().interval_count());
         if (inserted.size() != 20 && inserted.size() != positions.size()) continue;
         CHECK((listed_order(sorter, inserted.size()) == scanned_sparse_order(text, inserted)));
       }
-      merges += sorter.lce().statistics().merges;
-      bytes_in_text += sorter.lce().statistics().bytes_in_text;
+      overwritten = overwritten || scrambled != text;
     }
     CHECK((scrambled == text));
   }
-  CHECK(merges >= 10);
-  CHECK(bytes_in_text > 0);
+  CHECK(merges >= 4);
+  CHECK(overwritten);
 }
 
 TEST_CASE("with the real thresholds, the trees fit in the text", "[sparse][hsp]") {
@@ -111,11 +113,11 @@ TEST_CASE("with the real thresholds, the trees fit in the text", "[sparse][hsp]"
   for (uint64_t position = 0; position < text.size(); position += fibonacci) positions.push_back(position);
   Text scrambled = text;
   {
-    OnlineSuffixSorter sorter(scrambled, positions.size(), {}, {});
+    // With no memory to spare, a node outside the text would be refused.
+    OnlineSuffixSorter sorter(scrambled, positions.size(), {}, {.memory = 0});
     for (const uint64_t position : positions) sorter.insert(position);
     CHECK((listed_order(sorter, positions.size()) == scanned_sparse_order(text, positions)));
-    CHECK(sorter.lce().statistics().bytes_in_text > 0);
-    CHECK(sorter.lce().statistics().bytes_outside == 0);
+    CHECK((scrambled != text));
   }
   CHECK((scrambled == text));
 }
@@ -125,7 +127,7 @@ TEST_CASE("the default builds an index only if comparing costs more", "[sparse]"
   const Text text = repetitive ? periodic_text(100'000, 3) : wordy_text(100'000, 1);
   const auto positions = shuffled_positions(text.size(), 50, 1);
   SparsePhases phases;
-  CHECK((sparse_order_by(SparseMethod::fastest, text, positions, {.threads = 2, .monitor = &phases}) ==
+  CHECK((sparse_order_by(LceMethod::automatic, text, positions, {.threads = 2, .monitor = &phases}) ==
          scanned_sparse_order(text, positions)));
   CHECK(phases.last == (repetitive ? "indexed sort" : "direct sort"));
 }
@@ -146,9 +148,9 @@ TEST_CASE("a tight memory limit thins the index, and a tighter one is refused", 
   const Text text = versioned_text(100'000, 40, 1);
   std::vector<uint64_t> positions(100);
   for (size_t i = 0; i < positions.size(); ++i) positions[i] = i * 33'331;
-  CHECK((sparse_order_by(SparseMethod::sss, text, positions, {.memory = 450'000}) ==
+  CHECK((sparse_order_by(LceMethod::sss, text, positions, {.memory = 450'000}) ==
          scanned_sparse_order(text, positions)));
-  for (const auto method : {SparseMethod::fastest, SparseMethod::sss, SparseMethod::hsp}) {
+  for (const auto method : {LceMethod::automatic, LceMethod::sss, LceMethod::hsp}) {
     CHECK_THROWS_WITH(sparse_order_by(method, text, positions, {.memory = 1000}),
                       Catch::Contains("raise --memory"));
   }
@@ -161,7 +163,7 @@ TEST_CASE("the default uses hsp where no index fits", "[.][large][sparse]") {
   for (size_t i = 0; i < positions.size(); ++i) positions[i] = text.size() - 1 - (i * 100'003);
   SparsePhases phases;
   const Context context{.memory = 14 * MiB, .monitor = &phases};
-  CHECK((sparse_order_by(SparseMethod::fastest, text, positions, context) ==
+  CHECK((sparse_order_by(LceMethod::automatic, text, positions, context) ==
          scanned_sparse_order(text, positions)));
   CHECK(phases.last == "online sort");
 }

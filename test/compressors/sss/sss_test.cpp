@@ -24,10 +24,11 @@ std::vector<Phrase> approximate_phrases(Bytes text, Form form, Sampling sampling
   return list.phrases;
 }
 
-std::vector<Phrase> exact_phrases(Bytes text, const sss::ExactTuning& tuning, const Context& context = {},
-                                  Lz77Variant variant = Lz77Variant::standard) {
+std::vector<Phrase> exact_phrases(Bytes text, Sampling sampling, const Context& context = {},
+                                  sss::ExactTuning tuning = {}, Lz77Variant variant = Lz77Variant::standard) {
   PhraseList list;
-  sss::factorize_exactly(text, variant, tuning, list, context);
+  tuning.hash_mask = sampling.hash_mask;
+  sss::factorize_exactly(LceIndex(text, sampling, context), variant, tuning, list, context);
   return list.phrases;
 }
 
@@ -173,21 +174,21 @@ TEST_CASE("the weighted grid finds the same point as a scan", "[sss]") {
 }
 
 TEST_CASE("sss_exact agrees with brute force, also when hashes collide", "[sss]") {
-  const std::vector<sss::ExactTuning> tunings = {
+  const std::vector<std::pair<Sampling, sss::ExactTuning>> tunings = {
       {},
-      {.sampling = {1}, .reach = 2, .scan_limit = 0, .piece_size = 7},
-      {.sampling = {6}, .reach = 3, .scan_limit = 0, .piece_size = 50},
-      {.sampling = {20}, .reach = 9, .scan_limit = 2, .piece_size = 1},
-      {.sampling = {3}, .reach = 20, .scan_limit = 3},
-      {.sampling = {12, 0}, .reach = 7, .scan_limit = 1}};
+      {{1}, {.reach = 2, .scan_limit = 0, .piece_size = 7}},
+      {{6}, {.reach = 3, .scan_limit = 0, .piece_size = 50}},
+      {{20}, {.reach = 9, .scan_limit = 2, .piece_size = 1}},
+      {{3}, {.reach = 20, .scan_limit = 3}},
+      {{12, 0}, {.reach = 7, .scan_limit = 1}}};
   std::vector<NamedText> texts = sss_texts(800);
   for (uint64_t seed = 0; seed < 20; ++seed) texts.push_back({"runs", run_text(900, 8 + (9 * seed), seed)});
   for (const auto& [name, text] : texts) {
     for (const Lz77Variant variant : {Lz77Variant::standard, Lz77Variant::classic}) {
       const std::vector<uint64_t> expected = phrase_lengths(brute_force_lz77(text, variant));
-      for (const sss::ExactTuning& tuning : tunings) {
+      for (const auto& [sampling, tuning] : tunings) {
         CAPTURE(name, variant, tuning.reach);
-        const std::vector<Phrase> phrases = exact_phrases(text, tuning, {}, variant);
+        const std::vector<Phrase> phrases = exact_phrases(text, sampling, {}, tuning, variant);
         CHECK(lz77_fault(text, phrases, variant).empty());
         CHECK(phrase_lengths(phrases) == expected);
       }
@@ -232,7 +233,7 @@ TEST_CASE("short runs and tandem repeats give few phrases in sss, and the greedy
     CHECK(approximate.size() <= greedy.size() * 14 / 10);
     // The small tau cuts the text into many pieces for the fine samples.
     for (const uint64_t tau : {32U, 512U}) {
-      const std::vector<Phrase> exact = exact_phrases(text, {.sampling = {tau}}, {.threads = 2});
+      const std::vector<Phrase> exact = exact_phrases(text, {tau}, {.threads = 2});
       CHECK(lz77_fault(text, exact).empty());
       CHECK((phrase_lengths(exact) == greedy));
     }

@@ -82,31 +82,38 @@ class GappedLines {
   OrderedJobs<Batch> jobs_;
 };
 
-}  // namespace
-
-std::vector<Option> GappedCommand::gapped_options() {
-  return {required({"--alpha", "A", "the arms start at most A arm lengths apart; a decimal of 1 or more",
-                    [this](const std::string& value) { alpha_ = Alpha(value); }}),
-          number_option("--min-arm", "N", "leave out arms shorter than N", min_arm_),
-          flag_option("--count", "print only how many there are", count_)};
-}
-
-uint64_t GappedCommand::least_memory(uint64_t size) const {
-  return gapped_memory(kind(), size) + GappedLines::memory;
-}
-
-void GappedCommand::write(MutableBytes text, Sink& out, const Context& context) {
-  const GappedQuery query{.kind = kind(), .alpha = alpha_, .min_arm = min_arm_, .ordered = !count_};
-  const Context search = context.with_memory(saturating_subtract(context.memory, GappedLines::memory));
-  if (count_) {
+void write_gapped(TextRun& run, const GappedQuery& query) {
+  const Bytes text =
+      run.hold_text([&](uint64_t size) { return gapped_memory(query.kind, size) + GappedLines::memory; });
+  const Context search = without(run.context, GappedLines::memory);
+  if (!query.ordered) {
     uint64_t count = 0;
     find_gapped(text, query, search, [&](std::span<const GappedPair> pairs) { count += pairs.size(); });
-    out.write(bytes_of(std::to_string(count) + "\n"));
+    run.rows.add(count);
     return;
   }
-  GappedLines lines(out, text.size(), context);
+  GappedLines lines(run.out, text.size(), run.context);
   find_gapped(text, query, search, [&](std::span<const GappedPair> pairs) { lines.add(pairs); });
   lines.finish();
+}
+
+}  // namespace
+
+std::unique_ptr<Command> gapped_command(GappedKind kind, std::string summary, std::string details) {
+  const auto query = std::make_shared<GappedQuery>(GappedQuery{.kind = kind});
+  std::vector<Option> options{
+      required({"--alpha", "A", "the arms start at most A arm lengths apart; a decimal of 1 or more",
+                [query](const std::string& value) { query->alpha = Alpha(value); }}),
+      number_option("--min-arm", "N", "leave out arms shorter than N", query->min_arm),
+      action_option("--count", "print only how many there are", [query] { query->ordered = false; })};
+  if (kind == GappedKind::palindrome) {
+    options.push_back(action_option("--complement", "pair A with T and C with G, to find hairpins",
+                                    [query] { query->kind = GappedKind::hairpin; }));
+  }
+  return make_command({.summary = std::move(summary),
+                       .options = std::move(options),
+                       .details = std::move(details),
+                       .write = [query](TextRun& run) { write_gapped(run, *query); }});
 }
 
 }  // namespace refrain::cli

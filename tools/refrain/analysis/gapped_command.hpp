@@ -5,20 +5,7 @@
 
 namespace refrain::cli {
 
-/// What `index gapped-repeats` and `index gapped-palindromes` share.
-class GappedCommand : public TextCommand {
- protected:
-  /// --alpha, --min-arm and --count.
-  std::vector<Option> gapped_options();
-  [[nodiscard]] virtual GappedKind kind() const = 0;
-
- private:
-  [[nodiscard]] uint64_t least_memory(uint64_t size) const final;
-  void write(MutableBytes text, Sink& out, const Context& context) final;
-
-  Alpha alpha_;
-  uint64_t min_arm_ = 1;
-  bool count_ = false;
-};
+/// `index gapped-repeats` or `index gapped-palindromes`, whose --complement finds hairpins instead.
+std::unique_ptr<Command> gapped_command(GappedKind kind, std::string summary, std::string details);
 
 }  // namespace refrain::cli

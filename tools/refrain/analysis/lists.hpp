@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "text/growing_array.hpp"
+#include "text/memory.hpp"
 
 namespace refrain::cli {
 

@@ -1,55 +1,68 @@
+// The commands that read a file, run an algorithm of src/text or src/analysis on it and write the result.
+// Their formats are in docs/indexes.md.
 #pragma once
 
 #include <deque>
 
+#include "analysis/rows.hpp"
 #include "arguments/command.hpp"
-#include "io/buffer.hpp"
-#include "refrain/context.hpp"
+#include "text/memory.hpp"
 
 namespace refrain::cli {
 
-/// A command that reads a file, runs an algorithm of src/text or src/analysis on it and writes the result. It
-/// adds -o, -f and the shared options to what describe() gives.
-class AnalysisCommand : public Command {
- public:
-  Usage usage() final;
-  /// Works on the first of `paths`, or on standard input.
-  void run(Invocation& invocation, const std::vector<std::string>& paths) override;
+/// What the command line asks for, beside the command's own options.
+struct TextRequest {
+  struct OtherInput {
+    /// `role` is what messages call it.
+    std::string path, role;
+  };
 
- protected:
-  /// The summary, the details and the command's own options. The operand is one FILE unless it says
-  /// otherwise.
-  virtual Usage describe() = 0;
-  /// Before the file is opened: refuses options that do not go together.
-  virtual void check_usage(const std::string& /*path*/) const {}
-  /// Opens the command's other inputs with open_input().
-  virtual void open_other_inputs() {}
-  /// Binary output does not go to a terminal without -f.
-  [[nodiscard]] virtual bool is_binary() const { return false; }
-  /// The least memory needed beside a text of this size. A file that cannot fit is refused before it is read.
-  [[nodiscard]] virtual uint64_t least_memory(uint64_t /*size*/) const { return 0; }
-  virtual void process(Source& in, Sink& out, const Context& context) = 0;
-
-  /// The output may not replace this input, and only one input may be standard input. `role` is what messages
-  /// call it.
-  Input& open_input(const std::string& path, const std::string& role);
-  [[nodiscard]] Buffer read_text(Source& in, const Context& context) const;
-
- private:
-  void write_result(Invocation& invocation, Input& input);
-
-  std::string output_;
-  bool force_ = false;
-  std::deque<Input> other_inputs_;
-  bool standard_input_is_taken_ = false;
+  /// Empty for standard input.
+  std::optional<std::string> path;
+  /// The output may not replace these, and only one of all inputs may be standard input.
+  std::vector<OtherInput> others;
+  std::string format, method = "auto";
 };
 
-/// One that holds the whole file in memory.
-class TextCommand : public AnalysisCommand {
- protected:
-  void process(Source& in, Sink& out, const Context& context) override;
-  /// `text` is a private copy, and context.memory is what is left beside it.
-  virtual void write(MutableBytes text, Sink& out, const Context& context) = 0;
+/// What a command works with.
+struct TextRun {
+  using MemoryFor = std::function<uint64_t(uint64_t text_size)>;
+
+  /// Reads all of `in`. A file that cannot fit beside least_memory(size) is refused before it is read.
+  [[nodiscard]] Buffer read(const MemoryFor& least_memory = {}) const;
+  /// The same, but holds the text, which the command may change, and takes its size off context.memory.
+  MutableBytes hold_text(const MemoryFor& least_memory = {});
+
+  const TextRequest& request;
+  Source& in;
+  std::deque<Input>& others;
+  /// A command writes either to `out` or to `rows`, which it need not finish.
+  Sink& out;
+  Rows rows;
+  Context context;
+  Buffer text{};
 };
+
+struct TextCommand {
+  std::string summary;
+  /// If it takes one file or more, all but the first are other inputs. Otherwise it takes at most one.
+  bool many_files = false;
+  /// If there is one, the help of --count, which counts the rows.
+  std::string count_help{};
+  /// Their targets must live as long as `write`.
+  std::vector<Option> options{};
+  /// The first is the default, and --format is offered if there are more. All but "text" are binary, and do
+  /// not go to a terminal without -f.
+  std::vector<std::string> formats{"text"};
+  /// The choices of --method for an array, if there are any.
+  std::vector<std::string> methods{};
+  std::string details;
+  /// Before any file is opened: refuses options that do not go together, and adds other inputs.
+  std::function<void(TextRequest&)> prepare{};
+  std::function<void(TextRun&)> write;
+};
+
+/// Adds -o, -f and the shared options.
+std::unique_ptr<Command> make_command(TextCommand description);
 
 }  // namespace refrain::cli

@@ -1,11 +1,125 @@
 #include "analysis/regularities/gapped/bands.hpp"
 
+#include <atomic>
+#include <numeric>
+#include <vector>
+
+#include "analysis/regularities/gapped/arms.hpp"
+#include "analysis/regularities/gapped/passes.hpp"
 #include "runtime/parallel.hpp"
 #include "simd/arms.hpp"
 #include "text/suffix_array.hpp"
 
 namespace refrain {
 namespace {
+
+// Holds the pairs that several threads find in one band of distances, and puts them in order. Its
+// arrays serve band after band, because faulting in fresh memory costs more than finding the pairs.
+class GappedStore {
+ public:
+  /// The pairs from one stretch of the text, for one thread at a time.
+  class alignas(64) Piece {
+    friend GappedStore;
+    std::vector<std::span<GappedPair>> chunks_;
+    /// What is still free of the last chunk.
+    std::span<GappedPair> room_;
+  };
+
+  // Enough pieces to balance the threads, although each may waste most of a chunk.
+  static constexpr size_t piece_count = 32;
+
+  /// It holds `capacity` pairs, or up to a 32nd fewer if that is large.
+  explicit GappedStore(size_t capacity)
+      : chunk_size_(std::max(least_chunk_size, capacity / chunks_in_large_store)),
+        pieces_(piece_count),
+        found_(capacity + spare_stored_pairs),
+        sorted_(found_.size()),
+        starts_(found_.size()) {}
+
+  static uint64_t memory(uint64_t capacity) {
+    return (capacity + spare_stored_pairs) * bytes_per_stored_pair;
+  }
+
+  /// The greatest capacity that fits, or 0.
+  static uint64_t capacity_within(uint64_t bytes) {
+    return saturating_subtract(bytes / bytes_per_stored_pair, spare_stored_pairs);
+  }
+
+  /// Pieces are numbered from left to right, and take the pairs of any one distance in that order too.
+  Piece& piece(size_t number) { return pieces_[number]; }
+
+  /// Refuses the pair if there is no room.
+  void add(Piece& piece, GappedPair pair) {
+    if (piece.room_.empty() && !add_chunk(piece)) return;
+    piece.room_.front() = pair;
+    piece.room_ = piece.room_.subspan(1);
+  }
+
+  /// Above 1 once a pair has been refused.
+  [[nodiscard]] double load() const {
+    return static_cast<double>(taken_.load(std::memory_order_relaxed)) / static_cast<double>(found_.size());
+  }
+
+  void report_unordered(const GappedReport& report) {
+    for (const Piece& piece : pieces_) {
+      for (const std::span<GappedPair>& chunk : piece.chunks_) {
+        report(chunk.first(chunk.size() - (&chunk == &piece.chunks_.back() ? piece.room_.size() : 0)));
+      }
+    }
+  }
+
+  /// By distance, which is in [first, end), and then by position.
+  void report_ordered(const GappedArms& arms, size_t first, size_t end, const GappedReport& report) {
+    const std::span<GappedPair> sorted = sorted_.span();
+    size_t count = 0;
+    if (end - first > taken_) {
+      report_unordered([&](std::span<GappedPair> pairs) {
+        for (const GappedPair& pair : pairs) sorted[count++] = pair;
+      });
+      std::ranges::sort(sorted.first(count), {},
+                        [&](const GappedPair& pair) { return std::pair(arms.distance(pair), pair.right); });
+    } else {
+      const std::span<size_t> starts = starts_.span().first(end - first);
+      std::ranges::fill(starts, 0);
+      report_unordered([&](std::span<GappedPair> pairs) {
+        for (const GappedPair& pair : pairs) ++starts[arms.distance(pair) - first];
+        count += pairs.size();
+      });
+      std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), size_t{0});
+      report_unordered([&](std::span<GappedPair> pairs) {
+        for (const GappedPair& pair : pairs) sorted[starts[arms.distance(pair) - first]++] = pair;
+      });
+    }
+    report(sorted.first(count));
+  }
+
+  void clear() {
+    for (Piece& piece : pieces_) piece = {};
+    taken_ = 0;
+  }
+
+ private:
+  // Threads that fill short adjacent chunks compete for cache lines, so a large store has longer chunks.
+  static constexpr size_t least_chunk_size = 32;
+  static constexpr size_t chunks_in_large_store = 1024;
+  // Each piece may leave a chunk nearly empty.
+  static constexpr size_t spare_stored_pairs = piece_count * least_chunk_size;
+  // Each pair is stored twice, unsorted and sorted. It also needs a counter and a share of the chunk lists.
+  static constexpr uint64_t bytes_per_stored_pair = (2 * sizeof(GappedPair)) + sizeof(size_t) + 1;
+
+  bool add_chunk(Piece& piece) {
+    const size_t start = taken_.fetch_add(chunk_size_, std::memory_order_relaxed);
+    if (start + chunk_size_ > found_.size()) return false;
+    piece.room_ = piece.chunks_.emplace_back(found_.span().subspan(start, chunk_size_));
+    return true;
+  }
+
+  size_t chunk_size_;
+  std::vector<Piece> pieces_;
+  LargeArray<GappedPair> found_, sorted_;
+  LargeArray<size_t> starts_;
+  std::atomic<size_t> taken_ = 0;
+};
 
 // A capacity proportional to the text bounds how often a dense band is split. This one takes under 2 n bytes.
 constexpr uint64_t least_band_capacity(uint64_t text_size) { return text_size / 32; }
@@ -175,47 +289,64 @@ class BandSearch {
   GappedStore& store_;
 };
 
+// Where a band from `first` on is best ended.
+size_t natural_band_end(const GappedArms& arms, size_t first) {
+  // Neighbouring samples scan nearly the same hashes, and this many stay in the first-level cache.
+  constexpr size_t cached_hashes = 8 * KiB;
+  const size_t arm = arms.least_arm(first);
+  const size_t width = std::max({first, arm, arms.reach(arm) + 1 - first});
+  return std::min(first + std::min(width, std::max(cached_hashes, 16 * arm)), arms.size());
+}
+
 }  // namespace
 
-GappedBands::GappedBands(const GappedArms& arms, bool ordered, const Context& context)
-    : arms_(arms), ordered_(ordered), context_(context), store_(band_capacity(arms, context.memory)) {}
-
-uint64_t GappedBands::memory(GappedKind kind, uint64_t text_size) {
+uint64_t gapped_band_memory(GappedKind kind, uint64_t text_size) {
   return band_fixed_memory(kind != GappedKind::repeat, text_size) +
          GappedStore::memory(least_band_capacity(text_size));
 }
 
-size_t GappedBands::natural_end(size_t first) const {
-  // Neighbouring samples scan nearly the same hashes, and this many stay in the first-level cache.
-  constexpr size_t cached_hashes = 8 * KiB;
-  const size_t arm = arms_.least_arm(first);
-  const size_t width = std::max({first, arm, arms_.reach(arm) + 1 - first});
-  return std::min(first + std::min(width, std::max(cached_hashes, 16 * arm)), arms_.size());
-}
+void report_gapped_bands(const GappedArms& arms, size_t first, bool ordered, const Context& context,
+                         const GappedReport& report) {
+  // A band this narrow that still overflows has a pair every few positions, so passes waste little.
+  constexpr size_t narrowest = 4;
+  // Bands are sized to leave a margin in the store, because a band that overflows must be searched again.
+  constexpr double wanted_load = 0.8;
+  const uint64_t pass_memory = gapped_pass_memory(arms.size());
+  if (!arms.has_room(first)) return;
+  // With more than the least memory, it holds more pairs and so splits fewer bands.
+  GappedStore store(band_capacity(arms, saturating_subtract(context.memory, pass_memory)));
+  // Of the `block` bytes at each position of the text, and for palindromes of its reverse.
+  const Bytes bytes = arms.text().both().first((arms.backwards() ? 2 : 1) * arms.size());
+  LargeArray<uint16_t> hashes(bytes.size() + simd::arm_padding);
+  std::ranges::copy(bytes, hashes.begin());
+  size_t block = 1;
 
-void GappedBands::hash_blocks(size_t block) {
-  const Bytes bytes = arms_.text().both().first((arms_.backwards() ? 2 : 1) * arms_.size());
-  if (hashes_.size() == 0) {
-    hashes_.resize(bytes.size() + simd::arm_padding);
-    std::ranges::copy(bytes, hashes_.begin());
+  size_t widest = arms.size();
+  while (arms.has_room(first)) {
+    for (; block < band_block(arms.least_arm(first)); block *= 2) {
+      context.poll();
+      simd::double_windows(hashes.span(), bytes.size() + 1 - (2 * block), block);
+    }
+    const size_t end = std::min(natural_band_end(arms, first), first + widest);
+    store.clear();
+    BandSearch(arms, hashes.span(), block, first, end, store).run(context);
+    if (const double load = store.load(); load <= 1) {
+      if (ordered) {
+        store.report_ordered(arms, first, end, report);
+      } else {
+        store.report_unordered(report);
+      }
+      // The next band is likely to be about as dense.
+      const double fitting = static_cast<double>(end - first) * wanted_load / std::max(load, wanted_load / 4);
+      widest = std::max(narrowest, static_cast<size_t>(fitting));
+      first = end;
+    } else if (end - first > narrowest) {
+      widest = std::max(narrowest, (end - first) / 4);
+    } else {
+      report_by_passes(arms, first, end, context.with_memory(pass_memory), report);
+      first = end;
+    }
   }
-  for (; block_ < block; block_ *= 2) {
-    context_.poll();
-    simd::double_windows(hashes_.span(), bytes.size() + 1 - (2 * block_), block_);
-  }
-}
-
-double GappedBands::report(size_t first, size_t end, const GappedReport& report) {
-  hash_blocks(band_block(arms_.least_arm(first)));
-  store_.clear();
-  BandSearch(arms_, hashes_.span(), block_, first, end, store_).run(context_);
-  if (store_.load() > 1) return store_.load();
-  if (ordered_) {
-    store_.report_ordered(arms_, first, end, report);
-  } else {
-    store_.report_unordered(report);
-  }
-  return store_.load();
 }
 
 }  // namespace refrain

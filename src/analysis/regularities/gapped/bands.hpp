@@ -12,38 +12,18 @@
 // block, so each sample has O(α) of them.
 #pragma once
 
-#include "analysis/regularities/gapped/store.hpp"
+#include "analysis/regularities/gapped/arms.hpp"
 
 namespace refrain {
 
-class GappedBands {
- public:
-  /// Bands cover only distances that need arms of at least this length. With blocks of 8 bytes, shorter arms
-  /// would need a sample at nearly every position.
-  static constexpr size_t shortest_arm = 12;
+/// Bands cover only distances that need arms of at least this length. With blocks of 8 bytes, shorter arms
+/// would need a sample at nearly every position.
+inline constexpr size_t shortest_band_arm = 12;
 
-  /// With more than memory() in context.memory, it holds more pairs and so splits fewer bands.
-  GappedBands(const GappedArms& arms, bool ordered, const Context& context);
-
-  static uint64_t memory(GappedKind kind, uint64_t text_size);
-
-  /// Where a band from `first` on is best ended.
-  [[nodiscard]] size_t natural_end(size_t first) const;
-
-  /// Returns the share of the store that the pairs with a distance in [first, end) need, and reports
-  /// them unless that is above 1. `first` must not fall from call to call.
-  double report(size_t first, size_t end, const GappedReport& report);
-
- private:
-  void hash_blocks(size_t block);
-
-  const GappedArms& arms_;
-  bool ordered_;
-  Context context_;
-  GappedStore store_;
-  /// Of the `block_` bytes at each position of the text, and for palindromes of its reverse.
-  LargeArray<uint16_t> hashes_;
-  size_t block_ = 1;
-};
+/// What the function below needs besides gapped_pass_memory().
+uint64_t gapped_band_memory(GappedKind kind, uint64_t text_size);
+/// The pairs with a distance of at least `first`.
+void report_gapped_bands(const GappedArms& arms, size_t first, bool ordered, const Context& context,
+                         const GappedReport& report);
 
 }  // namespace refrain

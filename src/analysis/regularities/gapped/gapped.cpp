@@ -1,44 +1,121 @@
 #include "analysis/regularities/gapped/gapped.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "analysis/regularities/gapped/bands.hpp"
-#include "analysis/regularities/gapped/bases.hpp"
 #include "analysis/regularities/gapped/passes.hpp"
-#include "runtime/resources.hpp"
+#include "io/pages.hpp"
+#include "text/memory.hpp"
+#include "text/suffix_array.hpp"
 
 namespace refrain {
 namespace {
 
-void report_gapped_bands(const GappedArms& arms, size_t first, bool ordered, const Context& context,
-                         const GappedReport& report) {
-  // A band this narrow that still overflows has a pair every few positions, so passes waste little.
-  constexpr size_t narrowest = 4;
-  // Bands are sized to leave a margin in the store, because a band that overflows must be searched again.
-  constexpr double wanted_load = 0.8;
-  const uint64_t pass_memory = gapped_pass_memory(arms.size());
-  GappedBands bands(arms, ordered, context.with_memory(context.memory - pass_memory));
-  size_t widest = arms.size();
-  while (arms.has_room(first)) {
-    const size_t end = std::min(bands.natural_end(first), first + widest);
-    if (const double load = bands.report(first, end, report); load <= 1) {
-      // The next band is likely to be about as dense.
-      const double fitting = static_cast<double>(end - first) * wanted_load / std::max(load, wanted_load / 4);
-      widest = std::max(narrowest, static_cast<size_t>(fitting));
-      first = end;
-    } else if (end - first > narrowest) {
-      widest = std::max(narrowest, (end - first) / 4);
-    } else {
-      report_by_passes(arms, first, end, context.with_memory(pass_memory), report);
-      first = end;
+// A file read as DNA or RNA, plain or FASTA, with the way back from its bases to its bytes.
+//
+// Line breaks are left out. A, C, G and T or U count in either case. Any other byte keeps its place and
+// pairs with nothing. A line that starts with > becomes one such byte, and starts a new record.
+
+constexpr uint8_t unpaired_base_code = 4;
+
+constexpr std::array<uint8_t, 256> hairpin_base_codes = [] {
+  std::array<uint8_t, 256> codes{};
+  codes.fill(unpaired_base_code);
+  codes['A'] = codes['a'] = 0;
+  codes['C'] = codes['c'] = 1;
+  codes['G'] = codes['g'] = 2;
+  codes['T'] = codes['t'] = codes['U'] = codes['u'] = 3;
+  return codes;
+}();
+
+constexpr bool ends_sequence_line(uint8_t byte) { return byte == '\n' || byte == '\r'; }
+
+class BaseSequence {
+ public:
+  /// The codes of two bases that pair differ in exactly these bits.
+  static constexpr uint8_t flip = 3;
+
+  explicit BaseSequence(Bytes file)
+      : codes_(file.size()), starts_(divide_up(file.size(), 64)), lines_(count_line_breaks(file) + 1) {
+    const MutableBytes codes = codes_.span();
+    size_t size = 0;
+    size_t lines = 0;
+    uint64_t record = 0;
+    for (size_t offset = 0; offset < file.size(); ++offset) {
+      if (ends_sequence_line(file[offset])) continue;
+      const size_t start = size;
+      const bool is_header = file[offset] == '>';
+      record += is_header ? 1 : 0;
+      starts_[start / 64].bits |= uint64_t{1} << (start % 64);
+      lines_[lines++] = {offset - start, record};
+      for (; offset < file.size() && !ends_sequence_line(file[offset]); ++offset) {
+        codes[size++] = hairpin_base_codes[file[offset]];
+      }
+      if (is_header) size = start + 1;
+    }
+    codes_.resize(size);
+    uint64_t before = 0;
+    for (LineStarts& starts : starts_) {
+      starts.before = before;
+      before += static_cast<uint64_t>(std::popcount(starts.bits));
     }
   }
-}
+
+  static uint64_t memory(uint64_t file_size, uint64_t line_breaks) {
+    return file_size + (divide_up(file_size, 64) * sizeof(LineStarts)) + ((line_breaks + 1) * sizeof(Line)) +
+           huge_page_slack(3, file_size);
+  }
+
+  static uint64_t count_line_breaks(Bytes file) {
+    return static_cast<uint64_t>(
+        std::ranges::count_if(file, [](uint8_t byte) { return ends_sequence_line(byte); }));
+  }
+
+  [[nodiscard]] Bytes codes() const { return codes_.span(); }
+
+  /// Turns positions in codes() into offsets in the file, and returns the pairs within one record.
+  [[nodiscard]] std::span<GappedPair> locate(std::span<GappedPair> pairs) const {
+    size_t kept = 0;
+    for (const GappedPair pair : pairs) {
+      const Line& left = line_of(pair.left);
+      const Line& right = line_of(pair.right);
+      if (left.record == right.record) {
+        pairs[kept++] = {pair.left + left.skipped, pair.right + right.skipped, pair.arm};
+      }
+    }
+    return pairs.first(kept);
+  }
+
+ private:
+  struct Line {
+    /// The bytes of the file that were left out before it.
+    uint64_t skipped;
+    uint64_t record;
+  };
+  /// For 64 codes.
+  struct LineStarts {
+    uint64_t bits;
+    uint64_t before;
+  };
+
+  [[nodiscard]] const Line& line_of(uint64_t position) const {
+    const LineStarts& starts = starts_[position / 64];
+    return lines_[starts.before +
+                  static_cast<uint64_t>(std::popcount(starts.bits << (63 - (position % 64)))) - 1];
+  }
+
+  LargeArray<uint8_t> codes_;
+  LargeArray<LineStarts> starts_;
+  LargeArray<Line> lines_;
+};
 
 void report_gapped_pairs(Bytes text, uint8_t flip, const GappedQuery& query, const Context& context,
                          const GappedReport& report) {
   if (text.empty()) return;
   const MirroredText mirrored(text, flip, context);
   const GappedArms arms(mirrored, query);
-  const Context rest = context.with_memory(context.memory - MirroredText::memory(text.size()));
+  const Context rest = without(context, MirroredText::memory(text.size()));
   // A palindrome with no gap extends inwards until it is an ordinary one. So does one with a gap of one
   // byte, unless that is a base, which does not pair with itself.
   size_t first = query.kind == GappedKind::palindrome ? 2 : 1;
@@ -46,9 +123,9 @@ void report_gapped_pairs(Bytes text, uint8_t flip, const GappedQuery& query, con
     const Phase phase(context, "ordinary palindromes");
     report_ordinary_palindromes(arms, rest, report);
   }
-  if (arms.min_arm() < GappedBands::shortest_arm) {
+  if (arms.min_arm() < shortest_band_arm) {
     const Phase phase(context, "short arms");
-    const size_t end = std::min(arms.reach(GappedBands::shortest_arm - 1) + 1, text.size());
+    const size_t end = std::min(arms.reach(shortest_band_arm - 1) + 1, text.size());
     report_by_passes(arms, first, end, rest, report);
     first = std::max(first, end);
   }
@@ -58,7 +135,7 @@ void report_gapped_pairs(Bytes text, uint8_t flip, const GappedQuery& query, con
 
 uint64_t gapped_search_memory(GappedKind kind, uint64_t text_size) {
   return MirroredText::memory(text_size) + gapped_pass_memory(text_size) +
-         GappedBands::memory(kind, text_size);
+         gapped_band_memory(kind, text_size);
 }
 
 }  // namespace
@@ -78,8 +155,7 @@ void find_gapped(Bytes text, const GappedQuery& query, const Context& context, c
     return;
   }
   const BaseSequence bases(text);
-  report_gapped_pairs(bases.codes(), BaseSequence::flip, query,
-                      context.with_memory(context.memory - for_bases),
+  report_gapped_pairs(bases.codes(), BaseSequence::flip, query, without(context, for_bases),
                       [&](std::span<GappedPair> pairs) { report(bases.locate(pairs)); });
 }
 

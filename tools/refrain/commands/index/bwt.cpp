@@ -1,41 +1,39 @@
-#include "analysis/index_command.hpp"
+#include "analysis/arrays.hpp"
 
 namespace refrain::cli {
 namespace {
 
-class IndexBwt final : public IndexCommand {
-  Usage describe() override {
-    return {
-        .summary = "Write the Burrows-Wheeler transform",
-        .options = {format_option(), method_option()},
-        .details =
-            "A line for each of the n + 1 rows, with its byte value. The text ends in a smallest sentinel, "
-            "written as -1. Binary is the n bytes, then the sentinel's row as a little-endian 64-bit word."};
-  }
-
-  void write(MutableBytes text, Sink& out, const Context& context) override {
-    TextWriter writer(out);
-    uint64_t row = 0;
-    std::array<uint8_t, 8> sentinel_row{};
-    const auto write_runs = [&](std::span<const BwtRun> runs) {
-      for (const BwtRun& run : runs) {
-        if (!is_binary()) {
-          for (uint64_t i = 0; i < run.length; ++i) writer << run.symbol << '\n';
-        } else if (run.symbol == bwt_sentinel) {
-          store(sentinel_row, 0, row);
-        } else {
-          writer.repeat(static_cast<char>(run.symbol), run.length);
-        }
-        row += run.length;
+void write_bwt(TextRun& run) {
+  Rows& rows = run.rows;
+  uint64_t row = 0;
+  uint64_t sentinel_row = 0;
+  const auto write_runs = [&](std::span<const BwtRun> runs) {
+    for (const BwtRun& each : runs) {
+      if (!rows.is_binary()) {
+        for (uint64_t i = 0; i < each.length; ++i) rows << each.symbol << '\n';
+      } else if (each.symbol == bwt_sentinel) {
+        sentinel_row = row;
+      } else {
+        rows.repeat(static_cast<char>(each.symbol), each.length);
       }
-    };
-    build(text, {.runs = write_runs}, context);
-    if (is_binary()) writer << text_of(sentinel_row);
-    writer.flush();
-  }
-};
+      row += each.length;
+    }
+  };
+  build_requested(run, {.runs = write_runs});
+  if (rows.is_binary()) rows.add(sentinel_row);
+}
 
 }  // namespace
 }  // namespace refrain::cli
 
-REFRAIN_COMMAND(index_bwt) { return std::make_unique<refrain::cli::IndexBwt>(); }
+REFRAIN_COMMAND(index_bwt) {
+  using namespace refrain::cli;
+  return make_command(
+      {.summary = "Write the Burrows-Wheeler transform",
+       .formats = {"text", "binary"},
+       .methods = array_methods(),
+       .details =
+           "A line for each of the n + 1 rows, with its byte value. The text ends in a smallest sentinel, "
+           "written as -1. Binary is the n bytes, then the sentinel's row as a little-endian 64-bit word.",
+       .write = write_bwt});
+}

@@ -6,7 +6,7 @@
 #include <bit>
 
 #include "io/pages.hpp"
-#include "text/suffix_tree/counted_bits.hpp"
+#include "text/counted_bits.hpp"
 
 namespace refrain {
 
@@ -79,6 +79,11 @@ class PackedBits {
 
   bool operator[](uint64_t index) const { return ((words_[index / 64] >> (index % 64)) & 1) != 0; }
   void set(uint64_t index) { words_[index / 64] |= uint64_t{1} << (index % 64); }
+  void set_range(uint64_t begin, uint64_t end) {
+    for (; begin < end; begin = (begin | 63) + 1) {
+      words_[begin / 64] |= (~uint64_t{0} >> (64 - std::min<uint64_t>(end - begin, 64))) << (begin % 64);
+    }
+  }
   void assign(uint64_t index, bool value) {
     uint64_t& word = words_[index / 64];
     word = (word & ~(uint64_t{1} << (index % 64))) | (static_cast<uint64_t>(value) << (index % 64));
@@ -86,6 +91,15 @@ class PackedBits {
   void clear() { std::ranges::fill(words_, 0); }
   [[gnu::always_inline]] void prefetch(uint64_t index) const { __builtin_prefetch(&words_[index / 64]); }
   [[nodiscard]] std::span<const uint64_t> words() const { return words_.span(); }
+
+  /// Calls visit(index) for the set bits in order.
+  template <typename Visit>
+  void for_each_set(const Visit& visit) const {
+    for (size_t word = 0; word < words_.size(); ++word) {
+      for (uint64_t bits = words_[word]; bits != 0; bits &= bits - 1)
+        visit((64 * word) + static_cast<uint64_t>(std::countr_zero(bits)));
+    }
+  }
 
   /// The first set bit from `index` on, which must exist.
   [[nodiscard]] uint64_t next_set(uint64_t index) const {
