@@ -18,7 +18,7 @@ install(FILES "${PROJECT_BINARY_DIR}/refrain.pc" DESTINATION "${CMAKE_INSTALL_LI
 
 # The README and docs/ keep their places relative to each other, so that the links between them work.
 install(DIRECTORY docs TYPE DOC)
-install(FILES README.md TYPE DOC)
+install(FILES README.md CHANGELOG.md TYPE DOC)
 install(DIRECTORY etc/examples etc/plugin TYPE DOC PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)
 
 if(REFRAIN_COMMAND)

@@ -4,6 +4,7 @@
 #include "cluster/compress.hpp"
 #include "cluster/decompress.hpp"
 #include "cluster/member_decoder.hpp"
+#include "cluster/parts.hpp"
 #include "cluster/shared_member.hpp"
 #include "cluster/written_sources.hpp"
 #include "container/corrected_archive.hpp"

@@ -147,7 +147,7 @@ std::vector<ContainerArchive> container_archives(RandomSource& reference) {
   const Text periodic = periodic_text(400000, 7);
   const Options zstd{.spec = "zstd"};
   const auto additions = [=] {
-    return appended(appended(compress(sample, zstd), tiny), sample, {}, {.recovery = 0.2});
+    return appended(appended(compress(sample, zstd), tiny), sample, {.recovery = 0.2});
   };
   const Text joined = joined_samples();
   const auto copying = [=] {

@@ -103,7 +103,7 @@ TEST_CASE("a reference is matched, named and checked", "[longrange]") {
 
 TEST_CASE("the spool of old chunks takes only what is new, and reads back everything", "[longrange]") {
   constexpr uint32_t chunk_size = longrange::chunk_size;
-  longrange::OldData spool(longrange::OldData::Spooling::always);
+  longrange::OldData spool;
   std::mt19937_64 random(5);
   Text all = random_text(chunk_size, 5);
   spool.append(all, {}, {});

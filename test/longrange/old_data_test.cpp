@@ -130,11 +130,12 @@ TEST_CASE_METHOD(Scratch, "temporary space holds only the sources of far copies"
   write("a", noise + again);
   write("a.rfn", compress(noise + again, {.spec = small_blocks}));
   // They fit in the part of the spool that is in memory, so nothing has to be traced either.
-  CHECK(shell(R"(TMPDIR=/nonexistent refrain --memory 44M -dc a.rfn --stats stats.json | cmp - a
-                 grep -q 'far sources' stats.json; [ "$(grep -c 'far copies' stats.json)" = 0 ])"));
+  CHECK(shell("TMPDIR=/nonexistent refrain --memory 44M -dc a.rfn --stats stats.json | cmp - a"));
+  CHECK(shell("grep -q 'far sources' stats.json && ! grep -q 'far copies' stats.json"));
   // A spool that fills up on the way gives way to tracing.
   write("twice", noise + noise);
-  CHECK(shell(R"(refrain -a "$1" twice; (ulimit -f 4000; refrain --memory 44M -dc twice.rfn) | cmp - twice)", {small_blocks}));
+  CHECK(shell(R"(refrain -a "$1" twice; (ulimit -f 4000; refrain --memory 44M -dc twice.rfn) | cmp - twice)",
+              {small_blocks}));
 }
 
 TEST_CASE("additions copy from all earlier members, nearly as well as one member does",

@@ -1,5 +1,6 @@
 import array
 import gzip
+import io
 import pickle
 import typing
 from pathlib import Path
@@ -76,6 +77,9 @@ class OneCall(Case):
         archive[5000] ^= 1
         with self.assertWarnsRegex(RuntimeWarning, "corrected"):
             self.assertSame(refrain.decompress(archive), SMALL)
+        with self.assertWarnsRegex(RuntimeWarning, "corrected"), refrain.open(io.BytesIO(archive)) as file:
+            file.seek(1000)
+            self.assertSame(file.read(), SMALL[1000:])
 
 
 class Incremental(Case):

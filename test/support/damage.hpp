@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "io/bytes.hpp"
 #include "refrain/damage.hpp"
 #include "support/harness.hpp"
 

@@ -11,6 +11,7 @@
 #include "compressors/mix2/decision_tree.hpp"
 #include "compressors/mix2/match.hpp"
 #include "compressors/mix2/network.hpp"
+#include "refrain/context.hpp"
 
 namespace refrain::mix2 {
 

@@ -3,8 +3,8 @@
 //  - in the user's own file, if that can be read again and the chunk was not filtered;
 //  - in a spool. A chunk that is mostly copies is kept as a list of them, and only its other bytes are
 //    written, so the spool grows with what is new in the data rather than with its size;
-//  - nowhere, if no copy will need it or the spool has no room. Copies from it are then traced in the
-//  archive.
+//  - nowhere, if no copy will need it or the spool has no room. Copies from it are then traced in
+//    the archive.
 #pragma once
 
 #include <array>
@@ -71,6 +71,7 @@ class OldData {
 
   [[nodiscard]] bool has(Extent range) const;
   [[nodiscard]] uint64_t size() const;
+  [[nodiscard]] uint64_t spooled_size() const { return spool_.size(); }
 
  private:
   // In the spool, a chunk is its repeats and then the bytes between them.

@@ -6,6 +6,7 @@
 #include "compressors/sss/short_factors.hpp"
 #include "compressors/sss/weighted_grid.hpp"
 #include "pipeline/instantiate.hpp"
+#include "refrain/compressor.hpp"
 #include "support/harness.hpp"
 #include "support/lz77_phrases.hpp"
 #include "support/run_texts.hpp"

@@ -17,7 +17,6 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[3]
-RELEASE = "b567e99"
 MIB = 1 << 20
 # Noise is small beside a run this long, so it is not repeated.
 SINGLE_RUN_SECONDS = 10
@@ -81,6 +80,10 @@ def against(value: float, target: float | None, digits: int = 2) -> str:
     return f"{value:.{digits}f} ({'≤' if value <= target else '**over**'} {target:g})"
 
 
+def at_least(value: float, target: float) -> str:
+    return f"{value:.2f} ({'≥' if value >= target else '**under**'} {target:g})"
+
+
 class Bench:
     def __init__(self, options: argparse.Namespace) -> None:
         self.options = options
@@ -104,20 +107,6 @@ class Bench:
         """The quoted path of an up-to-date Release build."""
         subprocess.run([ROOT / "tools" / "run", "--version"], check=True, stdout=subprocess.DEVNULL)
         return quote(ROOT / "build" / "refrain")
-
-    @functools.cached_property
-    def release(self) -> str:
-        """The quoted path of the last release, which is built from the history unless --release names it."""
-        if self.options.release:
-            return quote(self.options.release)
-        folder = ROOT / "build" / f"release-{RELEASE}"
-        command = folder / "build" / "refrain"
-        if not command.exists():
-            folder.mkdir(parents=True, exist_ok=True)
-            sources = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASE])
-            subprocess.run(["tar", "-x", "-C", folder], check=True, input=sources)
-            subprocess.run([folder / "tools" / "run", "--version"], check=True, stdout=subprocess.DEVNULL)
-        return quote(command)
 
     def codec(self, name: str, flags: str, decompress_flags: str = "", threads: int = 2) -> Codec:
         """refrain with the given (already quoted) flags."""

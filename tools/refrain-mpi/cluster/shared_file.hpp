@@ -4,7 +4,6 @@
 #include <memory>
 
 #include "cluster/team.hpp"
-#include "io/concurrent.hpp"
 #include "io/file.hpp"
 
 namespace refrain::cluster {

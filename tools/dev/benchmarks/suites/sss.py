@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable
 from pathlib import Path
 
-from ..harness import FAMILIES, Bench, BenchError, Measurement, against, print_header, print_row, quote
+from ..harness import FAMILIES, Bench, BenchError, Measurement, against, print_header, print_row
 from ..phrases import count_phrases, factorize_command, known_count
 
 # Factorizer, file, threads, and the targets: time in Y, peak RSS in n, phrases in z.
@@ -18,8 +18,8 @@ TARGETS = [
     ("sss(form=lpf_lnf)", "releases200", 2, None, None, None),
     ("sss(form=bounded)", "releases200", 2, None, None, 3),
 ]
-# The families that have targets: the time of sss_exact and of the bounded form over that of sa in the last
-# release, and the phrases of sss over z.
+# The families that have targets: the time of sss_exact and of the bounded form over that of sa,
+# and the phrases of sss over z.
 FAMILY_TARGETS = dict.fromkeys(("padded", "short-runs", "satellite"), (1.5, 1.4))
 AUTO_FILES = ["english", "genomes", "binaries", "releases200", "packages", "jars", *FAMILIES]
 AUTO_TARGET = 1.3
@@ -91,14 +91,14 @@ def table(bench: Bench) -> None:
 
 
 def families(bench: Bench) -> None:
-    print_header("Family", "Threads", "sa of the release, s", "sss_exact over it", "Bounded form over it",
+    print_header("Family", "Threads", "sa, s", "sss_exact over it", "Bounded form over it",
                  "Phrases of sss / z")
     for name in filter(lambda name: bench.wants(f"families, {name}"), FAMILIES):
         path = bench.file(name)
         time, ratio = FAMILY_TARGETS.get(name, (None, None))
         phrases = int(count(bench, "sss", path, 2, runs=1).output)
         for threads in 1, 2:
-            sa = bench.measure(f"{bench.release} factorize -a lz77 -T{threads} --count {quote(path)}")
+            sa = count(bench, "sa", path, threads)
             exact, bounded = (count(bench, each, path, threads) for each in ("sss_exact", "sss(form=bounded)"))
             z = int(sa.output)
             if int(exact.output) != z or not z <= int(bounded.output) <= 3 * z:
