@@ -92,7 +92,9 @@ TEST_CASE("the literals of longrange never see its reference", "[crafted]") {
 TEST_CASE("each huge size behind valid checksums meets its own guard", "[crafted]") {
   const auto refusal = [](const std::string& spec, const Text& payload) {
     const Text archive = forged_archive(spec, payload, 1);
-    MemorySource source(archive);
+    // A reader does not seek for a whole member.
+    const Text longer = forged_archive(spec, payload, 2);
+    MemorySource source(longer);
     Text range(1);
     return std::pair{message_of([&] { decompress(archive, {.memory = GiB}); }),
                      message_of([&] { Reader(source, {.memory = GiB}).read(0, range); })};
