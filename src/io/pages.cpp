@@ -61,6 +61,12 @@ void Pages::resize(size_t size) {
   bytes_ = {address, size};
 }
 
+void return_freed_blocks() {
+#ifdef M_MMAP_THRESHOLD
+  mallopt(M_MMAP_THRESHOLD, 128 * KiB);
+#endif
+}
+
 void use_huge_heap([[maybe_unused]] size_t size) {
 #ifdef M_ARENA_MAX
   const int threshold = static_cast<int>(2 * size);

@@ -56,6 +56,10 @@ class LargeArray {
   Pages pages_;
 };
 
+/// Makes malloc give large blocks back to the kernel when they are freed. Otherwise the heap of each thread
+/// keeps its own peak, which no limit counts. It affects the whole process, so the library never calls it.
+void return_freed_blocks();
+
 /// For a process that lives only milliseconds, most of them in page faults: puts the next `size`
 /// bytes of malloc's heap on huge pages, for all threads, and keeps them. It affects the whole
 /// process, so the library never calls it.

@@ -5,46 +5,36 @@
 
 #include <algorithm>
 #include <array>
-#include <mutex>
 #include <new>
 #include <string>
-#include <vector>
+
+#include "io/object_pool.hpp"
 
 namespace refrain {
 namespace {
 
+// One of zstd's contexts, made when it is first needed.
 template <typename State, State* (*create)(), size_t (*destroy)(State*)>
-class ZstdPool {
+class ZstdState {
  public:
-  // Calls use(State*) with a state that no other thread has.
-  template <typename Use>
-  size_t with_state(Use use) {
-    Owned state = take();
-    const size_t result = use(state.get());
-    if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation) throw std::bad_alloc();
-    const std::scoped_lock lock(mutex_);
-    idle_.push_back(std::move(state));
-    return result;
+  State* get() {
+    if (!state_) state_.reset(create());
+    if (!state_) throw std::bad_alloc();
+    return state_.get();
   }
+  void release() { state_.reset(); }
 
  private:
-  struct Destroy {
-    void operator()(State* state) const { destroy(state); }
-  };
-  using Owned = std::unique_ptr<State, Destroy>;
-
-  Owned take() {
-    const std::scoped_lock lock(mutex_);
-    if (idle_.empty()) idle_.emplace_back(create());
-    Owned state = std::move(idle_.back());
-    idle_.pop_back();
-    if (!state) throw std::bad_alloc();
-    return state;
-  }
-
-  std::mutex mutex_;
-  std::vector<Owned> idle_;
+  std::unique_ptr<State, decltype([](State* state) { destroy(state); })> state_;
 };
+
+size_t checked(size_t result, ErrorCode code) {
+  if (ZSTD_isError(result) == 0) return result;
+  if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation) throw std::bad_alloc();
+  const std::string message = std::string("zstd: ") + ZSTD_getErrorName(result);
+  if (code == ErrorCode::corrupt) throw_corrupt(message);
+  throw Error(code, message);
+}
 
 // From this level on zstd can make use of far matches, so its window is widened to the whole block.
 constexpr int first_optimal_parser = 16;
@@ -68,33 +58,34 @@ void expect_one_frame(Bytes frame) {
 }  // namespace
 
 struct ZstdFrames::Pools {
-  ZstdPool<ZSTD_CCtx, ZSTD_createCCtx, ZSTD_freeCCtx> compressors;
-  ZstdPool<ZSTD_DCtx, ZSTD_createDCtx, ZSTD_freeDCtx> decompressors;
+  ObjectPool<ZstdState<ZSTD_CCtx, ZSTD_createCCtx, ZSTD_freeCCtx>> compressors;
+  ObjectPool<ZstdState<ZSTD_DCtx, ZSTD_createDCtx, ZSTD_freeDCtx>> decompressors;
 };
 
 ZstdFrames::ZstdFrames(int level) : level_(level), pools_(std::make_unique<Pools>()) {}
 ZstdFrames::~ZstdFrames() = default;
 
-void ZstdFrames::compress(Bytes plain, Buffer& out) const {
+void ZstdFrames::compress(Bytes plain, Buffer& out, uint64_t max_kept) const {
   const size_t start = out.size();
   const MutableBytes room = out.extend(ZSTD_compressBound(plain.size()));
-  const size_t size = pools_->compressors.with_state([&](ZSTD_CCtx* state) {
+  pools_->compressors.lend([&](auto& lent) {
+    ZSTD_CCtx* const state = lent.get();
     ZSTD_CCtx_setParameter(state, ZSTD_c_compressionLevel, level_);
     ZSTD_CCtx_setParameter(state, ZSTD_c_windowLog, level_ >= first_optimal_parser ? largest_window_log : 0);
-    return ZSTD_compress2(state, room.data(), room.size(), plain.data(), plain.size());
+    out.resize(start + checked(ZSTD_compress2(state, room.data(), room.size(), plain.data(), plain.size()),
+                               ErrorCode::misuse));
+    if (ZSTD_sizeof_CCtx(state) > max_kept) lent.release();
   });
-  if (ZSTD_isError(size) != 0)
-    throw Error(ErrorCode::misuse, std::string("zstd: ") + ZSTD_getErrorName(size));
-  out.resize(start + size);
 }
 
 void ZstdFrames::decompress(Bytes frame, MutableBytes plain) const {
   expect_one_frame(frame);
-  const size_t size = pools_->decompressors.with_state([&](ZSTD_DCtx* state) {
-    return ZSTD_decompressDCtx(state, plain.data(), plain.size(), frame.data(), frame.size());
+  pools_->decompressors.lend([&](auto& lent) {
+    const size_t size =
+        ZSTD_decompressDCtx(lent.get(), plain.data(), plain.size(), frame.data(), frame.size());
+    if (checked(size, ErrorCode::corrupt) != plain.size())
+      throw_corrupt("zstd: a frame is shorter than recorded");
   });
-  if (ZSTD_isError(size) != 0) throw_corrupt(std::string("zstd: ") + ZSTD_getErrorName(size));
-  if (size != plain.size()) throw_corrupt("zstd: a frame is shorter than recorded");
 }
 
 void ZstdFrames::decompress_prefix(Bytes frame, MutableBytes plain, size_t wanted) const {
@@ -107,11 +98,10 @@ void ZstdFrames::decompress_prefix(Bytes frame, MutableBytes plain, size_t wante
   expect_one_frame(frame);
   ZSTD_inBuffer in{.src = frame.data(), .size = frame.size(), .pos = 0};
   ZSTD_outBuffer out{.dst = plain.data(), .size = wanted, .pos = 0};
-  const size_t status = pools_->decompressors.with_state([&](ZSTD_DCtx* state) {
-    ZSTD_DCtx_reset(state, ZSTD_reset_session_only);
-    return ZSTD_decompressStream(state, &out, &in);
+  pools_->decompressors.lend([&](auto& lent) {
+    ZSTD_DCtx_reset(lent.get(), ZSTD_reset_session_only);
+    checked(ZSTD_decompressStream(lent.get(), &out, &in), ErrorCode::corrupt);
   });
-  if (ZSTD_isError(status) != 0) throw_corrupt(std::string("zstd: ") + ZSTD_getErrorName(status));
   if (out.pos < wanted) throw_corrupt("zstd: a frame is shorter than recorded");
 }
 

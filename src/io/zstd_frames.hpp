@@ -17,8 +17,9 @@ class ZstdFrames {
   ZstdFrames& operator=(const ZstdFrames&) = delete;
   ~ZstdFrames();
 
-  /// Appends one frame, whose window spans all of `plain` from level 16 on.
-  void compress(Bytes plain, Buffer& out) const;
+  /// Appends one frame, whose window spans all of `plain` from level 16 on. A context of more than
+  /// `max_kept` bytes is not kept.
+  void compress(Bytes plain, Buffer& out, uint64_t max_kept = unlimited) const;
   /// Fills all of `plain`, or throws.
   void decompress(Bytes frame, MutableBytes plain) const;
   /// Fills at least the first `wanted` bytes of `plain`, which has room for all.

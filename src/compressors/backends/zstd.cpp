@@ -17,9 +17,11 @@ class Zstd final : public BlockCompressor {
   }
   [[nodiscard]] uint64_t block_size() const override { return block_size_; }
 
-  void encode_block(Bytes plain, Sink& out, const Context& /*context*/) const override {
+  void encode_block(Bytes plain, Sink& out, const Context& context) const override {
+    // No one counts an idle context, and a stage such as `trial` leaves several beside the one that works.
+    constexpr uint64_t kept_share = 16;
     Buffer frame;
-    frames_.compress(plain, frame);
+    frames_.compress(plain, frame, context.memory / kept_share);
     out.write(frame.bytes());
   }
   void decode_block(Bytes encoded, MutableBytes plain, const Context& /*context*/) const override {

@@ -33,7 +33,8 @@ uint64_t Decoder::memory(const BlockCodec& codec, uint64_t ring_size) {
 }
 
 uint64_t Decoder::near_distance(const History& history) {
-  return (history.ring_chunks() - usual_ahead(history) - 1) * chunk_size;
+  // While a chunk is in flight, those ahead of it open, and each gives up the places of those ahead of it.
+  return (history.ring_chunks() - (2 * usual_ahead(history)) - 2) * chunk_size;
 }
 
 Decoder::Decoder(History& history, Setup setup, const Context& context)

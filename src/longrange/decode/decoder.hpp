@@ -9,8 +9,8 @@
 #include <deque>
 #include <functional>
 
+#include "io/object_pool.hpp"
 #include "longrange/decode/history_reader.hpp"
-#include "runtime/object_pool.hpp"
 #include "runtime/parallel.hpp"
 
 namespace refrain::longrange {

@@ -19,8 +19,8 @@
 
 #include <vector>
 
+#include "io/object_pool.hpp"
 #include "longrange/match/slice_matcher.hpp"
-#include "runtime/object_pool.hpp"
 
 namespace refrain::longrange {
 

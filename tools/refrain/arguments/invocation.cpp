@@ -1,11 +1,14 @@
 #include "arguments/invocation.hpp"
 
+#include "io/pages.hpp"
 #include "reports/statistics.hpp"
 
 namespace refrain::cli {
 
 Invocation::Invocation(std::string command, Settings settings, const std::vector<std::string>& operands)
     : command_(std::move(command)), settings_(std::move(settings)) {
+  // Under a higher limit the heaps do not matter, and fresh pages cost a few percent of the time.
+  if (settings_.memory != 0 && settings_.memory < GiB) return_freed_blocks();
   if (!settings_.statistics_path.empty()) {
     statistics_ = std::make_unique<StatisticsFile>(settings_.statistics_path, operands);
   }

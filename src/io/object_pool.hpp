@@ -12,6 +12,7 @@ namespace refrain {
 template <typename T>
 class ObjectPool {
  public:
+  ObjectPool() : make_([] { return std::make_unique<T>(); }) {}
   explicit ObjectPool(std::function<std::unique_ptr<T>()> make) : make_(std::move(make)) {}
 
   /// Calls `use(T&)`. If that throws, the object is not lent again.
