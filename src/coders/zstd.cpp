@@ -60,10 +60,20 @@ class PlaneDecoder final : public Decoder {
   PlaneDecoder(const ZstdFrames& frames, Source& in) : frames_(frames), in_(in, 16 * KiB) {}
 
   void read(unsigned stream, std::span<uint64_t> values, Bound bound) override {
-    std::ranges::fill(values, 0);
+    // Most values end in the first plane, so it gets a loop without the indirection.
+    plane_.resize(values.size());
     open_.resize(values.size());
-    for (size_t i = 0; i < open_.size(); ++i) open_[i] = i;
-    for (unsigned shift = 0; !open_.empty(); shift += 7) {
+    const MutableBytes first = plane_.bytes();
+    read_bytes(stream, first);
+    size_t long_values = 0;
+    for (size_t i = 0; i < first.size(); ++i) {
+      const uint8_t byte = first[i];
+      values[i] = byte & 0x7FU;
+      open_[long_values] = i;
+      long_values += byte >> 7U;
+    }
+    open_.resize(long_values);
+    for (unsigned shift = 7; !open_.empty(); shift += 7) {
       plane_.resize(open_.size());
       const MutableBytes plane = plane_.bytes();
       read_bytes(stream, plane);

@@ -31,17 +31,30 @@ FarSources::FarSources(const BlockStore& store, uint64_t end, uint64_t distance,
   const auto page_of = [&](uint64_t position) {
     return saturating_subtract(position, store.start()) / page_size_;
   };
+  // The blocks are read from the last one. Those that are left can reach the first `open` pages.
+  uint64_t open = pages_.size();
+  uint64_t far_open = 0;
   const auto note = [&](const std::vector<Extent>& sources) {
     for (const Extent& source : sources) {
       if (source.end() <= store.start()) continue;
       const uint64_t last = std::min(page_of(source.end() - 1), pages_.size() - 1);
-      for (uint64_t page = page_of(source.offset); page <= last; ++page) pages_[page] = true;
+      for (uint64_t page = page_of(source.offset); page <= last; ++page) {
+        far_open += page < open && !pages_[page] ? 1U : 0U;
+        pages_[page] = true;
+      }
     }
   };
   OrderedJobs<std::vector<Extent>> jobs(context);
-  for (size_t number = store.find(std::max(distance, store.start())); number <= store.find(end - 1);
-       ++number) {
+  const size_t first = store.find(std::max(distance, store.start()));
+  for (size_t number = store.find(end - 1) + 1; number-- > first;) {
     if (!store[number].stream) continue;
+    const uint64_t last_page = page_of(store[number].position + store[number].frame.plain_size - 1);
+    while (open > last_page + 1) far_open -= pages_[--open] ? 1U : 0U;
+    // The first of several versions holds most of the copies, and nearly all of it is far by then.
+    if (far_open >= open - (open / 8)) {
+      std::fill_n(pages_.begin(), open, true);
+      break;
+    }
     const uint64_t memory = store.stream_of(number).codec->largest_decoding_memory();
     jobs.make_room(memory, note);
     jobs.submit(memory, [&store, &context, number, end, distance] {

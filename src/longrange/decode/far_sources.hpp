@@ -11,8 +11,8 @@ namespace refrain::longrange {
 /// reference.
 class FarSources {
  public:
-  /// Reads the copies of all blocks before position `end`, and notes those that reach at least `distance`
-  /// back.
+  /// Reads the copies of the blocks before position `end`, and notes the sources that lie at least `distance`
+  /// back. It may note more, if that saves much reading.
   FarSources(const BlockStore& store, uint64_t end, uint64_t distance, const Context& context);
 
   /// The first run of such pages within a range, which is empty if there is none. All beyond `end` counts.
