@@ -13,8 +13,8 @@ using simd::Xxh3;
 
 // A piece that was just read is still in the second-level cache when it is hashed.
 constexpr size_t cached_piece_size = 256 * KiB;
-// Less than this is hashed in the time that it takes to wake a thread.
-constexpr size_t min_shared_size = MiB;
+// Less than this gains less from other threads than it costs to interrupt their work.
+constexpr size_t min_shared_size = 2 * MiB;
 // The sums of the blocks take a sixteenth of what is hashed at once.
 constexpr size_t max_hashed_at_once = 16 * MiB;
 

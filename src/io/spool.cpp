@@ -21,13 +21,12 @@ void Spool::write(Bytes bytes) {
     }
   }
   const size_t kept = std::min(bytes.size(), memory_ - head_.size());
-  head_.write(bytes.first(kept));
-  if (tail_) {
-    const File& tail = *tail_;
-    lock.unlock();
-    tail.write(bytes.subspan(kept));
-    lock.lock();
-  }
+  const MutableBytes room = head_.extend(kept);
+  // Readers keep below size_, so they need not wait for the copying.
+  lock.unlock();
+  copy_bytes(bytes.first(kept), room);
+  if (tail_) tail_->write(bytes.subspan(kept));
+  lock.lock();
   size_ += bytes.size();
   writing_ = false;
 }

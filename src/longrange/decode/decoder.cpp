@@ -9,6 +9,8 @@ namespace {
 
 // Bounds the lists of a part to 1 MiB.
 constexpr size_t max_part_copies = 16 * KiB;
+// Copies that are near each other follow closely, so a larger cache would only push them out of the CPU's.
+constexpr size_t reader_cache_size = 512 * KiB;
 // The restored chunk, and the parts from which FASTA is joined.
 constexpr uint64_t restoring_memory = 4 * chunk_size;
 
@@ -47,8 +49,8 @@ Decoder::Decoder(History& history, Setup setup, const Context& context)
       used_(start_),
       ahead_(usual_ahead(history)),
       readers_([this] {
-        return std::make_unique<HistoryReader>(history_,
-                                               std::min<size_t>(context_.threads, usual_ahead(history_) + 2));
+        return std::make_unique<HistoryReader>(
+            history_, std::min<size_t>(context_.threads, usual_ahead(history_) + 2), reader_cache_size);
       }),
       retiring_(context),
       restoring_(context.with_memory(2 * leeway(history.ring_size()))),

@@ -12,14 +12,15 @@ constexpr uint64_t kept_for_thread = 384 * KiB;
 
 }  // namespace
 
-HistoryReader::HistoryReader(const History& history, size_t readers)
+HistoryReader::HistoryReader(const History& history, size_t readers, size_t max_cache_size)
     : history_(history),
       old_(history.old()),
-      cache_size_(std::max(saturating_subtract(
-                               (History::readers_memory(history.ring_size()) - OldData::memory) / readers,
-                               kept_for_thread) /
-                               page_size,
-                           max_read_ahead) *
+      cache_size_(std::clamp<size_t>(
+                      saturating_subtract(
+                          (History::readers_memory(history.ring_size()) - OldData::least_memory) / readers,
+                          kept_for_thread) /
+                          page_size,
+                      max_read_ahead, max_cache_size / page_size) *
                   page_size) {}
 
 HistoryReader::Place HistoryReader::locate(uint64_t position) {

@@ -13,7 +13,7 @@ namespace refrain::longrange {
 class HistoryReader {
  public:
   /// At most `readers` exist at once, and share History::readers_memory().
-  HistoryReader(const History& history, size_t readers);
+  HistoryReader(const History& history, size_t readers, size_t max_cache_size = unlimited);
 
   [[nodiscard]] const History& history() const { return history_; }
 

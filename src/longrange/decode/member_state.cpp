@@ -42,7 +42,7 @@ MemberSetting::MemberSetting(const BlockCodec& codec, Sink& out, const Context& 
       member_(given.member != nullptr ? *given.member : MemberContext()),
       output_(plain_replay(given, out.replay())) {
   std::unique_ptr<CarriedState>& place = member_.carried != nullptr ? *member_.carried : own_state_;
-  // Memory that neither the ring nor any blocks will take can stand in for a missing temporary directory.
+  // Memory that neither the ring nor any blocks will take is quicker than a temporary file.
   const uint64_t spare = saturating_subtract(given.memory, 2 * ample_memory(codec, max_ring_size)) / 2;
   if (!place) place = std::make_unique<DecoderState>(views_ ? views_->size() : 0, spare);
   state_ = static_cast<DecoderState*>(place.get());
@@ -58,8 +58,8 @@ History& MemberSetting::history() {
 }
 
 Context MemberSetting::block_context() {
-  return context_.with_memory(
-      saturating_subtract(context_.memory, fixed_memory(codec_, history().ring_size())));
+  return context_.with_memory(saturating_subtract(
+      context_.memory, fixed_memory(codec_, history().ring_size()) + state_->old.extra_memory()));
 }
 
 }  // namespace refrain::longrange

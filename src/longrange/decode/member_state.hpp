@@ -11,8 +11,7 @@
 namespace refrain::longrange {
 
 struct DecoderState final : CarriedState {
-  DecoderState(uint64_t reference_size, uint64_t memory_without_disk)
-      : old(memory_without_disk), starts(reference_size) {}
+  DecoderState(uint64_t reference_size, uint64_t spare_memory) : old(spare_memory), starts(reference_size) {}
 
   /// Gives up the ring.
   void release_memory() override;

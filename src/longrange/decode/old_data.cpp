@@ -80,7 +80,7 @@ bool OldData::rate_repeats(Chunk& chunk, std::span<const Repeat> repeats) const 
 
 bool OldData::has_room(uint64_t size) {
   if (spool_failure_) return false;
-  if (spool_.size() + size <= memory) return true;
+  if (spool_.size() + size <= memory_) return true;
   if (!spool_limit_) {
     const uint64_t space = File::temporary_space();
     // Without any, the spool has its own limit.

@@ -7,6 +7,7 @@
 //    the archive.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <exception>
 #include <functional>
@@ -50,13 +51,20 @@ class OldData {
 
   /// Shorter repeats take longer to follow than to write.
   static constexpr uint64_t min_repeat = 512;
-  /// So much of the spool is in memory, which spares a small archive the temporary file.
-  static constexpr uint64_t memory = MiB;
+  /// So much of the spool is always in memory, which spares a small archive the temporary file.
+  static constexpr uint64_t least_memory = MiB;
+  /// More would take the default level beyond 256 MiB, and would gain little on the longer reads of large
+  /// data.
+  static constexpr uint64_t usual_memory = 96 * MiB;
   /// For the record of one chunk, while the list of them grows.
   static constexpr uint64_t chunk_memory = 96;
 
-  /// If no temporary file can be made, the spool may take `memory_without_disk`.
-  explicit OldData(uint64_t memory_without_disk = 0) : spool_(memory, memory_without_disk) {}
+  /// The spool takes all of the `spare` memory only if no temporary file can be made.
+  explicit OldData(uint64_t spare = 0)
+      : memory_(std::clamp(spare, least_memory, usual_memory)), spool_(memory_, spare) {}
+
+  /// What the spool takes beyond least_memory.
+  [[nodiscard]] uint64_t extra_memory() const { return memory_ - least_memory; }
 
   /// For a decoder that can trace what is missing. The spool then leaves half of the free temporary space to
   /// others, and takes only the `far` sources if those are known.
@@ -97,6 +105,7 @@ class OldData {
   Chunk spool(Bytes bytes, std::span<const Repeat> repeats, bool whole);
   bool has_room(uint64_t size);
 
+  uint64_t memory_;
   Spool spool_;
   // It is empty until it is first needed.
   std::optional<uint64_t> spool_limit_ = unlimited;

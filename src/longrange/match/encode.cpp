@@ -63,7 +63,8 @@ class Encoding {
         history_(ring_size(settings, codec, left_over), reference, old_),
         block_context_(context.with_memory(saturating_subtract(
             context.memory,
-            matching_memory(settings, history_.ring_size(), in.size_hint().value_or(unlimited))))),
+            matching_memory(settings, history_.ring_size(), in.size_hint().value_or(unlimited)) +
+                old_.extra_memory()))),
         write_(write),
         builder_(codec, settings.span, placement_.start, [this](Block block) { hold(std::move(block)); }),
         joiner_(history_, builder_),
