@@ -61,7 +61,7 @@ struct ContentReader::OpenMember {
   Pipeline pipeline;
   // Null if a stage cannot seek.
   std::unique_ptr<RandomSource> traced{};
-  // Once tracing has given up, it is not tried again.
+  // Once tracing has given up on a short range, it is not tried again.
   mutable std::atomic<bool> is_scattered = false;
   std::unique_ptr<Redecoded> redecoded{};
 };
@@ -139,19 +139,20 @@ void ContentReader::read_intact(Extent range, Sink& out) const {
 void ContentReader::read_in_member(size_t number, Extent range, Sink& out) const {
   const std::shared_ptr<const OpenMember> member = open(number);
   const uint64_t start = archive_.start_of(number);
-  const uint64_t first_source = archive_.start_of(first_source_of(archive_, range));
+  const uint64_t in_order = range.end() - archive_.start_of(first_source_of(archive_, range));
   const uint64_t piece_size = std::clamp(member->context.memory / 8, 64 * KiB, traced_piece_size);
+  // All pieces together may take as long as decoding in order.
+  const uint64_t effort = free_effort + (in_order / divide_up(range.size, piece_size));
   Buffer piece;
   for (uint64_t offset = range.offset; offset < range.end(); offset += piece.size()) {
     piece.resize(std::min(range.end() - offset, piece_size));
     if (member->traced && !member->is_scattered) {
       const auto memory = work_.wait_for(member->context.memory);
-      const uint64_t effort = free_effort + (offset + piece.size() - first_source);
       if (member->traced->try_read_at(offset - start, piece.bytes(), effort)) {
         out.write(piece.bytes());
         continue;
       }
-      member->is_scattered = true;
+      if (piece.size() == range.size) member->is_scattered = true;
     }
     if (offset + piece.size() < range.end()) {
       decode_in_order({.offset = offset, .size = range.end() - offset}, out);

@@ -1,4 +1,5 @@
 #include <catch2/catch.hpp>
+#include <filesystem>
 
 #include "conformance/checks.hpp"
 #include "pipeline/memory_plan.hpp"
@@ -41,6 +42,18 @@ TEST_CASE("every level restores every edge input", "[levels]") {
     INFO("level " << level << " on " << name);
     CHECK(round_trips(plain, {.level = level}));
   }
+}
+
+TEST_CASE_METHOD(Scratch, "compressing machine code keeps to a tight limit", "[levels]") {
+  if (!conformance::can_measure_memory) return;
+  const auto [level, mib] = GENERATE(std::pair<int, uint64_t>{5, 48}, std::pair<int, uint64_t>{4, 64},
+                                     std::pair<int, uint64_t>{5, 96});
+  const Outcome outcome = shell(R"sh(
+    cat "$(command -v refrain)" "$3" | refrain -"$1" -T64 --memory "$2"M --stats stats >/dev/null
+    grep -m1 -oP '"peak_memory": \K\d+' stats)sh",
+      {std::to_string(level), std::to_string(mib), std::filesystem::read_symlink("/proc/self/exe")});
+  REQUIRE(outcome);
+  CHECK(std::stoull(outcome.out) <= mib * MiB);
 }
 
 TEST_CASE("no level adds more than 0.05% and 128 bytes to noise", "[levels]") {

@@ -37,7 +37,7 @@ void deliver(MutableBytes target, Bytes bytes, bool reverse);
 
 /// A place in a block: before a copy and its literals, or before the last literals.
 struct BlockMark {
-  uint64_t position;
+  uint64_t position = 0;
   size_t copy = 0;
   size_t literal = 0;
 };

@@ -20,6 +20,7 @@ class RangeReader final : public RandomSource {
         restored_(context.cache) {
     const MemberContext member = context.member != nullptr ? *context.member : MemberContext();
     if (member.reach > 0) store_.add_members(member, 0, member.number, context);
+    for (const BlockStore::Stream& stream : store_.streams()) earlier_encoded_ += stream.encoded->size();
     store_.add(std::move(codec), std::make_shared<Slice>(encoded), member, context);
   }
 
@@ -52,6 +53,7 @@ class RangeReader final : public RandomSource {
     // again.
     const Tracing how{.earlier = views_.get(),
                       .max_steps = effort / bytes_per_step,
+                      .max_encoded = encoded_worth(effort, range.end()),
                       .cache = was_read_.exchange(true) ? &blocks_ : nullptr};
     if (!trace_requests(store_, requests, how, context_)) return false;
     for (Unit& unit : units) {
@@ -72,6 +74,14 @@ class RangeReader final : public RandomSource {
   };
 
   [[nodiscard]] uint64_t start() const { return store_.streams().back().placement.start; }
+
+  // Decoding in order up to `end` spends about half of its time on the blocks, and half on the copying.
+  [[nodiscard]] uint64_t encoded_worth(uint64_t effort, uint64_t end) const {
+    const Frame& last = store_[store_.find(end - 1)].frame;
+    const double share = static_cast<double>(effort) / static_cast<double>(end - store_.start());
+    const auto encoded = static_cast<double>(earlier_encoded_ + last.encoded_offset + last.encoded_size);
+    return share >= 1 ? unlimited : static_cast<uint64_t>(2 * share * encoded);
+  }
 
   [[nodiscard]] std::shared_ptr<const Buffer> restore(const Unit& unit, Bytes in_place) const {
     auto plain = std::make_shared<Buffer>(unit.range.size);
@@ -114,6 +124,7 @@ class RangeReader final : public RandomSource {
   std::unique_ptr<ReferenceViews> views_;
   Context context_;
   BlockStore store_;
+  uint64_t earlier_encoded_ = 0;
   std::atomic<bool> was_read_ = false;
   TracedBlocks blocks_;
   CachedBlocks<std::vector<ChunkFilter>> filters_;
