@@ -3,95 +3,33 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "io/adapters.hpp"
 #include "io/file.hpp"
 
 namespace refrain::python {
 namespace {
 
-class ViewSource final : public RandomSource {
- public:
-  explicit ViewSource(PyObject* object) : view_(object) {}
+std::shared_ptr<const File> file_of(PyObject* descriptor) {
+  return std::make_shared<File>(File::duplicate(static_cast<int>(to_unsigned(descriptor)), ""));
+}
 
-  [[nodiscard]] uint64_t size() const override { return view_.bytes().size(); }
-  [[nodiscard]] bool is_thread_safe() const override { return true; }
-  void read_at(uint64_t offset, MutableBytes out) override {
-    MemorySource(view_.bytes()).read_at(offset, out);
-  }
+std::shared_ptr<PyObject> shared(PyObject* object) { return Object(Py_NewRef(object)); }
 
- private:
-  View view_;
-};
-
-File file_of(PyObject* descriptor) { return File::duplicate(static_cast<int>(to_unsigned(descriptor)), ""); }
-
-class DescriptorSource final : public RandomSource {
- public:
-  DescriptorSource(PyObject* descriptor, uint64_t size) : file_(file_of(descriptor)), size_(size) {}
-
-  [[nodiscard]] uint64_t size() const override { return size_; }
-  [[nodiscard]] bool is_thread_safe() const override { return true; }
-  void read_at(uint64_t offset, MutableBytes out) override { file_.read_at(offset, out); }
-
- private:
-  File file_;
-  uint64_t size_;
-};
-
-class FunctionSource final : public RandomSource {
- public:
-  FunctionSource(PyObject* function, uint64_t size, Relay& relay)
-      : function_(Py_NewRef(function)), size_(size), relay_(relay) {}
-
-  [[nodiscard]] uint64_t size() const override { return size_; }
-  [[nodiscard]] bool is_thread_safe() const override { return true; }
-  void read_at(uint64_t offset, MutableBytes out) override {
-    while (!out.empty()) {
-      size_t got = 0;
-      relay_.ask([&] {
-        const Relocked lock;
-        const Object piece = owned(PyObject_CallFunction(function_.get(), "KK", offset, out.size()));
-        const View view(piece.get());
-        got = std::min(view.bytes().size(), out.size());
-        copy_bytes(view.bytes().first(got), out);
-      });
-      if (got == 0) throw_changed("the file");
-      offset += got;
-      out = out.subspan(got);
-    }
-  }
-
- private:
-  Object function_;
-  uint64_t size_;
-  Relay& relay_;
-};
-
-class DescriptorSink final : public Sink {
- public:
-  explicit DescriptorSink(PyObject* descriptor) : file_(file_of(descriptor)) {}
-
-  void write(Bytes bytes) override { file_.write(bytes); }
-
- private:
-  File file_;
-};
-
-class FunctionSink final : public Sink {
- public:
-  FunctionSink(PyObject* function, Relay& relay) : function_(Py_NewRef(function)), relay_(relay) {}
-
-  void write(Bytes bytes) override {
-    if (bytes.empty()) return;
-    relay_.ask([&] {
+void read_by_calls(PyObject* function, Relay& relay, uint64_t offset, MutableBytes out) {
+  while (!out.empty()) {
+    size_t got = 0;
+    relay.ask([&] {
       const Relocked lock;
-      owned(PyObject_CallFunction(function_.get(), "O", from_bytes(bytes).get()));
+      const Object piece = owned(PyObject_CallFunction(function, "KK", offset, out.size()));
+      const View view(piece.get());
+      got = std::min(view.bytes().size(), out.size());
+      copy_bytes(view.bytes().first(got), out);
     });
+    if (got == 0) throw_changed("the file");
+    offset += got;
+    out = out.subspan(got);
   }
-
- private:
-  Object function_;
-  Relay& relay_;
-};
+}
 
 }  // namespace
 
@@ -110,16 +48,32 @@ std::unique_ptr<RandomSource> make_source(PyObject* object, Relay& relay) {
     const Unlocked unlocked;
     return open_random_source(path);
   }
-  if (!PyTuple_Check(object)) return std::make_unique<ViewSource>(object);
+  if (!PyTuple_Check(object)) {
+    const auto view = std::make_shared<View>(object);
+    return std::make_unique<FunctionFile>(view->bytes().size(), [view](uint64_t offset, MutableBytes out) {
+      MemorySource(view->bytes()).read_at(offset, out);
+    });
+  }
   const uint64_t size = to_unsigned(checked(PyTuple_GetItem(object, 0)));
   PyObject* const access = checked(PyTuple_GetItem(object, 1));
-  if (PyLong_Check(access)) return std::make_unique<DescriptorSource>(access, size);
-  return std::make_unique<FunctionSource>(access, size, relay);
+  if (PyLong_Check(access))
+    return std::make_unique<FunctionFile>(size, std::bind_front(&File::read_at, file_of(access)));
+  return std::make_unique<FunctionFile>(
+      size, [function = shared(access), &relay](uint64_t offset, MutableBytes out) {
+        read_by_calls(function.get(), relay, offset, out);
+      });
 }
 
 std::unique_ptr<Sink> make_sink(PyObject* object, Relay& relay) {
-  if (PyLong_Check(object)) return std::make_unique<DescriptorSink>(object);
-  return std::make_unique<FunctionSink>(object, relay);
+  if (PyLong_Check(object))
+    return std::make_unique<FunctionSink>(std::bind_front(&File::write, file_of(object)));
+  return std::make_unique<FunctionSink>([function = shared(object), &relay](Bytes bytes) {
+    if (bytes.empty()) return;
+    relay.ask([&] {
+      const Relocked lock;
+      owned(PyObject_CallFunction(function.get(), "O", from_bytes(bytes).get()));
+    });
+  });
 }
 
 // The size may be an archive's mere claim, but pages that are never written cost nothing.

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "analysis/indexes/indexes.hpp"
+#include "io/adapters.hpp"
 #include "io/bytes.hpp"
 #include "pipeline/instantiate.hpp"
 #include "refrain/factorizer.hpp"
@@ -84,38 +85,21 @@ class LongestRepeat {
   Minima lengths_, positions_;
 };
 
-class PhraseCounter final : public PhraseSink {
- public:
-  void write(std::span<const Phrase> phrases) override { count += phrases.size(); }
-
-  uint64_t count = 0;
-};
-
-// Reading through it lets the caller cancel.
-class PolledText final : public Source {
- public:
-  PolledText(Bytes text, const Context& context) : text_(text), context_(context) {}
-
-  size_t read(MutableBytes out) override {
-    context_.poll();
-    return text_.read(out);
-  }
-  [[nodiscard]] std::optional<uint64_t> size_hint() const override { return text_.size_hint(); }
-
- private:
-  MemorySource text_;
-  const Context& context_;
-};
-
 uint64_t count_trie_phrases(Bytes text, Scheme scheme, const Context& context) {
   const Phase phase(context, scheme == Scheme::lz78 ? "lz78" : "lzw");
   // A trie's size is known only at the end. So try the fast one first, and the small one if that fails.
   for (const std::string_view trie : {"rolling", "cht"}) {
     const auto count = if_it_fits([&] {
-      PolledText source(text, context);
-      PhraseCounter phrases;
+      MemorySource in(text);
+      const auto read = [&](MutableBytes out) {
+        context.poll();
+        return in.read(out);
+      };
+      FunctionSource source(read, text.size());
+      uint64_t found = 0;
+      FunctionPhraseSink phrases([&](std::span<const Phrase> batch) { found += batch.size(); });
       make_module<Trie>(trie, Kind::trie)->factorize(source, scheme, 0, phrases, context);
-      return std::optional(phrases.count);
+      return std::optional(found);
     });
     if (count) return *count;
   }

@@ -1,5 +1,6 @@
 // The file of a saved index, as docs/formats/index.md describes it.
 #include "analysis/saved_index/saved_index.hpp"
+#include "io/adapters.hpp"
 #include "io/bit_reader.hpp"
 #include "io/bit_writer.hpp"
 #include "io/hash.hpp"
@@ -106,18 +107,6 @@ struct IndexList {
 template <typename EntryAt>
 IndexList(size_t, unsigned, unsigned, EntryAt) -> IndexList<EntryAt>;
 
-struct HashingSink final : Sink {
-  explicit HashingSink(Sink& target) : out(target) {}
-
-  void write(Bytes bytes) override {
-    hasher.write(bytes);
-    out.write(bytes);
-  }
-
-  Sink& out;
-  Hasher hasher;
-};
-
 template <TextIndex Index>
 void write_saved_index(const SavedIndex<Index>& index, Sink& out) {
   const auto anchors = index.anchors();
@@ -137,12 +126,16 @@ void write_saved_index(const SavedIndex<Index>& index, Sink& out) {
   header.piece_bytes = piece_list.bytes();
   header.shift_bytes = shift_list.bytes();
 
-  HashingSink hashed(out);
+  Hasher hasher;
+  FunctionSink hashed([&](Bytes bytes) {
+    hasher.write(bytes);
+    out.write(bytes);
+  });
   hashed.write(stored_form(header));
   piece_list.write(hashed);
   shift_list.write(hashed);
   std::array<uint8_t, checksum_size> checksum{};
-  store(checksum, 0, hashed.hasher.digest64());
+  store(checksum, 0, hasher.digest64());
   out.write(checksum);
 }
 

@@ -1,11 +1,31 @@
 // The functions that turn all of an input into an output in one call.
 #include "api/c/common.hpp"
+#include "io/adapters.hpp"
 #include "io/spool.hpp"
 
 namespace refrain::c_api {
 namespace {
 
 using Conversion = void (*)(Source&, Sink&, const Options&);
+
+FunctionSource source_of(refrain_read_callback read, void* user) {
+  return FunctionSource([callback = given(read), user](MutableBytes out) {
+    const ptrdiff_t got = callback(user, out.data(), out.size());
+    if (got < 0) throw Error(ErrorCode::io, "the read callback failed");
+    if (std::cmp_greater(got, out.size())) {
+      throw Error(ErrorCode::misuse, "the read callback returned more than the buffer holds");
+    }
+    return static_cast<size_t>(got);
+  });
+}
+
+FunctionSink sink_of(refrain_write_callback write, void* user) {
+  return FunctionSink([callback = given(write), user](Bytes bytes) {
+    if (!bytes.empty() && callback(user, bytes.data(), bytes.size()) != 0) {
+      throw Error(ErrorCode::io, "the write callback failed");
+    }
+  });
+}
 
 refrain_status convert_memory(Conversion convert, const uint8_t* data, size_t size, uint8_t** result,
                               size_t* result_size, const refrain_options* options) {
@@ -26,8 +46,8 @@ refrain_status convert_stream(Conversion convert, refrain_read_callback read, vo
                               refrain_write_callback write, void* write_user,
                               const refrain_options* options) {
   return guarded([&] {
-    CallbackSource in(read, read_user);
-    CallbackSink out(write, write_user);
+    FunctionSource in = source_of(read, read_user);
+    FunctionSink out = sink_of(write, write_user);
     convert(in, out, CallOptions(options).values);
   });
 }
@@ -65,7 +85,7 @@ refrain_status refrain_decompress_stream(refrain_read_callback read, void* read_
 refrain_status refrain_append_file(const char* path, refrain_read_callback read, void* read_user,
                                    const refrain_options* options) {
   return guarded([&] {
-    CallbackSource in(read, read_user);
+    FunctionSource in = source_of(read, read_user);
     const CallOptions call(options);
     append(given(path), in, call.values, {.same_spec = !call.has_level && call.values.spec.empty()});
   });
@@ -75,7 +95,7 @@ refrain_status refrain_repair_file(const char* path, refrain_write_callback writ
                                    const refrain_options* options, int* was_damaged) {
   return guarded([&] {
     *given(was_damaged) = 0;
-    CallbackSink out(write, write_user);
+    FunctionSink out = sink_of(write, write_user);
     *was_damaged = repair(*open_random_source(given(path)), out, CallOptions(options).values) ? 1 : 0;
   });
 }
@@ -85,7 +105,7 @@ refrain_status refrain_salvage_file(const char* path, refrain_write_callback wri
                                     const refrain_options* options, int* is_sound) {
   return guarded([&] {
     *given(is_sound) = 0;
-    CallbackSink out(write, write_user);
+    FunctionSink out = sink_of(write, write_user);
     const CallOptions call(options);
     const auto report = [&](uint64_t offset, uint64_t length) {
       if (lost != nullptr) lost(lost_user, offset, length);

@@ -58,37 +58,4 @@ class CallOptions : public refrain_options {
   std::unique_ptr<RandomSource> reference_;
 };
 
-class CallbackSource final : public Source {
- public:
-  CallbackSource(refrain_read_callback callback, void* user) : callback_(given(callback)), user_(user) {}
-
-  size_t read(MutableBytes out) override {
-    const ptrdiff_t got = callback_(user_, out.data(), out.size());
-    if (got < 0) throw Error(ErrorCode::io, "the read callback failed");
-    if (std::cmp_greater(got, out.size())) {
-      throw Error(ErrorCode::misuse, "the read callback returned more than the buffer holds");
-    }
-    return static_cast<size_t>(got);
-  }
-
- private:
-  refrain_read_callback callback_;
-  void* user_;
-};
-
-class CallbackSink final : public Sink {
- public:
-  CallbackSink(refrain_write_callback callback, void* user) : callback_(given(callback)), user_(user) {}
-
-  void write(Bytes bytes) override {
-    if (!bytes.empty() && callback_(user_, bytes.data(), bytes.size()) != 0) {
-      throw Error(ErrorCode::io, "the write callback failed");
-    }
-  }
-
- private:
-  refrain_write_callback callback_;
-  void* user_;
-};
-
 }  // namespace refrain::c_api

@@ -2,45 +2,14 @@
 
 #include <algorithm>
 
+#include "io/adapters.hpp"
+
 namespace refrain::inflate {
 namespace {
-
-// Takes the bytes that should be `expected`.
-class Comparison final : public Sink {
- public:
-  explicit Comparison(Bytes expected) : rest_(expected) {}
-
-  void write(Bytes bytes) override {
-    agrees_ = agrees_ && bytes.size() <= rest_.size() && std::ranges::equal(bytes, rest_.first(bytes.size()));
-    if (agrees_) rest_ = rest_.subspan(bytes.size());
-  }
-  [[nodiscard]] bool agrees() const { return agrees_; }
-  [[nodiscard]] bool is_complete() const { return agrees_ && rest_.empty(); }
-
- private:
-  Bytes rest_;
-  bool agrees_ = true;
-};
 
 // Archives hold thousands of small files, which mostly stay the same from one release to the next.
 // Of longer streams only the parses are remembered, which also serves those that change.
 constexpr size_t max_remembered = 256 * KiB;
-
-// Passes bytes on, and keeps them until there are more than are worth remembering.
-class Recording final : public Sink {
- public:
-  explicit Recording(Sink& out) : out_(out) {}
-
-  void write(Bytes written) override {
-    out_.write(written);
-    if (bytes.size() <= max_remembered) bytes.insert(bytes.end(), written.begin(), written.end());
-  }
-
-  std::vector<uint8_t> bytes;
-
- private:
-  Sink& out_;
-};
 
 // Whether the encoder ended the block because it had enough tokens, and not because its input paused.
 bool is_full(const Block& block) {
@@ -151,7 +120,12 @@ std::optional<Recipe> work_out_recipe(const BlockRun& run, size_t max_size, Mode
   const Model first_model = chooser.model();
 
   AnswerEncoder answers;
-  Comparison comparison(run.deflate.subspan(run.begin(), run.end() - run.begin()));
+  Bytes expected = run.deflate.subspan(run.begin(), run.end() - run.begin());
+  bool agrees = true;
+  FunctionSink comparison([&](Bytes bytes) {
+    agrees = agrees && text_of(expected).starts_with(text_of(bytes));
+    if (agrees) expected = expected.subspan(bytes.size());
+  });
   RecipeCoder coder(answers, run.text, first_model, workspace, comparison);
   coder.code_lead(run.blocks.front().begin_bit % 8, run.deflate[run.begin()]);
   // Until here, a parser that started in the middle of a stream is expected to miss.
@@ -171,10 +145,10 @@ std::optional<Recipe> work_out_recipe(const BlockRun& run, size_t max_size, Mode
     const size_t misses_before = coder.misses();
     coder.code_block(plan);
     if (rest.position >= settled) chooser.regret(coder.misses() - misses_before);
-    if (!comparison.agrees() || answers.size() > max_size) return std::nullopt;
+    if (!agrees || answers.size() > max_size) return std::nullopt;
   }
   Recipe recipe{.model = first_model, .code = answers.finish()};
-  if (!comparison.is_complete() || recipe.code.size() > max_size) return std::nullopt;
+  if (!agrees || !expected.empty() || recipe.code.size() > max_size) return std::nullopt;
   return recipe;
 }
 
@@ -215,9 +189,13 @@ void follow_recipe(Bytes code, const Model& model, PieceText text, Workspace& wo
   const Hash128 key = workspace.memos->key(text.bytes, model.pack(), load_padded(code, 0));
   const auto known = workspace.memos->streams.find(key);
   if (!known) {
-    Recording recording(out);
+    std::vector<uint8_t> kept;
+    FunctionSink recording([&](Bytes bytes) {
+      out.write(bytes);
+      if (kept.size() <= max_remembered) kept.insert(kept.end(), bytes.begin(), bytes.end());
+    });
     write_blocks(code, model, text, workspace, recording);
-    if (recording.bytes.size() <= max_remembered) workspace.memos->streams.add(key, {recording.bytes});
+    if (kept.size() <= max_remembered) workspace.memos->streams.add(key, {kept});
     return;
   }
   out.write(known->bytes);

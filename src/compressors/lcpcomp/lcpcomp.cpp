@@ -1,31 +1,11 @@
 #include "compressors/lcpcomp/longest_first.hpp"
 #include "compressors/lcpcomp/resolve_copies.hpp"
 #include "compressors/lz77/phrase_blocks.hpp"
+#include "io/adapters.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain {
 namespace {
-
-class TwoWayEncoder final : public PhraseSink {
- public:
-  TwoWayEncoder(Bytes text, CopyWriter& writer) : text_(text), writer_(writer) {}
-
-  void write(std::span<const Phrase> phrases) override {
-    for (const Phrase& phrase : phrases) {
-      if (phrase.has_symbol()) {
-        writer_.add_literals(text_.subspan(position_, 1));
-      } else {
-        writer_.add_copy(phrase.length, zigzag(phrase.source - position_));
-      }
-      position_ += phrase.length;
-    }
-  }
-
- private:
-  Bytes text_;
-  CopyWriter& writer_;
-  uint64_t position_ = 0;
-};
 
 class Lcpcomp final : public PhraseBlockCompressor {
  public:
@@ -37,7 +17,17 @@ class Lcpcomp final : public PhraseBlockCompressor {
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     CopyWriter writer(coder(), out, plain.size(), threshold());
-    TwoWayEncoder encoder(plain, writer);
+    uint64_t position = 0;
+    FunctionPhraseSink encoder([&](std::span<const Phrase> phrases) {
+      for (const Phrase& phrase : phrases) {
+        if (phrase.has_symbol()) {
+          writer.add_literals(plain.subspan(position, 1));
+        } else {
+          writer.add_copy(phrase.length, zigzag(phrase.source - position));
+        }
+        position += phrase.length;
+      }
+    });
     find_phrases(plain, encoder, context);
     writer.finish();
   }

@@ -2,6 +2,7 @@
 #include "compressors/lz77/sa_factorizer.hpp"
 #include "compressors/sss/exact.hpp"
 #include "compressors/sss/fine_samples.hpp"
+#include "io/adapters.hpp"
 #include "refrain/plugin.hpp"
 #include "text/sample_scanner.hpp"
 #include "text/synchronizing_set.hpp"
@@ -84,24 +85,13 @@ bool exact_is_faster(Bytes text, const SynchronizingSet& coarse, const Context& 
   return cost < text.size();
 }
 
-class WatchedSink final : public PhraseSink {
- public:
-  explicit WatchedSink(PhraseSink& out) : out_(out) {}
-
-  [[nodiscard]] bool was_written() const { return was_written_; }
-  void write(std::span<const Phrase> phrases) override {
-    was_written_ = true;
-    out_.write(phrases);
-  }
-
- private:
-  PhraseSink& out_;
-  bool was_written_ = false;
-};
-
 // Writes nothing and returns false if sss_exact looks slower, or if its indexes turn out to be too large.
 bool try_exact(Bytes text, Lz77Variant variant, PhraseSink& out, const Context& context) {
-  WatchedSink watched(out);
+  bool was_written = false;
+  FunctionPhraseSink watched([&](std::span<const Phrase> phrases) {
+    was_written = true;
+    out.write(phrases);
+  });
   try {
     SynchronizingSet samples(text, {}, context, SparseSuffixArray::peak_bytes_per_sample);
     if (!exact_is_faster(text, samples, context)) return false;
@@ -109,7 +99,7 @@ bool try_exact(Bytes text, Lz77Variant variant, PhraseSink& out, const Context& 
     return true;
   } catch (const Error& error) {
     const bool too_large = error.code() == ErrorCode::memory_limit || error.code() == ErrorCode::misuse;
-    if (!too_large || watched.was_written()) throw;
+    if (!too_large || was_written) throw;
     return false;
   }
 }

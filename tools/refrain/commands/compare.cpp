@@ -3,6 +3,7 @@
 #include "compare/reports.hpp"
 #include "compare/trial.hpp"
 #include "files/output.hpp"
+#include "io/streams.hpp"
 #include "reports/text.hpp"
 
 namespace refrain::cli {
@@ -72,11 +73,14 @@ class Compare final : public Command {
     const auto show = [&](const std::string& text) {
       if (!json_ && html_path_ != standard_stream) print(text);
     };
-    TrialRunner runner(invocation, input);
-    Comparison comparison{.path = input.path(), .size = runner.size()};
+    // The file is read once beforehand, or only the first contender would have to wait for the disk.
+    Slice content(input.random_source());
+    NullSink nowhere;
+    copy_all(content, nowhere);
+    Comparison comparison{.path = input.path(), .size = content.size()};
     show((comparisons_.empty() ? "" : "\n") + table_head(comparison));
     for (const Contender& contender : contenders_) {
-      const Trial& trial = comparison.trials.emplace_back(runner.run(contender));
+      const Trial& trial = comparison.trials.emplace_back(run_trial(invocation, input, contender));
       show(table_row(comparison, trial));
       if (trial.succeeded()) {
         invocation.record(input.path(), "compress", trial.compression);

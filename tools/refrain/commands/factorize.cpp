@@ -12,30 +12,6 @@
 namespace refrain::cli {
 namespace {
 
-class PhrasePrinter : public PhraseSink {
- public:
-  explicit PhrasePrinter(Sink& out) : out_(out) {}
-
-  virtual void finish() { out_.flush(); }
-
- protected:
-  TextWriter out_;
-};
-
-class PhraseCount final : public PhrasePrinter {
- public:
-  using PhrasePrinter::PhrasePrinter;
-
-  void write(std::span<const Phrase> phrases) override { count_ += phrases.size(); }
-  void finish() override {
-    out_ << count_ << '\n';
-    PhrasePrinter::finish();
-  }
-
- private:
-  uint64_t count_ = 0;
-};
-
 /// What stands before each of a line's four fields, after the last, and for a field without a value.
 struct LineSyntax {
   std::string_view position, length, source, symbol, end, absent;
@@ -45,14 +21,37 @@ constexpr LineSyntax tab_separated{"", "\t", "\t", "\t", "\n", "-"};
 constexpr LineSyntax json_lines{R"({"position":)", R"(,"length":)", R"(,"source":)",
                                 R"(,"symbol":)",   "}\n",           "null"};
 
-/// The syntax is a template argument, so that the compiler knows the lengths of the strings it copies.
-template <const LineSyntax& syntax>
-class PhraseLines final : public PhrasePrinter {
+class PhrasePrinter final : public PhraseSink {
  public:
-  using PhrasePrinter::PhrasePrinter;
+  /// `format` is that of --format, or "count". There is a trie for each dictionary of `limit` phrases, and it
+  /// may take `trie_memory`.
+  PhrasePrinter(Sink& out, std::string format, uint64_t limit, uint64_t trie_memory)
+      : sink_(out), out_(out), format_(std::move(format)), limit_(limit), trie_(trie_memory) {}
 
-  void begin(Scheme scheme) override { scheme_ = scheme; }
+  void begin(Scheme scheme) override {
+    scheme_ = scheme;
+    if (format_ == "trie") sink_.write(bytes_of("RFT1lz78"));
+    if (format_ == "binary")
+      out_ << "RFP1" << (scheme == Scheme::lz77 ? "lz77" : scheme == Scheme::lz78 ? "lz78" : "lzw ");
+  }
   void write(std::span<const Phrase> phrases) override {
+    count_ += phrases.size();
+    if (format_ == "text") write_lines<tab_separated>(phrases);
+    if (format_ == "jsonl") write_lines<json_lines>(phrases);
+    if (format_ == "binary") write_records(phrases);
+    if (format_ == "trie") write_tries(phrases);
+  }
+  void finish() {
+    if (format_ == "count") out_ << count_ << '\n';
+    if (trie_.phrases() > 0) trie_.write(sink_);
+    out_.flush();
+  }
+
+ private:
+  /// The syntax is a template argument, so that the compiler knows the lengths of the strings it copies.
+  template <const LineSyntax& syntax>
+  void write_lines(std::span<const Phrase> phrases) {
+    const auto field = [&](bool present, uint64_t value) { present ? out_ << value : out_ << syntax.absent; };
     for (const Phrase& phrase : phrases) {
       out_ << syntax.position << position_ << syntax.length << phrase.length << syntax.source;
       // In LZ78 a lone symbol does have a source: the empty phrase.
@@ -64,27 +63,7 @@ class PhraseLines final : public PhrasePrinter {
     }
   }
 
- private:
-  void field(bool present, uint64_t value) {
-    if (present) {
-      out_ << value;
-    } else {
-      out_ << syntax.absent;
-    }
-  }
-
-  Scheme scheme_ = Scheme::lz77;
-  uint64_t position_ = 0;
-};
-
-class PhraseRecords final : public PhrasePrinter {
- public:
-  using PhrasePrinter::PhrasePrinter;
-
-  void begin(Scheme scheme) override {
-    out_ << "RFP1" << (scheme == Scheme::lz77 ? "lz77" : scheme == Scheme::lz78 ? "lz78" : "lzw ");
-  }
-  void write(std::span<const Phrase> phrases) override {
+  void write_records(std::span<const Phrase> phrases) {
     for (const Phrase& phrase : phrases) {
       std::array<uint8_t, 18> record{};
       store(record, 0, phrase.length);
@@ -93,29 +72,22 @@ class PhraseRecords final : public PhrasePrinter {
       out_ << text_of(record);
     }
   }
-};
 
-/// A trie for each dictionary.
-class PhraseTries final : public PhrasePrinter {
- public:
-  PhraseTries(Sink& out, uint64_t limit, uint64_t memory)
-      : PhrasePrinter(out), sink_(out), limit_(limit), trie_(memory) {}
-
-  void begin(Scheme /*scheme*/) override { sink_.write(bytes_of("RFT1lz78")); }
-  void write(std::span<const Phrase> phrases) override {
+  void write_tries(std::span<const Phrase> phrases) {
     for (const Phrase& phrase : phrases) {
       trie_.add(phrase);
       if (trie_.phrases() == limit_) trie_.write(sink_);
     }
   }
-  void finish() override {
-    if (trie_.phrases() > 0) trie_.write(sink_);
-  }
 
- private:
   Sink& sink_;
+  TextWriter out_;
+  std::string format_;
   uint64_t limit_;
   SuccinctTrie trie_;
+  Scheme scheme_ = Scheme::lz77;
+  uint64_t position_ = 0;
+  uint64_t count_ = 0;
 };
 
 // The `limit` of a resolved spec, which must be that of lz78.
@@ -163,25 +135,23 @@ class Factorize final : public Command {
     // A count is printed only after the bar has gone.
     Task task(invocation, input, {.output = count_ ? nullptr : &output});
     task.options().spec = spec_;
-    const std::unique_ptr<PhrasePrinter> printer = make_printer(output, task.options());
-    factorize(input.source(), *printer, task.options());
+    PhrasePrinter printer(output,
+                          count_            ? "count"
+                          : format_.empty() ? "text"
+                                            : format_,
+                          limit_, format_ == "trie" ? take_trie_memory(task.options()) : 0);
+    factorize(input.source(), printer, task.options());
     task.finish();
-    printer->finish();
+    printer.finish();
     output.commit();
   }
 
-  [[nodiscard]] std::unique_ptr<PhrasePrinter> make_printer(Sink& out, Options& options) const {
-    if (count_) return std::make_unique<PhraseCount>(out);
-    if (format_ == "binary") return std::make_unique<PhraseRecords>(out);
-    if (format_ == "trie") {
-      // The trie lies outside the factorizer, and the two share the memory.
-      const uint64_t total = options.memory != 0 ? options.memory : default_memory();
-      const uint64_t share = std::min(total / 2, limit_ != 0 ? SuccinctTrie::memory(limit_) : unlimited);
-      options.memory = total - share;
-      return std::make_unique<PhraseTries>(out, limit_, share);
-    }
-    if (format_ == "jsonl") return std::make_unique<PhraseLines<json_lines>>(out);
-    return std::make_unique<PhraseLines<tab_separated>>(out);
+  // The trie lies outside the factorizer, and the two share the memory.
+  uint64_t take_trie_memory(Options& options) const {
+    const uint64_t total = options.memory != 0 ? options.memory : default_memory();
+    const uint64_t share = std::min(total / 2, limit_ != 0 ? SuccinctTrie::memory(limit_) : unlimited);
+    options.memory = total - share;
+    return share;
   }
 
   std::string spec_;

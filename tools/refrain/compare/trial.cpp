@@ -3,75 +3,58 @@
 #include "compare/isolated.hpp"
 #include "files/task.hpp"
 #include "files/verify.hpp"
+#include "io/adapters.hpp"
 #include "io/streams.hpp"
 #include "reports/text.hpp"
 
 namespace refrain::cli {
 namespace {
 
-class ArchiveFile final : public Sink, public RandomSource {
- public:
-  explicit ArchiveFile(const File& file) : file_(file) {}
-
-  void write(Bytes bytes) override { file_.write(bytes); }
-  [[nodiscard]] bool is_thread_safe() const override { return true; }
-  [[nodiscard]] uint64_t size() const override { return static_cast<uint64_t>(file_.status().st_size); }
-  void read_at(uint64_t offset, MutableBytes out) override { file_.read_at(offset, out); }
-
- private:
-  const File& file_;
-};
-
-}  // namespace
-
-TrialRunner::TrialRunner(Invocation& invocation, Input& input)
-    : invocation_(invocation), input_(input), content_(input.random_source()) {
-  // The file is read once beforehand, or only the first contender would have to wait for the disk.
-  Slice all(content_);
-  NullSink nowhere;
-  copy_all(all, nowhere);
-}
-
-Trial TrialRunner::run(const Contender& contender) {
-  Trial trial{.contender = contender};
-  const File archive = File::temporary();
-  std::string step = "compression failed: ";
-  try {
-    trial.compression = run_isolated([&] { return compress_to(archive, contender); });
-    step = "the round trip failed: ";
-    trial.decompression = run_isolated([&] { return check(archive, contender); });
-  } catch (const Error& error) {
-    trial.failure = step + error.what();
-  }
-  if (input_.source().seekable()) input_.source().expect_unchanged();
-  return trial;
-}
-
-Statistics TrialRunner::compress_to(const File& archive, const Contender& contender) {
+Statistics compress_to(const File& archive, Invocation& invocation, Input& input,
+                       const Contender& contender) {
   Statistics statistics;
-  Task task(invocation_, input_, {.action = printable(contender.label()), .direction = Direction::encode});
+  Task task(invocation, input, {.action = printable(contender.label()), .direction = Direction::encode});
   task.options().level = contender.level.value_or(default_level);
   task.options().spec = contender.spec;
   task.options().statistics = &statistics;
   // Not by the descriptor's position, which all the children share.
-  Slice in(content_);
-  ArchiveFile out(archive);
+  Slice in(input.random_source());
+  FunctionSink out(std::bind_front(&File::write, &archive));
   compress(in, out, task.options());
   return statistics;
 }
 
-Statistics TrialRunner::check(const File& archive, const Contender& contender) {
+Statistics check_archive(const File& archive, Invocation& invocation, Input& input,
+                         const Contender& contender) {
+  FunctionFile stored(static_cast<uint64_t>(archive.status().st_size),
+                      std::bind_front(&File::read_at, &archive));
   Statistics statistics;
-  Task task(invocation_, input_,
+  Task task(invocation, input,
             {.action = "check " + printable(contender.label()),
-             .total_written = size(),
+             .total_written = input.random_source().size(),
              .direction = Direction::decode,
-             .total_read = archive.status().st_size});
+             .total_read = stored.size()});
   task.options().statistics = &statistics;
-  ArchiveFile stored(archive);
   Slice in(stored);
-  expect_decodes_to(in, content_, task.options());
+  expect_decodes_to(in, input.random_source(), task.options());
   return statistics;
+}
+
+}  // namespace
+
+Trial run_trial(Invocation& invocation, Input& input, const Contender& contender) {
+  Trial trial{.contender = contender};
+  const File archive = File::temporary();
+  std::string step = "compression failed: ";
+  try {
+    trial.compression = run_isolated([&] { return compress_to(archive, invocation, input, contender); });
+    step = "the round trip failed: ";
+    trial.decompression = run_isolated([&] { return check_archive(archive, invocation, input, contender); });
+  } catch (const Error& error) {
+    trial.failure = step + error.what();
+  }
+  if (input.source().seekable()) input.source().expect_unchanged();
+  return trial;
 }
 
 }  // namespace refrain::cli

@@ -6,6 +6,7 @@
 #include <fstream>
 
 #include "conformance/suites.hpp"
+#include "io/adapters.hpp"
 #include "io/spool.hpp"
 #include "io/streams.hpp"
 #include "pipeline/instantiate.hpp"
@@ -124,12 +125,8 @@ void check_coder_memory(const Coder& coder, const Text& input) {
   });
 }
 
-struct DroppedPhrases final : PhraseSink {
-  void write(std::span<const Phrase> /*phrases*/) override {}
-};
-
 void check_factorizer_memory(const Factorizer& factorizer, const Text& input) {
-  DroppedPhrases out;
+  FunctionPhraseSink out([](std::span<const Phrase> /*dropped*/) {});
   if (!factorizer.supports(Lz77Variant::standard)) return;
   expect_within(
       factorizer.memory(Direction::encode, input.size()), "factorizing",
@@ -137,7 +134,7 @@ void check_factorizer_memory(const Factorizer& factorizer, const Text& input) {
 }
 
 void check_trie_memory(const Trie& trie, const Text& input) {
-  DroppedPhrases out;
+  FunctionPhraseSink out([](std::span<const Phrase> /*dropped*/) {});
   expect_within(trie.memory(Direction::encode, input.size()), "factorizing", [&](const Context& context) {
     MemorySource in(input);
     trie.factorize(in, trie.supports(Scheme::lz78) ? Scheme::lz78 : Scheme::lzw, 0, out, context);
