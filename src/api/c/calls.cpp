@@ -3,7 +3,9 @@
 #include "io/adapters.hpp"
 #include "io/spool.hpp"
 
-namespace refrain::c_api {
+using namespace refrain;
+using namespace refrain::c_api;
+
 namespace {
 
 using Conversion = void (*)(Source&, Sink&, const Options&);
@@ -53,9 +55,6 @@ refrain_status convert_stream(Conversion convert, refrain_read_callback read, vo
 }
 
 }  // namespace
-
-#pragma GCC visibility push(default)
-extern "C" {
 
 refrain_status refrain_compress(const uint8_t* plain, size_t size, uint8_t** result, size_t* result_size,
                                 const refrain_options* options) {
@@ -113,8 +112,3 @@ refrain_status refrain_salvage_file(const char* path, refrain_write_callback wri
     *is_sound = salvage(*open_random_source(given(path)), out, call.values, report) ? 1 : 0;
   });
 }
-
-}  // extern "C"
-#pragma GCC visibility pop
-
-}  // namespace refrain::c_api

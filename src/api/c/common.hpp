@@ -1,5 +1,4 @@
-// What the functions of the C API share. A function with C linkage is the same in any namespace, but GCC does
-// not carry over its visibility, so each file states that again.
+// What the functions of the C API share.
 #pragma once
 
 #include <utility>

@@ -1,7 +1,9 @@
 #include "api/c/common.hpp"
 #include "io/bytes.hpp"
 
-namespace refrain::c_api {
+using namespace refrain;
+using namespace refrain::c_api;
+
 namespace {
 
 refrain_member member_in_c(const MemberDescription& member) {
@@ -42,9 +44,6 @@ class OwningInfo : public refrain_info {
 
 }  // namespace
 
-#pragma GCC visibility push(default)
-extern "C" {
-
 refrain_status refrain_info_of_file(const char* path, const refrain_info** info) {
   return guarded([&] {
     *given(info) = nullptr;
@@ -61,8 +60,3 @@ refrain_status refrain_info_of_memory(const uint8_t* archive, size_t size, const
 }
 
 void refrain_info_free(const refrain_info* info) { delete static_cast<const OwningInfo*>(info); }
-
-}  // extern "C"
-#pragma GCC visibility pop
-
-}  // namespace refrain::c_api

@@ -1,6 +1,8 @@
 #include "api/c/common.hpp"
 
-namespace refrain::c_api {
+using namespace refrain;
+using namespace refrain::c_api;
+
 namespace {
 
 static_assert(REFRAIN_LZ77 == static_cast<int>(Scheme::lz77) &&
@@ -29,9 +31,6 @@ class CallbackPhrases final : public PhraseSink {
 
 }  // namespace
 
-#pragma GCC visibility push(default)
-extern "C" {
-
 refrain_status refrain_factorize(const uint8_t* text, size_t size, refrain_phrase_callback take, void* user,
                                  const refrain_options* options) {
   return guarded([&] {
@@ -40,8 +39,3 @@ refrain_status refrain_factorize(const uint8_t* text, size_t size, refrain_phras
     factorize(in, out, CallOptions(options).values);
   });
 }
-
-}  // extern "C"
-#pragma GCC visibility pop
-
-}  // namespace refrain::c_api

@@ -1,6 +1,8 @@
 #include "api/c/common.hpp"
 
-namespace refrain::c_api {
+using namespace refrain;
+using namespace refrain::c_api;
+
 namespace {
 
 struct OwningReader {
@@ -18,9 +20,6 @@ refrain_reader* new_reader(std::unique_ptr<RandomSource> archive, const refrain_
 }
 
 }  // namespace
-
-#pragma GCC visibility push(default)
-extern "C" {
 
 refrain_status refrain_reader_open_file(const char* path, const refrain_options* options,
                                         refrain_reader** reader) {
@@ -51,8 +50,3 @@ refrain_status refrain_reader_read(refrain_reader* reader, uint64_t offset, uint
 }
 
 void refrain_reader_close(refrain_reader* reader) { delete reinterpret_cast<OwningReader*>(reader); }
-
-}  // extern "C"
-#pragma GCC visibility pop
-
-}  // namespace refrain::c_api

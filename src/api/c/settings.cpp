@@ -3,7 +3,9 @@
 
 #include "api/c/common.hpp"
 
-namespace refrain::c_api {
+using namespace refrain;
+using namespace refrain::c_api;
+
 namespace {
 
 static_assert(REFRAIN_NOT_AN_ARCHIVE == static_cast<int>(ErrorCode::not_an_archive) &&
@@ -14,13 +16,10 @@ constinit thread_local std::array<char, 1024> last_error{};
 
 }  // namespace
 
-refrain_status fail(refrain_status status, std::string_view message) noexcept {
+refrain_status c_api::fail(refrain_status status, std::string_view message) noexcept {
   last_error[message.copy(last_error.data(), last_error.size() - 1)] = '\0';
   return status;
 }
-
-#pragma GCC visibility push(default)
-extern "C" {
 
 const char* refrain_last_error() { return last_error.data(); }
 
@@ -94,8 +93,3 @@ refrain_status refrain_set_warn(refrain_options* options, refrain_warn_callback 
       options->values.warn = [warn, user](const std::string& text) { warn(user, text.c_str()); };
   });
 }
-
-}  // extern "C"
-#pragma GCC visibility pop
-
-}  // namespace refrain::c_api

@@ -1,7 +1,9 @@
 #include "api/c/common.hpp"
 #include "api/relay.hpp"
 
-namespace refrain::c_api {
+using namespace refrain;
+using namespace refrain::c_api;
+
 namespace {
 
 static_assert(REFRAIN_NEEDS_INPUT == static_cast<int>(Relay::State::needs_input) &&
@@ -34,9 +36,6 @@ refrain_status new_stream(const refrain_options* options, refrain_stream** handl
 
 }  // namespace
 
-#pragma GCC visibility push(default)
-extern "C" {
-
 refrain_status refrain_stream_new_compressor(const refrain_options* options, refrain_stream** stream) {
   return new_stream(options, stream,
                     [](PushStream& self) { compress(self.relay, self.relay, self.options.values); });
@@ -62,8 +61,3 @@ refrain_status refrain_stream_push(refrain_stream* stream, refrain_buffers* buff
 }
 
 void refrain_stream_free(refrain_stream* stream) { delete reinterpret_cast<PushStream*>(stream); }
-
-}  // extern "C"
-#pragma GCC visibility pop
-
-}  // namespace refrain::c_api
