@@ -61,7 +61,7 @@ class Reader final : public MemberReader {
       consume(window, record.size());
       return record.body;
     }
-    expect(record.type == Type::end || is_skipped(record.type), "a record is out of place");
+    expect(record.type == Type::end || is_skipped(record.type));
     if (record.type == Type::end) {
       Member ended = member_;
       parse_end(record, ended);
@@ -77,15 +77,6 @@ class Reader final : public MemberReader {
   }
 
  private:
-  void expect(bool holds, const char* otherwise) const {
-    if (!holds) throw_damaged(member_.offset + member_.size, otherwise);
-  }
-
-  void consume(Window& window, size_t size) {
-    window.skip(size);
-    member_.size += size;
-  }
-
   Record next(Window& window) const {
     const std::optional<Record> record = peek_record(window, 0, member_.header_digest, member_.size);
     if (!record) {
@@ -98,8 +89,6 @@ class Reader final : public MemberReader {
     }
     return *record;
   }
-
-  uint64_t payload_size_ = 0;
 };
 
 }  // namespace

@@ -11,26 +11,14 @@ namespace {
 // Most headers and end records are this short, so one read usually finds them.
 constexpr size_t first_look = 4 * KiB;
 
-class MemberList {
- public:
-  explicit MemberList(uint64_t memory) : memory_(memory) {}
-
-  void add(Member member) {
-    // While a vector grows, it takes three times its size.
-    held_ += (3 * sizeof(Member)) + member.header.spec.size();
-    if (held_ > memory_) {
-      throw Error(ErrorCode::memory_limit,
-                  "the archive has too many members to list within the memory limit");
-    }
-    members.push_back(std::move(member));
-  }
-
-  std::vector<Member> members;
-
- private:
-  uint64_t memory_;
-  uint64_t held_ = 0;
-};
+void add_member(std::vector<Member>& members, Member member, uint64_t& memory) {
+  // While a vector grows, it takes three times its size.
+  const uint64_t size = (3 * sizeof(Member)) + member.header.spec.size();
+  if (size > memory)
+    throw Error(ErrorCode::memory_limit, "the archive has too many members to list within the memory limit");
+  memory -= size;
+  members.push_back(std::move(member));
+}
 
 Bytes read_before(RandomSource& archive, uint64_t end, size_t count, Buffer& storage) {
   storage.resize(std::min(end, count));
@@ -112,29 +100,30 @@ std::optional<Member> format1_ending_at(RandomSource& archive, uint64_t end, uin
 
 // Empty if it fails.
 std::vector<Member> members_from_end(RandomSource& archive, uint64_t memory) {
-  MemberList list(memory);
-  for (uint64_t limit = archive.size(); limit > 0; limit = list.members.back().offset) {
+  std::vector<Member> members;
+  for (uint64_t limit = archive.size(); limit > 0; limit = members.back().offset) {
     const uint64_t end = before_zeros(archive, limit);
     std::optional<Member> member = format1_ending_at(archive, end, limit);
     if (!member) member = format2_ending_at(archive, end);
     if (!member) return {};
-    list.add(std::move(*member));
+    add_member(members, std::move(*member), memory);
   }
-  std::ranges::reverse(list.members);
+  std::ranges::reverse(members);
   Lineage lineage;
-  for (const Member& member : list.members) {
+  for (const Member& member : members) {
     if (!lineage.accepts(member.header)) return {};
     lineage.add(member.identity, member.end.content_size);
   }
-  return std::move(list.members);
+  return members;
 }
 
 }  // namespace
 
 std::vector<Member> read_members(Source& archive, uint64_t memory, const UseUnfinished& unfinished) {
-  MemberList list(memory);
-  for (ArchiveReader reader(archive, nullptr, unfinished); reader.next_member();) list.add(reader.finish());
-  return std::move(list.members);
+  std::vector<Member> members;
+  for (ArchiveReader reader(archive, nullptr, unfinished); reader.next_member();)
+    add_member(members, reader.finish(), memory);
+  return members;
 }
 
 std::vector<Member> find_members(RandomSource& archive, uint64_t memory, const UseUnfinished& unfinished) {

@@ -14,14 +14,14 @@ class Format2Reader final : public MemberReader {
  public:
   explicit Format2Reader(Window& window) {
     member_.offset = window.position();
-    window.skip(signature.size());
+    consume(window, signature.size());
     const Record record = expect_record(window);
     if (record.type != RecordType::header) throw_damaged(window.position(), "the header is missing");
     member_.header = parse_header(record.body);
     member_.header_digest = record.digest;
-    member_.payload_offset = member_.size = signature.size() + record.size;
     chain_ = Chain(record.digest);
-    window.skip(record.size);
+    consume(window, record.size);
+    member_.payload_offset = member_.size;
   }
 
   std::optional<Bytes> step(Window& window) override {
@@ -50,20 +50,16 @@ class Format2Reader final : public MemberReader {
       expect(is_optional(record.type));
     }
     if (is_tied(record.type)) chain_.advance(record);
-    member_.size += record.size;
-    window.skip(record.size);
+    consume(window, record.size);
     return payload;
   }
 
  private:
-  void expect(bool holds, const char* otherwise = "a record is out of place") const {
-    if (!holds) throw_damaged(member_.offset + member_.size, otherwise);
-  }
-
   Bytes accept_data(const Record& record) {
     const Data data = parse_data(record);
     expect(!payload_ended_ && data.payload_offset == payload_size_);
-    index_.add({.payload_offset = payload_size_, .offset = member_.size, .sum = record.tie.sum});
+    write_index_entry(expected_index_, last_data_,
+                      {.payload_offset = payload_size_, .offset = member_.size, .sum = record.tie.sum});
     payload_size_ += data.bytes.size();
     payload_ended_ = data.last;
     return data.bytes;
@@ -96,9 +92,8 @@ class Format2Reader final : public MemberReader {
   }
 
   Chain chain_;
-  uint64_t payload_size_ = 0;
   Hasher expected_index_;
-  IndexWriter index_{expected_index_};
+  std::optional<IndexEntry> last_data_;
   Hasher found_index_;
   std::optional<uint64_t> index_offset_;
   bool ended_ = false;

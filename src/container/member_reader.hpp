@@ -22,7 +22,16 @@ class MemberReader {
   virtual std::optional<Bytes> step(Window& window) = 0;
 
  protected:
+  void expect(bool holds, const char* otherwise = "a record is out of place") const {
+    if (!holds) throw_damaged(member_.offset + member_.size, otherwise);
+  }
+  void consume(Window& window, size_t size) {
+    window.skip(size);
+    member_.size += size;
+  }
+
   Member member_;
+  uint64_t payload_size_ = 0;
   bool payload_ended_ = false;
 };
 

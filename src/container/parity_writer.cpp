@@ -25,10 +25,14 @@ uint64_t ParityWriter::memory(unsigned share) {
 
 void ParityWriter::write(Bytes bytes) {
   size_ += bytes.size();
+  if (!coder_ && size_ < std::min(held_back, geometry_.group_size())) return pending_.write(bytes);
+  add_bytes(bytes);
+}
+
+void ParityWriter::add_bytes(Bytes bytes) {
   if (!coder_) {
-    pending_.write(bytes);
-    if (size_ >= std::min(held_back, geometry_.group_size())) add_pending_shards();
-    return;
+    coder_ = std::make_unique<ParityCoder>(geometry_);
+    add_bytes(std::exchange(pending_, Buffer()).bytes());
   }
   while (!bytes.empty()) {
     const Bytes piece = bytes.first(std::min(bytes.size(), geometry_.shard - pending_.size()));
@@ -42,17 +46,6 @@ void ParityWriter::write(Bytes bytes) {
       pending_.clear();
     }
   }
-}
-
-void ParityWriter::add_pending_shards() {
-  if (!coder_) coder_ = std::make_unique<ParityCoder>(geometry_);
-  Bytes rest = pending_.bytes();
-  for (; rest.size() >= geometry_.shard; rest = rest.subspan(geometry_.shard)) {
-    add_shard(rest.first(geometry_.shard));
-  }
-  Buffer left;
-  left.write(rest);
-  pending_ = std::move(left);
 }
 
 void ParityWriter::add_shard(Bytes shard) {
@@ -88,8 +81,7 @@ void ParityWriter::finish(uint32_t member, Sink& out) {
                             ? fitted_geometry(geometry_, share_, size_, !coder_)
                             : geometry_;
   if (!coder_) geometry_ = last;
-  std::ranges::fill(pending_.extend((divide_up(size_, last.shard) * last.shard) - size_), 0);
-  add_pending_shards();
+  add_bytes(std::vector<uint8_t>((divide_up(size_, last.shard) * last.shard) - size_));
 
   Group& group = groups_.front();
   for (; groups_.size() > 1; groups_.pop_back()) {

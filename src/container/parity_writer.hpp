@@ -34,7 +34,7 @@ class ParityWriter final : public Sink {
     std::vector<uint32_t> checks;
   };
 
-  void add_pending_shards();
+  void add_bytes(Bytes bytes);
   void add_shard(Bytes shard);
   void write_section(const Section& section, const Group& group, Sink& out) const;
 

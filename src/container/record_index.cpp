@@ -8,14 +8,14 @@ constexpr size_t min_entry_size = 2 + sizeof(uint32_t);
 
 }  // namespace
 
-void IndexWriter::add(const IndexEntry& entry) {
-  if (previous_) {
-    const uint64_t size = entry.payload_offset - previous_->payload_offset;
-    write_varint(out_, max_data_size - size);
-    write_varint(out_, entry.offset - previous_->offset - size);
-    write_word(out_, entry.sum);
+void write_index_entry(Sink& out, std::optional<IndexEntry>& previous, const IndexEntry& entry) {
+  if (previous) {
+    const uint64_t size = entry.payload_offset - previous->payload_offset;
+    write_varint(out, max_data_size - size);
+    write_varint(out, entry.offset - previous->offset - size);
+    write_word(out, entry.sum);
   }
-  previous_ = entry;
+  previous = entry;
 }
 
 std::vector<IndexEntry> read_index(RandomSource& archive, uint64_t end_position, const IndexEntry& first,

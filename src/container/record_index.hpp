@@ -16,18 +16,9 @@ struct IndexEntry {
   uint32_t sum = 0;
 };
 
-/// Writes the index to a sink. Each entry is stored as a step from the one before, and the first
-/// follows from the header, so a member with one data record has no index.
-class IndexWriter {
- public:
-  explicit IndexWriter(Sink& out, std::optional<IndexEntry> previous = {}) : out_(out), previous_(previous) {}
-
-  void add(const IndexEntry& entry);
-
- private:
-  Sink& out_;
-  std::optional<IndexEntry> previous_;
-};
+/// Each entry is stored as a step from the one before, and the first follows from the header, so a member
+/// with one data record has no index. `entry` takes the place of `previous`.
+void write_index_entry(Sink& out, std::optional<IndexEntry>& previous, const IndexEntry& entry);
 
 /// Reads the index before the end record at `end_position` in the archive. Returns an entry for each
 /// data record, starting with `first`, and then one for the end record. Throws ErrorCode::memory_limit

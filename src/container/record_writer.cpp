@@ -54,8 +54,7 @@ RecordWriter::RecordWriter(Sink& out, Header header, bool framed, const WriterSt
       header_(std::move(header)),
       state_(state),
       insert_(std::move(insert)),
-      index_bytes_(std::move(index)),
-      index_(index_bytes_, state.last_data),
+      index_(std::move(index)),
       next_header_copy_(first_header_copy(header_, state.payload_offset)),
       until_frame_(framed ? 0 : unlimited) {}
 
@@ -109,8 +108,8 @@ void RecordWriter::close_data(bool last) {
   const Data data{.payload_offset = state_.payload_offset, .frame = std::exchange(mark_, {}), .last = last};
   state_.payload_offset += record_.size();
   const Record record = seal_data(record_, data, state_.chain);
-  state_.last_data = {.payload_offset = data.payload_offset, .offset = state_.offset, .sum = record.tie.sum};
-  index_.add(*state_.last_data);
+  write_index_entry(index_, state_.last_data,
+                    {.payload_offset = data.payload_offset, .offset = state_.offset, .sum = record.tie.sum});
   emit(record);
 
   if (last || state_.payload_offset < next_header_copy_) return;

@@ -44,7 +44,7 @@ class RecordWriter final : public Sink {
   void finish(uint64_t content_size, uint64_t content_hash);
 
   [[nodiscard]] const WriterState& state() const { return state_; }
-  [[nodiscard]] Bytes index() const { return index_bytes_.bytes(); }
+  [[nodiscard]] Bytes index() const { return index_.bytes(); }
 
  private:
   void add_frame_header_byte(uint8_t byte);
@@ -56,8 +56,7 @@ class RecordWriter final : public Sink {
   Header header_;
   WriterState state_;
   Insert insert_;
-  Buffer index_bytes_;
-  IndexWriter index_;
+  Buffer index_;
   uint64_t next_header_copy_;
 
   // The open data record, and its mark.
