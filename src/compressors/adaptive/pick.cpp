@@ -1,26 +1,24 @@
 #include <algorithm>
 
 #include "compressors/adaptive/data_kind.hpp"
+#include "compressors/sized_blocks.hpp"
 #include "io/byte_reader.hpp"
-#include "refrain/plugin.hpp"
 
 namespace refrain {
 namespace {
 
 enum class Picked : uint8_t { stored, text, binary };
 
-class Pick final : public BlockCompressor {
+class Pick final : public SizedBlocks {
  public:
   explicit Pick(const Arguments& arguments)
-      : text_(arguments.module<BlockCompressor>("text")),
-        binary_(arguments.module<BlockCompressor>("binary")),
-        block_size_(arguments.integer("block")) {}
+      : SizedBlocks(arguments),
+        text_(arguments.module<BlockCompressor>("text")),
+        binary_(arguments.module<BlockCompressor>("binary")) {}
 
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     return std::max(text_->memory(direction, size), binary_->memory(direction, size));
   }
-  [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
-  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     Picked picked = looks_like_text(plain) ? Picked::text : Picked::binary;
@@ -51,7 +49,6 @@ class Pick final : public BlockCompressor {
 
   std::unique_ptr<BlockCompressor> text_;
   std::unique_ptr<BlockCompressor> binary_;
-  uint64_t block_size_;
 };
 
 }  // namespace
@@ -63,6 +60,6 @@ REFRAIN_MODULE(compressor, pick) {
       .summary = "Gives each block to one of two pipelines by its content, or stores it if it looks random",
       .parameters = {{"text", Kind::compressor, "zstd", "for blocks of text"},
                      {"binary", Kind::compressor, "lzma", "for other blocks"},
-                     {"block", Parameter::Size{KiB, GiB}, "64M", "bytes in a block"}},
+                     block_parameter("64M")},
       .create = construct<Pick>};
 }

@@ -7,8 +7,8 @@
 
 #include "compressors/adaptive/data_kind.hpp"
 #include "compressors/dna/letters.hpp"
+#include "compressors/sized_blocks.hpp"
 #include "io/byte_reader.hpp"
-#include "refrain/plugin.hpp"
 
 namespace refrain::sift {
 namespace {
@@ -83,13 +83,13 @@ void put_cells_in_order(std::span<const Run> runs, MutableBytes block) {
   }
 }
 
-class Sift final : public BlockCompressor {
+class Sift final : public PrefixBlocks {
  public:
   explicit Sift(const Arguments& arguments)
-      : pipelines_{arguments.module<BlockCompressor>("text"), arguments.module<BlockCompressor>("binary"),
+      : PrefixBlocks(arguments),
+        pipelines_{arguments.module<BlockCompressor>("text"), arguments.module<BlockCompressor>("binary"),
                    arguments.module<BlockCompressor>("dna")},
-        tells_text_apart_(arguments.text("text") != arguments.text("binary")),
-        block_size_(arguments.integer("block")) {}
+        tells_text_apart_(arguments.text("text") != arguments.text("binary")) {}
 
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     uint64_t largest = 0;
@@ -97,8 +97,6 @@ class Sift final : public BlockCompressor {
     // A part that is gathered from several runs, and its encoded form. Decoding works in place.
     return largest + (direction == Direction::encode ? 2 * size : size / 64);
   }
-  [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
-  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     const std::vector<Run> runs = merge_small_parts(find_runs(plain));
@@ -122,10 +120,6 @@ class Sift final : public BlockCompressor {
       write_varint(out, shrunk ? encoded.size() : 0);
       out.write(shrunk ? encoded.bytes() : part);
     }
-  }
-
-  void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {
-    decode_prefix(encoded, plain, plain.size(), context);
   }
 
   void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
@@ -194,7 +188,6 @@ class Sift final : public BlockCompressor {
   std::array<std::unique_ptr<BlockCompressor>, noise> pipelines_;
   bool tells_text_apart_;
   ZstdFrames noise_tester_{1};
-  uint64_t block_size_;
 };
 
 }  // namespace
@@ -209,6 +202,6 @@ REFRAIN_MODULE(compressor, sift) {
                          {"binary", Kind::compressor, "lzma",
                           "for other data; if it is the same as text, the two stay together"},
                          {"dna", Kind::compressor, "acgt", "for long runs of A, C, G and T"},
-                         {"block", Parameter::Size{KiB, GiB}, "64M", "bytes in a block"}},
+                         block_parameter("64M")},
           .create = construct<sift::Sift>};
 }

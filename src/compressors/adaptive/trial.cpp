@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "compressors/adaptive/data_kind.hpp"
+#include "compressors/sized_blocks.hpp"
 #include "io/byte_reader.hpp"
-#include "refrain/plugin.hpp"
 #include "runtime/work_part.hpp"
 
 namespace refrain::trial {
@@ -34,9 +34,9 @@ bool is_promising(size_t size, size_t to_beat, double digits) {
   return size + (size / 64) < to_beat || (size <= to_beat + header && to_beat <= size + header);
 }
 
-class Trial final : public BlockCompressor {
+class Trial final : public PrefixBlocks {
  public:
-  explicit Trial(const Arguments& arguments) : block_size_(arguments.integer("block")) {
+  explicit Trial(const Arguments& arguments) : PrefixBlocks(arguments) {
     for (size_t i = 0; i < places.size(); ++i)
       pipelines_.at(i) = arguments.module<BlockCompressor>(places.at(i));
   }
@@ -48,8 +48,6 @@ class Trial final : public BlockCompressor {
     // result.
     return largest + (direction == Direction::encode ? size : 0);
   }
-  [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
-  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     const double digits = share_of_digits(plain);
@@ -86,10 +84,6 @@ class Trial final : public BlockCompressor {
     out.write(best.bytes());
   }
 
-  void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {
-    decode_prefix(encoded, plain, plain.size(), context);
-  }
-
   void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
                      const Context& context) const override {
     Cursor in(encoded);
@@ -99,7 +93,6 @@ class Trial final : public BlockCompressor {
 
  private:
   std::array<std::unique_ptr<BlockCompressor>, places.size()> pipelines_;
-  uint64_t block_size_;
 };
 
 }  // namespace
@@ -111,7 +104,7 @@ REFRAIN_MODULE(compressor, trial) {
   for (const char* const place : std::span(trial::places).subspan(1))
     parameters.push_back(
         {place, Kind::compressor, "noop", "a rival, which is tried on blocks with many numbers"});
-  parameters.push_back({"block", Parameter::Size{KiB, GiB}, "64M", "bytes in a block"});
+  parameters.push_back(block_parameter("64M"));
   return {
       .summary = "Tries several pipelines on blocks that hold many numbers, and keeps the smallest result",
       .parameters = std::move(parameters),

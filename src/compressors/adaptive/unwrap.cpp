@@ -2,23 +2,21 @@
 #include <algorithm>
 
 #include "compressors/adaptive/line_wrapping.hpp"
+#include "compressors/sized_blocks.hpp"
 #include "io/byte_reader.hpp"
-#include "refrain/plugin.hpp"
 
 namespace refrain::unwrap {
 namespace {
 
-class Unwrap final : public BlockCompressor {
+class Unwrap final : public PrefixBlocks {
  public:
   explicit Unwrap(const Arguments& arguments)
-      : text_(arguments.module<BlockCompressor>("text")), block_size_(arguments.integer("block")) {}
+      : PrefixBlocks(arguments), text_(arguments.module<BlockCompressor>("text")) {}
 
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     // The joined text, and a byte for each long line.
     return text_->memory(direction, size) + (direction == Direction::encode ? size + (size / 32) : 0);
   }
-  [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
-  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     const std::optional<Layout> layout = find_layout(plain);
@@ -33,10 +31,6 @@ class Unwrap final : public BlockCompressor {
     out.write(joined.long_lines.bytes());
     text_->encode_block(joined.text.bytes(), out,
                         context.with_memory(saturating_subtract(context.memory, plain.size())));
-  }
-
-  void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {
-    decode_prefix(encoded, plain, plain.size(), context);
   }
 
   void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
@@ -57,7 +51,6 @@ class Unwrap final : public BlockCompressor {
 
  private:
   std::unique_ptr<BlockCompressor> text_;
-  uint64_t block_size_;
 };
 
 }  // namespace
@@ -70,7 +63,7 @@ REFRAIN_MODULE(compressor, unwrap) {
               "pipeline",
           .parameters = {{"text", Kind::compressor, "zstd",
                           "for the joined text, or for the block if it is not wrapped"},
-                         {"block", Parameter::Size{KiB, GiB}, "64M", "bytes in a block"}},
+                         block_parameter("64M")},
           .examples = {"unwrap(bwt:runs)"},
           .create = construct<unwrap::Unwrap>};
 }

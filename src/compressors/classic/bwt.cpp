@@ -3,8 +3,8 @@
 #include <numeric>
 
 #include "compressors/classic/bwt_block.hpp"
+#include "compressors/sized_blocks.hpp"
 #include "io/buffer.hpp"
-#include "refrain/plugin.hpp"
 #include "text/sorter_parameter.hpp"
 #include "text/suffix_array.hpp"
 
@@ -63,10 +63,10 @@ void write_bwt(Bytes text, Sink& out, const Context& context, SuffixSorter sorte
   out.write(rows.bytes());
 }
 
-class BurrowsWheeler final : public BlockCompressor {
+class BurrowsWheeler final : public SizedBlocks {
  public:
   explicit BurrowsWheeler(const Arguments& arguments)
-      : block_size_(arguments.integer("block")),
+      : SizedBlocks(arguments),
         reorders_(arguments.text("order") == "text"),
         sorter_(chosen_sorter(arguments)) {}
 
@@ -74,8 +74,6 @@ class BurrowsWheeler final : public BlockCompressor {
     if (direction == Direction::decode) return invert_bwt_memory(size);
     return ((sizeof(uint32_t) + 1) * size) + suffix_sort_overhead + (reorders_ ? size : 0);
   }
-  [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
-  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     Buffer ranks(reorders_ ? plain.size() : 0);
@@ -88,7 +86,6 @@ class BurrowsWheeler final : public BlockCompressor {
   }
 
  private:
-  uint64_t block_size_;
   bool reorders_;
   SuffixSorter sorter_;
 };
@@ -100,7 +97,7 @@ REFRAIN_MODULE(compressor, bwt) {
   using namespace refrain;
   return {.summary =
               "The Burrows-Wheeler transform: groups bytes by what follows them, for a later stage to code",
-          .parameters = {{"block", Parameter::Size{KiB, GiB}, "64M", "bytes in a block"},
+          .parameters = {block_parameter("64M"),
                          {"order", Parameter::Choice{{"text", "byte"}}, "text",
                           "how the alphabet is sorted; text puts similar characters together"},
                          sorter_parameter()},

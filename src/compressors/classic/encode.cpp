@@ -1,20 +1,17 @@
 // Hands bytes to a coder. Each block gets a coder of its own, so blocks run on all cores.
-#include "io/bytes.hpp"
-#include "refrain/plugin.hpp"
+#include "compressors/sized_blocks.hpp"
 
 namespace refrain {
 namespace {
 
-class Encode final : public BlockCompressor {
+class Encode final : public SizedBlocks {
  public:
   explicit Encode(const Arguments& arguments)
-      : coder_(arguments.module<Coder>("coder")), block_size_(arguments.integer("block")) {}
+      : SizedBlocks(arguments), coder_(arguments.module<Coder>("coder")) {}
 
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     return coder_->memory(direction, size);
   }
-  [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
-  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     const std::unique_ptr<Encoder> encoder = coder_->encoder(out);
@@ -38,7 +35,6 @@ class Encode final : public BlockCompressor {
   static constexpr size_t batch_size = MiB;
 
   std::unique_ptr<Coder> coder_;
-  uint64_t block_size_;
 };
 
 }  // namespace
@@ -47,8 +43,7 @@ class Encode final : public BlockCompressor {
 REFRAIN_MODULE(compressor, encode) {
   using namespace refrain;
   return {.summary = "Codes the bytes themselves, in independent blocks",
-          .parameters = {{"coder", Kind::coder, "huff", "turns the bytes into bits"},
-                         {"block", Parameter::Size{KiB, GiB}, "10M", "bytes in a block"}},
+          .parameters = {{"coder", Kind::coder, "huff", "turns the bytes into bits"}, block_parameter("10M")},
           .examples = {"encode(huff,block=1K)"},
           .create = construct<Encode>};
 }

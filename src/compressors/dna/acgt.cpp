@@ -2,9 +2,9 @@
 #include <array>
 
 #include "compressors/dna/letters.hpp"
+#include "compressors/sized_blocks.hpp"
 #include "io/byte_reader.hpp"
 #include "io/streams.hpp"
-#include "refrain/plugin.hpp"
 #include "runtime/work_part.hpp"
 
 namespace refrain::dna {
@@ -132,6 +132,6 @@ REFRAIN_MODULE(compressor, acgt) {
   return {.summary = "Packs runs of A, C, G and T into two bits a base",
           .parameters = {{"packed", Kind::compressor, "zstd(1)", "compresses the packed bases"},
                          {"rest", Kind::compressor, "zstd", "compresses all other bytes"},
-                         {"block", Parameter::Size{KiB, 256 * MiB}, "16M", "bytes in a block"}},
+                         block_parameter("16M", 256 * MiB)},
           .create = construct<dna::Acgt>};
 }

@@ -2,8 +2,8 @@
 // of each block, and leaves the bases in one piece for the stages after it.
 #include "compressors/dna/fasta_parts.hpp"
 #include "compressors/dna/letters.hpp"
+#include "compressors/sized_blocks.hpp"
 #include "io/streams.hpp"
-#include "refrain/plugin.hpp"
 
 namespace refrain::dna {
 namespace {
@@ -48,7 +48,7 @@ class Fasta final : public BlockCompressor {
 REFRAIN_MODULE(compressor, fasta) {
   using namespace refrain;
   return {.summary = "Separates the layout, headers, case and rare symbols of FASTA from its bases",
-          .parameters = {{"block", Parameter::Size{KiB, 64 * MiB}, "1M", "bytes in a block"}},
+          .parameters = {block_parameter("1M", 64 * MiB)},
           .examples = {"fasta(block=1K)"},
           .create = construct<dna::Fasta>};
 }

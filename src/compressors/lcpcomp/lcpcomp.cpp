@@ -56,8 +56,9 @@ class Lcpcomp final : public PhraseBlockCompressor {
 REFRAIN_MODULE(compressor, lcpcomp) {
   using namespace refrain;
   return {.summary = "Replaces the longest repeat first, with copies from either direction",
-          .parameters = {Lcpcomp::threshold_parameter("5", "shorter repeats stay literals"),
-                         Lcpcomp::coder_parameter(), Lcpcomp::block_parameter()},
+          .parameters = {{"threshold", Parameter::Integer{1, GiB}, "5", "shorter repeats stay literals"},
+                         Lcpcomp::coder_parameter(),
+                         Lcpcomp::block_parameter()},
           .examples = {"lcpcomp(threshold=1,block=16K)"},
           .create = construct<Lcpcomp>};
 }

@@ -32,14 +32,14 @@ class LongestFirst {
     PhraseBatcher phrases(out);
     size_t written = 0;
     const auto write_symbols_to = [&](size_t end) {
-      for (; written < end; ++written) phrases.add_symbol(text_[written]);
+      for (; written < end; ++written) phrases.add({.length = 1, .symbol = text_[written]});
     };
     for (size_t position = 0; position <= text_.size(); ++position) {
       if (position % quick_steps_per_poll == 0) context.poll();
       if (!rising_.empty() && rising_.back().end() == position) {
         for (settle(); !taken_.empty(); taken_.pop_back()) {
           write_symbols_to(taken_.back().start);
-          phrases.add_copy(sources_[written], taken_.back().length);
+          phrases.add({.length = taken_.back().length, .source = sources_[written]});
           written = taken_.back().end();
         }
       }

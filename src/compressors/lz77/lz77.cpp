@@ -68,13 +68,14 @@ class Lz77 final : public PhraseBlockCompressor {
 
 REFRAIN_MODULE(compressor, lz77) {
   using namespace refrain;
-  return {.summary = "LZ77 without a window, from the phrases of any factorizer",
-          .parameters = {{"factorizer", Kind::factorizer, "sa", "finds the phrases"},
-                         Lz77::coder_parameter(),
-                         Lz77::threshold_parameter("5", "shorter copies are coded as literals"),
-                         {"variant", Parameter::Choice{{variant_names.begin(), variant_names.end()}},
-                          "standard", "what a phrase may repeat"},
-                         Lz77::block_parameter()},
-          .examples = {"lz77(variant=classic,threshold=1)", "lz77(block=16K)"},
-          .create = construct<Lz77>};
+  return {
+      .summary = "LZ77 without a window, from the phrases of any factorizer",
+      .parameters = {{"factorizer", Kind::factorizer, "sa", "finds the phrases"},
+                     Lz77::coder_parameter(),
+                     {"threshold", Parameter::Integer{1, GiB}, "5", "shorter copies are coded as literals"},
+                     {"variant", Parameter::Choice{{variant_names.begin(), variant_names.end()}}, "standard",
+                      "what a phrase may repeat"},
+                     Lz77::block_parameter()},
+      .examples = {"lz77(variant=classic,threshold=1)", "lz77(block=16K)"},
+      .create = construct<Lz77>};
 }

@@ -10,9 +10,6 @@ class PhraseBatcher : public Batcher<Phrase> {
  public:
   explicit PhraseBatcher(PhraseSink& out)
       : Batcher([&out](std::span<const Phrase> phrases) { out.write(phrases); }) {}
-
-  void add_symbol(uint8_t symbol) { add({.length = 1, .source = 0, .symbol = symbol}); }
-  void add_copy(uint64_t source, uint64_t length) { add({.length = length, .source = source}); }
 };
 
 /// The LZ77 phrase at `position`, whose longest match, perhaps empty, has this source and length.
@@ -24,5 +21,36 @@ inline Phrase lz77_phrase(Bytes text, Lz77Variant variant, uint64_t position, ui
   }
   return {.length = length, .source = source};
 }
+
+/// Makes LZ77 phrases, in text order, from their sources.
+class SourcedPhrases {
+ public:
+  SourcedPhrases(Bytes text, Lz77Variant variant, PhraseSink& out)
+      : text_(text), variant_(variant), phrases_(out) {}
+
+  [[nodiscard]] uint64_t next_start() const { return next_start_; }
+
+  /// A length of 0 gives a lone symbol.
+  void add(uint64_t source, uint64_t length) {
+    const Phrase phrase = lz77_phrase(text_, variant_, next_start_, source, length);
+    phrases_.add(phrase);
+    next_start_ += phrase.length;
+    if (next_start_ == text_.size()) phrases_.flush();
+  }
+
+ private:
+  Bytes text_;
+  Lz77Variant variant_;
+  PhraseBatcher phrases_;
+  uint64_t next_start_ = 0;
+};
+
+/// A factorizer for the standard and the classic variant.
+class GreedyFactorizer : public Factorizer {
+ public:
+  [[nodiscard]] bool supports(Lz77Variant variant) const final {
+    return variant == Lz77Variant::standard || variant == Lz77Variant::classic;
+  }
+};
 
 }  // namespace refrain

@@ -22,10 +22,6 @@ Parameter PhraseBlockCompressor::coder_parameter() {
   return {"coder", Kind::coder, "huff", "codes the literals, lengths and distances"};
 }
 
-Parameter PhraseBlockCompressor::threshold_parameter(std::string default_value, std::string summary) {
-  return {"threshold", Parameter::Integer{1, GiB}, std::move(default_value), std::move(summary)};
-}
-
 Parameter PhraseBlockCompressor::block_parameter() {
   return {"block", Parameter::Size{0, 1024 * GiB}, "0",
           "bytes in each independent block; 0 is the whole input"};

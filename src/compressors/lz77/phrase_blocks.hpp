@@ -15,7 +15,6 @@ class PhraseBlockCompressor : public BlockCompressor {
   PhraseBlockCompressor(const Arguments& arguments, std::string name);
 
   static Parameter coder_parameter();
-  static Parameter threshold_parameter(std::string default_value, std::string summary);
   static Parameter block_parameter();
 
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const final;

@@ -7,7 +7,7 @@
 namespace refrain {
 namespace {
 
-class RunLengthBwtFactorizer final : public Factorizer {
+class RunLengthBwtFactorizer final : public GreedyFactorizer {
  public:
   explicit RunLengthBwtFactorizer(const Arguments& arguments) : tau_(arguments.integer("tau")) {}
 
@@ -17,22 +17,14 @@ class RunLengthBwtFactorizer final : public Factorizer {
     return Segments::least_memory(size, tau_ == 0 ? BwtRunFinder::usual_tau : tau_) +
            std::min(64 * MiB, MiB + (160 * size));
   }
-  [[nodiscard]] bool supports(Lz77Variant variant) const override {
-    return variant == Lz77Variant::standard || variant == Lz77Variant::classic;
-  }
   void factorize(Bytes text, Lz77Variant variant, PhraseSink& out, const Context& context) const override {
     with_text_index(text.size(), [&]<typename Index>(Index) {
       const auto factors = previous_factors(intervals_of<Index>(text, context), context);
-      PhraseBatcher phrases(out);
-      size_t factor = 0;
-      for (uint64_t position = 0; position < text.size();) {
+      SourcedPhrases phrases(text, variant, out);
+      for (uint64_t position = 0, factor = 0; position < text.size(); position = phrases.next_start()) {
         while (factors[factor + 1].start <= position) ++factor;
-        const Phrase phrase = lz77_phrase(text, variant, position, position - factors[factor].distance,
-                                          factors[factor].reach - position);
-        phrases.add(phrase);
-        position += phrase.length;
+        phrases.add(position - factors[factor].distance, factors[factor].reach - position);
       }
-      phrases.flush();
     });
   }
 

@@ -5,15 +5,12 @@
 namespace refrain {
 namespace {
 
-class SuffixArrayFactorizer final : public Factorizer {
+class SuffixArrayFactorizer final : public GreedyFactorizer {
  public:
   explicit SuffixArrayFactorizer(const Arguments& arguments) : sorter_(chosen_sorter(arguments)) {}
 
   [[nodiscard]] uint64_t memory(Direction /*direction*/, uint64_t size) const override {
     return earlier_neighbours_memory(size);
-  }
-  [[nodiscard]] bool supports(Lz77Variant variant) const override {
-    return variant == Lz77Variant::standard || variant == Lz77Variant::classic;
   }
   void factorize(Bytes text, Lz77Variant variant, PhraseSink& out, const Context& context) const override {
     with_text_index(text.size(), [&]<typename Index>(Index) {

@@ -20,8 +20,7 @@ void factorize_with_suffix_array(Bytes text, Lz77Variant variant, PhraseSink& ou
     return suffix_array<Index>(text, context, sorter);
   }();
   const Phase phase(context, "phrases");
-  PhraseBatcher phrases(out);
-  size_t next_start = 0;
+  SourcedPhrases phrases(text, variant, out);
   // The start of the next phrase is known too late to prefetch its sources. So the sources of every position
   // are prefetched, which is cheap because most share a cache line with those of the position before. Phrases
   // are then computed this many positions behind, when their sources have arrived.
@@ -29,23 +28,21 @@ void factorize_with_suffix_array(Bytes text, Lz77Variant variant, PhraseSink& ou
   std::array<std::pair<Index, Index>, 2 * lag> recent{};
   const auto add_phrase = [&] {
     const auto match = [&](Index source) {
-      return std::pair(source == Neighbours::none ? 0 : common_extension(text, next_start, source), source);
+      return std::pair(source == Neighbours::none ? 0 : common_extension(text, phrases.next_start(), source),
+                       source);
     };
-    const auto [smaller, larger] = recent[next_start % recent.size()];
+    const auto [smaller, larger] = recent[phrases.next_start() % recent.size()];
     // On a tie the nearer source wins, as it costs fewer bits.
     const auto [length, source] = std::max(match(smaller), match(larger));
-    const Phrase phrase = lz77_phrase(text, variant, next_start, source, length);
-    phrases.add(phrase);
-    next_start += phrase.length;
+    phrases.add(source, length);
   };
   Neighbours(std::move(suffixes)).for_each(context, [&](size_t position, Index smaller, Index larger) {
     recent[position % recent.size()] = {smaller, larger};
     __builtin_prefetch(text.data() + static_cast<Index>(smaller + 1));
     __builtin_prefetch(text.data() + static_cast<Index>(larger + 1));
-    if (position == next_start + lag) add_phrase();
+    if (position == phrases.next_start() + lag) add_phrase();
   });
-  while (next_start < text.size()) add_phrase();
-  phrases.flush();
+  while (phrases.next_start() < text.size()) add_phrase();
 }
 
 }  // namespace refrain

@@ -5,6 +5,6 @@
 
 REFRAIN_MODULE(compressor, lz78) {
   using namespace refrain;
-  return lz78::TrieCompressor::describe(Scheme::lz78, "LZ78: each phrase is an earlier phrase and one symbol",
-                                        {"lz78(binary,bit,limit=500)"});
+  return lz78::trie_module(Scheme::lz78, "LZ78: each phrase is an earlier phrase and one symbol",
+                           {"lz78(binary,bit,limit=500)"});
 }

@@ -6,6 +6,6 @@
 
 REFRAIN_MODULE(compressor, lzw) {
   using namespace refrain;
-  return lz78::TrieCompressor::describe(Scheme::lzw, "LZW: LZ78 with codes alone and no explicit symbols",
-                                        {"lzw(hash,bit,limit=500)"});
+  return lz78::trie_module(Scheme::lzw, "LZW: LZ78 with codes alone and no explicit symbols",
+                           {"lzw(hash,bit,limit=500)"});
 }

@@ -1,5 +1,5 @@
 #include "compressors/mix/order_model.hpp"
-#include "refrain/plugin.hpp"
+#include "compressors/sized_blocks.hpp"
 
 namespace refrain::mixing {
 namespace {
@@ -7,15 +7,13 @@ namespace {
 // At about a microsecond a byte, a cancellation is noticed within a tenth of a second.
 constexpr size_t bytes_between_polls = 64 * KiB;
 
-class Mix final : public BlockCompressor {
+class Mix final : public PrefixBlocks {
  public:
-  explicit Mix(const Arguments& arguments) : block_size_(arguments.integer("block")) {}
+  using PrefixBlocks::PrefixBlocks;
 
   [[nodiscard]] uint64_t memory(Direction /*direction*/, uint64_t size) const override {
     return OrderModel::memory(size);
   }
-  [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
-  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     cm::ArithmeticEncoder coder(out);
@@ -25,10 +23,6 @@ class Mix final : public BlockCompressor {
       model.code(coder, plain.first(i), plain[i]);
     }
     coder.finish();
-  }
-
-  void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {
-    decode_prefix(encoded, plain, plain.size(), context);
   }
 
   void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
@@ -41,9 +35,6 @@ class Mix final : public BlockCompressor {
       plain[i] = model.code(coder, plain.first(i), 0);
     }
   }
-
- private:
-  uint64_t block_size_;
 };
 
 }  // namespace
@@ -52,6 +43,6 @@ class Mix final : public BlockCompressor {
 REFRAIN_MODULE(compressor, mix) {
   using namespace refrain;
   return {.summary = "Context mixing on the bytes before each bit: small on any data, and slow both ways",
-          .parameters = {{"block", Parameter::Size{KiB, GiB}, "40M", "bytes in a block"}},
+          .parameters = {block_parameter("40M")},
           .create = construct<mixing::Mix>};
 }

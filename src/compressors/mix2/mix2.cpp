@@ -7,7 +7,7 @@
 #include "compressors/mix2/model.hpp"
 #include "compressors/mix2/noise.hpp"
 #include "compressors/mix2/text_contexts.hpp"
-#include "refrain/plugin.hpp"
+#include "compressors/sized_blocks.hpp"
 #include "runtime/parallel.hpp"
 
 namespace refrain::mix2 {
@@ -34,10 +34,9 @@ ByteLevels unpack(Bytes pairs) {
   return levels;
 }
 
-class Mix2 final : public BlockCompressor {
+class Mix2 final : public PrefixBlocks {
  public:
-  explicit Mix2(const Arguments& arguments)
-      : block_size_(arguments.integer("block")), split_(arguments.integer("split")) {
+  explicit Mix2(const Arguments& arguments) : PrefixBlocks(arguments), split_(arguments.integer("split")) {
     const std::string data = arguments.text("data");
     if (data != "any") kind_ = data == "text" ? DataKind::text : DataKind::binary;
   }
@@ -51,8 +50,6 @@ class Mix2 final : public BlockCompressor {
     return (part_count(size) * (sizeof(DecisionTree) + model)) +
            (direction == Direction::encode ? 2 * size : 0);
   }
-  [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
-  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     const Noise noise = Noise::find(plain);
@@ -60,10 +57,6 @@ class Mix2 final : public BlockCompressor {
     Buffer storage;
     const Bytes signal = noise.remove_from(plain, storage);
     if (!signal.empty()) encode_signal(signal, out, context);
-  }
-
-  void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {
-    decode_prefix(encoded, plain, plain.size(), context);
   }
 
   void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,
@@ -134,7 +127,6 @@ class Mix2 final : public BlockCompressor {
     });
   }
 
-  uint64_t block_size_;
   size_t split_;
   std::optional<DataKind> kind_;
 };
@@ -149,7 +141,7 @@ REFRAIN_MODULE(compressor, mix2) {
               "mix, but still slow both ways",
           .parameters = {{"data", Parameter::Choice{{"any", "text", "binary"}}, "any",
                           "the kind of data to expect; with any, it is guessed for each block"},
-                         {"block", Parameter::Size{KiB, GiB}, "64M", "bytes in a block"},
+                         block_parameter("64M"),
                          {"split", Parameter::Size{KiB, 2 * GiB}, "16M",
                           "a block of this size or more is coded in two halves, which two threads can share; "
                           "that costs about 4%"}},

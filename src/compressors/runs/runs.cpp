@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "compressors/runs/run_model.hpp"
-#include "refrain/plugin.hpp"
+#include "compressors/sized_blocks.hpp"
 #include "simd/compare.hpp"
 
 namespace refrain::runs {
@@ -66,15 +66,13 @@ void decode_runs(Cursor in, const BranchTree& tree, Tables& tables, MutableBytes
   coder.finish();
 }
 
-class Runs final : public BlockCompressor {
+class Runs final : public SizedBlocks {
  public:
-  explicit Runs(const Arguments& arguments) : block_size_(arguments.integer("block")) {}
+  using SizedBlocks::SizedBlocks;
 
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     return sizeof(Tables) + sizeof(BranchTree) + (direction == Direction::encode ? size + (size / 8) : 0);
   }
-  [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
-  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     const BranchTree::Depths depths = BranchTree::best_depths(count_runs(plain));
@@ -95,9 +93,6 @@ class Runs final : public BlockCompressor {
     const auto tables = std::make_unique<Tables>();
     simd::with_best_vectors([&] { decode_runs(in, tree, *tables, plain, context); });
   }
-
- private:
-  uint64_t block_size_;
 };
 
 }  // namespace
@@ -107,7 +102,7 @@ REFRAIN_MODULE(compressor, runs) {
   using namespace refrain;
   return {.summary =
               "Codes runs of bytes by how often each byte has occurred recently: the quick stage after bwt",
-          .parameters = {{"block", Parameter::Size{KiB, 64 * MiB}, "4M", "bytes in a block"}},
+          .parameters = {block_parameter("4M", 64 * MiB)},
           .examples = {"bwt:runs", "runs(block=1K)"},
           .create = construct<runs::Runs>};
 }

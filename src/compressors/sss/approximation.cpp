@@ -71,12 +71,11 @@ void parse_within_bound(Bytes text, Sampling sampling, PhraseSink& out, const Co
   const uint64_t held = index.memory() + (SampleSources::bytes_per_sample * samples.size()) + copies.memory();
   const ShortFactors short_factors(index, copies, reach, without(context, held));
   const Phase phase(context, "phrases");
-  PhraseBatcher batcher(out);
+  SourcedPhrases phrases(text, Lz77Variant::standard, out);
   uint64_t position = 0;
   const auto emit = [&](const Factor& factor) {
-    const Phrase phrase = lz77_phrase(text, Lz77Variant::standard, position, factor.source, factor.length);
-    batcher.add(phrase);
-    position += phrase.length;
+    phrases.add(factor.source, factor.length);
+    position = phrases.next_start();
   };
   while (position < text.size()) {
     const uint64_t begin = position;
@@ -95,7 +94,6 @@ void parse_within_bound(Bytes text, Sampling sampling, PhraseSink& out, const Co
     if (anchor + longest.length > position)
       emit(Copy{anchor, anchor + longest.length, longest.source}.from(position));
   }
-  batcher.flush();
 }
 
 }  // namespace

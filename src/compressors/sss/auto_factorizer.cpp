@@ -104,13 +104,10 @@ bool try_exact(Bytes text, Lz77Variant variant, PhraseSink& out, const Context& 
   }
 }
 
-class AutoFactorizer final : public Factorizer {
+class AutoFactorizer final : public GreedyFactorizer {
  public:
   [[nodiscard]] uint64_t memory(Direction /*direction*/, uint64_t size) const override {
     return std::min(earlier_neighbours_memory(size), exact_memory(size, Sampling().tau));
-  }
-  [[nodiscard]] bool supports(Lz77Variant variant) const override {
-    return variant == Lz77Variant::standard || variant == Lz77Variant::classic;
   }
   void factorize(Bytes text, Lz77Variant variant, PhraseSink& out, const Context& context) const override {
     const uint64_t for_sa = earlier_neighbours_memory(text.size());

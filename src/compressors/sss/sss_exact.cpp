@@ -1,18 +1,16 @@
+#include "compressors/lz77/phrase_batcher.hpp"
 #include "compressors/sss/exact.hpp"
 #include "refrain/plugin.hpp"
 
 namespace refrain::sss {
 namespace {
 
-class ExactFactorizer final : public Factorizer {
+class ExactFactorizer final : public GreedyFactorizer {
  public:
   explicit ExactFactorizer(const Arguments& arguments) : tau_(arguments.integer("tau")) {}
 
   [[nodiscard]] uint64_t memory(Direction /*direction*/, uint64_t size) const override {
     return exact_memory(size, tau_);
-  }
-  [[nodiscard]] bool supports(Lz77Variant variant) const override {
-    return variant == Lz77Variant::standard || variant == Lz77Variant::classic;
   }
   void factorize(Bytes text, Lz77Variant variant, PhraseSink& out, const Context& context) const override {
     factorize_exactly(LceIndex(text, {.tau = tau_}, context), variant, {}, out, context);

@@ -8,16 +8,13 @@
 namespace refrain {
 namespace {
 
-class CstFactorizer final : public Factorizer {
+class CstFactorizer final : public GreedyFactorizer {
  public:
   [[nodiscard]] uint64_t memory(Direction /*direction*/, uint64_t size) const override {
     // 3.125 bits a byte: the visited nodes, the starts of copies, and the witnesses with their rank counts.
     const uint64_t bit_vectors = size * 25 / 64;
     return CompressedSuffixTree::memory(size,
                                         bit_vectors + PackedIntegers::memory(max_witnesses(size), size));
-  }
-  [[nodiscard]] bool supports(Lz77Variant variant) const override {
-    return variant == Lz77Variant::standard || variant == Lz77Variant::classic;
   }
 
   void factorize(Bytes text, Lz77Variant variant, PhraseSink& out, const Context& context) const override {
@@ -38,7 +35,7 @@ class CstFactorizer final : public Factorizer {
       for (uint64_t& id : copies) sources.prefetch(id = witnesses.nodes.rank(id));
       for (const auto& [slot, position] : visits) sources.set(slot, position);
       for (uint64_t& slot : copies) slot = sources[slot];
-      phrases.add_matches(copies, witnesses.copy_starts);
+      add_matches(text, copies, witnesses.copy_starts, phrases);
       visits.clear();
       copies.clear();
     };

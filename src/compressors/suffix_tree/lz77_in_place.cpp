@@ -131,7 +131,7 @@ void factorize_in_place(Bytes text, double epsilon, Lz77Variant variant, PhraseS
   std::vector<uint64_t> batch;
   for (uint64_t copy = 0; phrases.next_start() < text.size(); batch.clear()) {
     while (copy < witnesses.copies && batch.size() < SuffixTree::batch_size) batch.push_back(sources[copy++]);
-    phrases.add_matches(batch, witnesses.copy_starts);
+    add_matches(text, batch, witnesses.copy_starts, phrases);
   }
 }
 

@@ -26,6 +26,21 @@ PhraseWitnesses find_witnesses(const SuffixTree& tree, Lz77Variant variant, cons
   return {.nodes = RankedBits(std::move(nodes)), .copy_starts = std::move(copy_starts), .copies = copies};
 }
 
+void add_matches(Bytes text, std::span<const uint64_t> sources, const PackedBits& copy_starts,
+                 SourcedPhrases& phrases) {
+  for (const uint64_t source : sources) __builtin_prefetch(&text[source]);
+  for (size_t copy = 0; phrases.next_start() < text.size();) {
+    if (!copy_starts[phrases.next_start()]) {
+      phrases.add(0, 0);
+    } else if (copy < sources.size()) {
+      const uint64_t source = sources[copy++];
+      phrases.add(source, common_extension(text, source, phrases.next_start()));
+    } else {
+      break;
+    }
+  }
+}
+
 uint64_t max_witnesses(uint64_t text_size) {
   uint64_t count = 0;
   for (uint64_t length = 1, strings = 256;; ++length, strings *= 256) {
