@@ -9,6 +9,7 @@
 #include "compressors/dna/letters.hpp"
 #include "compressors/sized_blocks.hpp"
 #include "io/byte_reader.hpp"
+#include "text/memory.hpp"
 
 namespace refrain::sift {
 namespace {
@@ -113,9 +114,7 @@ class Sift final : public PrefixBlocks {
       // A large buffer is recycled, where a smaller one would be fresh memory for every block.
       Buffer encoded;
       encoded.reserve(part.size());
-      if (sort != noise)
-        pipelines_.at(sort)->encode_block(
-            part, encoded, context.with_memory(saturating_subtract(context.memory, gathered.size())));
+      if (sort != noise) pipelines_.at(sort)->encode_block(part, encoded, without(context, gathered.size()));
       const bool shrunk = !encoded.empty() && encoded.size() < part.size();
       write_varint(out, shrunk ? encoded.size() : 0);
       out.write(shrunk ? encoded.bytes() : part);

@@ -10,6 +10,7 @@
 #include "compressors/sized_blocks.hpp"
 #include "io/byte_reader.hpp"
 #include "runtime/work_part.hpp"
+#include "text/memory.hpp"
 
 namespace refrain::trial {
 namespace {
@@ -56,7 +57,7 @@ class Trial final : public PrefixBlocks {
       pipelines_[0]->encode_block(plain, out, context);
       return;
     }
-    const Context inner = context.with_memory(saturating_subtract(context.memory, plain.size()));
+    const Context inner = without(context, plain.size());
     const auto attempt = [&](size_t number, Bytes bytes, const Context& within) {
       Buffer encoded;
       write_varint(encoded, number);

@@ -4,6 +4,7 @@
 #include "compressors/adaptive/line_wrapping.hpp"
 #include "compressors/sized_blocks.hpp"
 #include "io/byte_reader.hpp"
+#include "text/memory.hpp"
 
 namespace refrain::unwrap {
 namespace {
@@ -29,8 +30,7 @@ class Unwrap final : public PrefixBlocks {
     write_varint(out, plain.size() - joined.text.size());
     write_varint(out, joined.long_lines.size());
     out.write(joined.long_lines.bytes());
-    text_->encode_block(joined.text.bytes(), out,
-                        context.with_memory(saturating_subtract(context.memory, plain.size())));
+    text_->encode_block(joined.text.bytes(), out, without(context, plain.size()));
   }
 
   void decode_prefix(Bytes encoded, MutableBytes plain, uint64_t wanted,

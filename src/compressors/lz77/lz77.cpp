@@ -5,6 +5,7 @@
 #include "compressors/lz77/phrase_blocks.hpp"
 #include "refrain/plugin.hpp"
 #include "text/earlier_neighbours.hpp"
+#include "text/memory.hpp"
 
 namespace refrain {
 namespace {
@@ -38,7 +39,7 @@ class Lz77 final : public PhraseBlockCompressor {
     Lz77Encoder encoder(plain, variant_, threshold(), coder(), out);
     const uint64_t coding =
         memory(Direction::encode, plain.size()) - phrase_memory(Direction::encode, plain.size());
-    find_phrases(plain, encoder, context.with_memory(saturating_subtract(context.memory, coding)));
+    find_phrases(plain, encoder, without(context, coding));
     encoder.finish();
   }
   void decode_block(Bytes encoded, MutableBytes plain, const Context& context) const override {

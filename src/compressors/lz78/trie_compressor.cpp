@@ -3,6 +3,7 @@
 #include "compressors/lz78/expander.hpp"
 #include "refrain/compressor.hpp"
 #include "runtime/resources.hpp"
+#include "text/memory.hpp"
 
 namespace refrain::lz78 {
 namespace {
@@ -67,7 +68,7 @@ class TrieCompressor final : public Compressor {
   }
 
   [[nodiscard]] Context without_coding(const Context& context, Direction direction, uint64_t size) const {
-    return context.with_memory(saturating_subtract(context.memory, coding_memory(direction, size)));
+    return without(context, coding_memory(direction, size));
   }
 
   Scheme scheme_;

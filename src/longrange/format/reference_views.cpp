@@ -4,6 +4,7 @@
 
 #include "compressors/code/address_filter.hpp"
 #include "compressors/dna/letters.hpp"
+#include "io/streams.hpp"
 
 namespace refrain::longrange {
 
@@ -19,9 +20,8 @@ uint64_t ReferenceViews::view_start(Filters view) const {
 }
 
 Buffer ReferenceViews::read_chunk(uint64_t number) {
-  Buffer chunk(std::min(chunk_size, reference_.size() - (number * chunk_size)));
-  reference_.read_at(number * chunk_size, chunk.bytes());
-  return chunk;
+  return read_range(reference_,
+                    {number * chunk_size, std::min(chunk_size, reference_.size() - (number * chunk_size))});
 }
 
 Buffer ReferenceViews::translate(Filters view, uint64_t number, Bytes plain) {

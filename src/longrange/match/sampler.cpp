@@ -4,13 +4,13 @@
 #include <array>
 #include <bit>
 
+#include "io/golden_ratio.hpp"
 #include "simd/anchors.hpp"
 
 namespace refrain::longrange {
 namespace {
 
 // A poor hash costs only compression, since every candidate is compared with the data.
-constexpr uint64_t golden = 0x9E3779B97F4A7C15;
 constexpr uint64_t second_multiplier = 0xD6E8FEB86659FD93;
 
 uint64_t finish_hash(uint64_t hash) {
@@ -21,8 +21,8 @@ uint64_t finish_hash(uint64_t hash) {
 uint64_t hash_window(Bytes window) {
   uint64_t hash = load<uint64_t>(window, window.size() - 8);
   for (size_t i = 0; i + 8 < window.size(); i += 8)
-    hash = std::rotl(hash * golden, 29) + load<uint64_t>(window, i);
-  return finish_hash(hash * golden);
+    hash = std::rotl(hash * golden_multiplier, 29) + load<uint64_t>(window, i);
+  return finish_hash(hash * golden_multiplier);
 }
 
 }  // namespace
@@ -64,7 +64,7 @@ size_t Sampler::sample_dna(Bytes text, uint64_t position, uint64_t spacing) {
     uint64_t picked = 0;
     for (size_t i = 0; i < size; ++i) {
       roll(rest[i]);
-      hashes[i] = (std::min(forward & mask, reverse) + 1) * golden;
+      hashes[i] = (std::min(forward & mask, reverse) + 1) * golden_multiplier;
       picked = picked + picked + (hashes[i] < threshold ? 1 : 0);
     }
     for (; picked != 0; ++count) {

@@ -6,7 +6,6 @@
 #include "arguments/parse.hpp"
 #include "arguments/plugins.hpp"
 #include "files/output.hpp"
-#include "pipeline/spec.hpp"
 #include "reports/text.hpp"
 
 namespace refrain::cli {
@@ -79,10 +78,7 @@ int run_group(std::string& name, const std::vector<std::string>& words) {
           command_list(name + " "));
     return exit_success;
   }
-  if (std::ranges::find(kinds, words[0]) == kinds.end()) {
-    throw_usage(quote(words[0]) + " is not one of " + join(kinds, ", ") + suggest(words[0], kinds));
-  }
-  name += " " + words[0];
+  name += " " + kinds[choice_value(words[0], kinds)];
   return run_command(name, {words.begin() + 1, words.end()});
 }
 

@@ -2,6 +2,7 @@
 
 #include <charconv>
 
+#include "pipeline/spec.hpp"
 #include "reports/text.hpp"
 #include "runtime/units.hpp"
 
@@ -70,6 +71,12 @@ void add_switch(std::vector<Option>& options, const std::string& name, std::stri
 void add_sparse_switch(std::vector<Option>& options, std::optional<bool>& sparse) {
   add_switch(options, "sparse", "leave long runs of zeros as holes even in a file opened with >>",
              "write all zeros, and leave no holes", sparse);
+}
+
+size_t choice_value(const std::string& text, const std::vector<std::string>& choices) {
+  const auto found = std::ranges::find(choices, text);
+  if (found != choices.end()) return static_cast<size_t>(found - choices.begin());
+  throw_usage(quote(text) + " is not one of " + join(choices, ", ") + suggest(text, choices));
 }
 
 uint64_t number_value(const std::string& text, uint64_t min, uint64_t max) {

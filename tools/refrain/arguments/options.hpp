@@ -60,6 +60,8 @@ void add_switch(std::vector<Option>& options, const std::string& name, std::stri
 /// --sparse and --no-sparse, as Output takes them.
 void add_sparse_switch(std::vector<Option>& options, std::optional<bool>& sparse);
 
+/// The place of `text` among the choices.
+size_t choice_value(const std::string& text, const std::vector<std::string>& choices);
 uint64_t number_value(const std::string& text, uint64_t min, uint64_t max);
 uint64_t size_value(const std::string& text, uint64_t min);
 /// A percentage such as "5%" or "2.5", as a share.

@@ -59,10 +59,7 @@ void refuse_slips(const std::vector<Option>& options, const Option& option, cons
 void give_value(const Option& option, const std::string& name, const std::string& value) {
   try {
     if (!option.is_flag() && value.empty()) throw_usage("the value is empty");
-    if (!option.choices.empty() && std::ranges::find(option.choices, value) == option.choices.end()) {
-      throw_usage(quote(value) + " is not one of " + join(option.choices, ", ") +
-                  suggest(value, option.choices));
-    }
+    if (!option.choices.empty()) choice_value(value, option.choices);
     option.take(value);
   } catch (const Error& error) {
     throw Error(error.code(), name + ": " + error.what());

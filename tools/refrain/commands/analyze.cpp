@@ -2,21 +2,11 @@
 #include <algorithm>
 
 #include "analysis/text_command.hpp"
-#include "pipeline/spec.hpp"
 #include "reports/json.hpp"
 #include "reports/text.hpp"
 
 namespace refrain::cli {
 namespace {
-
-std::string digits_of(WideCount count, std::string_view separator = "") {
-  std::string digits;
-  for (int place = 0; count > 0 || place == 0; ++place, count /= 10) {
-    if (place > 0 && place % 3 == 0) digits.insert(0, separator);
-    digits.insert(0, 1, static_cast<char>('0' + (count % 10)));
-  }
-  return digits;
-}
 
 // Indented as a member of an object.
 std::string nested_json(const Json& value) { return join(split(json_text(value), '\n'), "\n  "); }
@@ -115,12 +105,7 @@ void select_measures(std::string list, std::set<Measure>& measures) {
   const std::vector<std::string> names = measure_names();
   const std::vector<std::string> words = split(list, ',');
   if (words.empty()) throw_usage("expected some of " + join(names, ", "));
-  for (const std::string& word : words) {
-    const auto found = std::ranges::find(names, word);
-    if (found == names.end())
-      throw_usage(quote(word) + " is not one of " + join(names, ", ") + suggest(word, names));
-    measures.insert(static_cast<Measure>(found - names.begin()));
-  }
+  for (const std::string& word : words) measures.insert(static_cast<Measure>(choice_value(word, names)));
 }
 
 }  // namespace

@@ -63,12 +63,6 @@ Markup cell(const Markup& content, bool best = false) {
   return best ? element("td", {{"class", "best"}}, content) : element("td", {}, content);
 }
 
-std::string grouped_digits(uint64_t number) {
-  std::string digits = std::to_string(number);
-  for (size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, ",");
-  return digits;
-}
-
 Markup trial_name(const Comparison& comparison, size_t index) {
   const Contender& contender = comparison.trials[index].contender;
   return element("span", {{"class", "badge " + colour_class(index)}}, std::to_string(index + 1)) +
@@ -84,7 +78,7 @@ Markup result_cells(const Comparison& comparison, const Trial& trial) {
     });
   };
   const bool smallest = is_least([](const Trial& t) { return t.archive_size(); });
-  Markup cells = cell(grouped_digits(trial.archive_size()), smallest) +
+  Markup cells = cell(digits_of(trial.archive_size(), ","), smallest) +
                  cell(ratio_text(comparison.size, trial.archive_size()), smallest);
   for (const auto pass : {&Trial::compression, &Trial::decompression}) {
     cells += cell(speed_text(comparison.speed(trial.*pass)),
@@ -149,7 +143,7 @@ Markup file_section(const Comparison& comparison) {
   }
   return element("section", {},
                  element("h2", {}, input_name(comparison.path)) +
-                     element("p", {}, grouped_digits(comparison.size) + " bytes") +
+                     element("p", {}, digits_of(comparison.size, ",") + " bytes") +
                      results_table(comparison) + plots + phase_list(comparison));
 }
 

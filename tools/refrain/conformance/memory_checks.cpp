@@ -73,14 +73,8 @@ void expect_within(uint64_t declared, const std::string& action,
 // Each attempt starts with an empty output.
 Spool& fresh_spool(std::unique_ptr<Spool>& spool) { return *(spool = std::make_unique<Spool>(0)); }
 
-Text spooled_bytes(Spool& spool) {
-  Text bytes(spool.size());
-  spool.read_at(0, bytes);
-  return bytes;
-}
-
 // Output goes to temporary files, which do not count as memory of the process.
-Text run_stage(const Term& term, Direction direction, const Text& input, uint64_t plain_size) {
+Buffer run_stage(const Term& term, Direction direction, Bytes input, uint64_t plain_size) {
   const PipelineStage stage(term, direction);
   const bool encodes = direction == Direction::encode;
   std::unique_ptr<Spool> out;
@@ -90,14 +84,16 @@ Text run_stage(const Term& term, Direction direction, const Text& input, uint64_
                   (stage.stream().*(encodes ? &Compressor::encode : &Compressor::decode))(
                       in, fresh_spool(out), context);
                 });
-  return spooled_bytes(*out);
+  return read_range(*out, {0, out->size()});
 }
 
-void check_compressor_memory(const std::string& spec, Text input) {
+void check_compressor_memory(const std::string& spec, Bytes input) {
+  Buffer encoded;
   for (const Term& term : resolve_archived(test::spec_of(compress({}, {.spec = spec})))) {
-    Text encoded = run_stage(term, Direction::encode, input, input.size());
-    run_stage(term, Direction::decode, encoded, input.size());
-    input = std::move(encoded);
+    const uint64_t plain_size = input.size();
+    encoded = run_stage(term, Direction::encode, input, plain_size);
+    input = encoded.bytes();
+    run_stage(term, Direction::decode, input, plain_size);
   }
 }
 
@@ -115,10 +111,10 @@ void check_coder_memory(const Coder& coder, const Text& input) {
     }
     encoder->finish();
   });
-  const Text encoded = spooled_bytes(*out);
+  const Buffer encoded = read_range(*out, {0, out->size()});
   Text bytes(values.size());
   expect_within(coder.memory(Direction::decode, input.size()), "decoding", [&](const Context& /*context*/) {
-    MemorySource in(encoded);
+    MemorySource in(encoded.bytes());
     const auto decoder = coder.decoder(in);
     for (size_t i = 0; i < batches; ++i)
       i % 2 == 0 ? decoder->read_bytes(0, bytes) : decoder->read(1, values, {});

@@ -85,6 +85,15 @@ std::string right_aligned(const std::string& text, size_t width) {
   return std::string(width - std::min(width, text.size()), ' ') + text;
 }
 
+std::string digits_of(__uint128_t count, std::string_view separator) {
+  std::string digits;
+  for (int place = 0; count > 0 || place == 0; ++place, count /= 10) {
+    if (place > 0 && place % 3 == 0) digits.insert(0, separator);
+    digits.insert(0, 1, static_cast<char>('0' + (count % 10)));
+  }
+  return digits;
+}
+
 std::string decimal(double value, int decimals) {
   std::array<char, 400> digits{};
   return {digits.begin(),

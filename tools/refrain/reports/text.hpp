@@ -20,6 +20,8 @@ std::vector<std::string> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
 
 std::string right_aligned(const std::string& text, size_t width);
+/// With `separator` between the thousands.
+std::string digits_of(__uint128_t count, std::string_view separator = "");
 std::string decimal(double value, int decimals);
 /// With up to six decimals, and no zeros at their end.
 std::string short_decimal(double value);
