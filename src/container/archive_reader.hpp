@@ -24,8 +24,6 @@ class ArchiveReader final : public Source {
   /// Goes to the first or the next member, and returns false if there is none. finish() must follow.
   bool next_member();
   [[nodiscard]] const Header& header() const { return reader_->member().header; }
-  /// The offset in the archive of the next record.
-  [[nodiscard]] uint64_t position() const { return window_.position(); }
 
   size_t read(MutableBytes out) override;
   /// Known if the payload is a single record.
