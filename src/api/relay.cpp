@@ -11,8 +11,7 @@ namespace {
 
 // Returns whether any byte moved.
 bool move_bytes(Bytes& from, MutableBytes& to) {
-  const size_t count = std::min(from.size(), to.size());
-  copy_bytes(from.first(count), to);
+  const size_t count = copy_some(from, to);
   from = from.subspan(count);
   to = to.subspan(count);
   return count > 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "archive/archived_spec.hpp"
+#include "io/adapters.hpp"
 
 namespace refrain {
 namespace {
@@ -15,30 +16,6 @@ Context with_reservation(Job& job, const MemoryBudget::Reservation& memory) {
 }
 
 }  // namespace
-
-// Opens its member only when it is read, since most are asked for just to see their spec.
-class Archive::MemberPayload final : public RandomSource {
- public:
-  MemberPayload(const Archive& archive, size_t number)
-      : archive_(archive), number_(number), member_(archive.members_[number]) {}
-
-  [[nodiscard]] uint64_t size() const override { return member_.end.payload_size; }
-  [[nodiscard]] bool is_thread_safe() const override { return true; }
-  void read_at(uint64_t offset, MutableBytes out) override {
-    archive_.file_.retrying(archive_.correction_ != Correction::never && member_.header.recovery != 0, [&] {
-      const auto payload = archive_.payloads_.get(number_, container::Payload::memory(member_), [&] {
-        return std::make_shared<container::Payload>(archive_.file_, member_,
-                                                    archive_.job_.budget().left() / 4);
-      });
-      payload->read_at(offset, out);
-    });
-  }
-
- private:
-  const Archive& archive_;
-  size_t number_;
-  const container::Member& member_;
-};
 
 Archive::Archive(RandomSource& file, Job& job, Correction correction)
     : job_(job),
@@ -96,11 +73,21 @@ size_t Archive::member_at(uint64_t content_offset) const {
 }
 
 StoredMember Archive::stored(size_t number) const {
-  const container::Header& header = members_[number].header;
+  const container::Member& member = members_[number];
+  const container::Header& header = member.header;
+  // It is opened only when it is read, since most members are asked for just to see their spec.
+  const auto read_at = [this, &member, number](uint64_t offset, MutableBytes out) {
+    const auto open = [&] {
+      return std::make_shared<container::Payload>(file_, member, job_.budget().left() / 4);
+    };
+    file_.retrying(correction_ != Correction::never && member.header.recovery != 0, [&] {
+      payloads_.get(number, container::Payload::memory(member), open)->read_at(offset, out);
+    });
+  };
   return {.spec = std::string(archived_spec_text(header)),
           .has_reference = header.reference.has_value(),
           .reach = reach_of(header),
-          .payload = std::make_shared<MemberPayload>(*this, number)};
+          .payload = std::make_shared<FunctionFile>(member.end.payload_size, read_at)};
 }
 
 MemberContext Archive::context_of(size_t number, const container::Header& header) const {

@@ -48,8 +48,6 @@ class Archive {
   [[nodiscard]] MemberContext context_of(size_t number, const container::Header& header) const;
 
  private:
-  class MemberPayload;
-
   void list_members();
 
   Job& job_;

@@ -55,8 +55,7 @@ bool ArchiveReader::step() {
 
 size_t ArchiveReader::read(MutableBytes out) {
   while (unread_.empty() && !reader_->payload_ended()) step();
-  const size_t count = std::min(out.size(), unread_.size());
-  copy_bytes(unread_.first(count), out);
+  const size_t count = copy_some(unread_, out);
   unread_ = unread_.subspan(count);
   return count;
 }

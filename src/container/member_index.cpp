@@ -189,9 +189,7 @@ void Payload::read_at(uint64_t offset, MutableBytes out) const {
   if (offset > size() || out.size() > size() - offset) throw_truncated();
   while (!out.empty()) {
     const auto record = record_at(offset);
-    const Bytes rest = record->bytes.subspan(offset - record->offset);
-    const size_t count = std::min(rest.size(), out.size());
-    copy_bytes(rest.first(count), out);
+    const size_t count = copy_some(record->bytes.subspan(offset - record->offset), out);
     offset += count;
     out = out.subspan(count);
   }

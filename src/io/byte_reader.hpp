@@ -44,9 +44,7 @@ class ByteReader final : public Source {
 
   size_t read(MutableBytes out) override {
     if (ahead_.empty() && out.size() >= buffer_.size()) return in_.read(out);
-    const Bytes ready = peek();
-    const size_t count = std::min(out.size(), ready.size());
-    copy_bytes(ready.first(count), out);
+    const size_t count = copy_some(peek(), out);
     skip(count);
     return count;
   }

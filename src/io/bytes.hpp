@@ -40,6 +40,12 @@ inline void copy_bytes(Bytes from, MutableBytes to) {
   if (!from.empty()) std::memcpy(to.first(from.size()).data(), from.data(), from.size());
 }
 
+/// Copies as much as both have, and returns how much that is.
+inline size_t copy_some(Bytes from, MutableBytes to) {
+  copy_bytes(from.first(std::min(from.size(), to.size())), to);
+  return std::min(from.size(), to.size());
+}
+
 /// Of two spans that start at the given positions, copies the part that they have in common.
 inline void copy_overlap(Bytes from, uint64_t from_position, MutableBytes to, uint64_t to_position) {
   const uint64_t begin = std::max(from_position, to_position);

@@ -38,8 +38,7 @@ void CheckedSource::read_at(uint64_t offset, MutableBytes out) {
       std::array<uint8_t, page_size> storage;  // NOLINT(*-member-init): filled at once
       const MutableBytes page = MutableBytes(storage).first(std::min(page_size, size() - (offset - skipped)));
       read_pages(offset - skipped, page);
-      count = std::min(out.size(), page.size() - skipped);
-      copy_bytes(page.subspan(skipped, count), out);
+      count = copy_some(page.subspan(skipped), out);
     }
     offset += count;
     out = out.subspan(count);

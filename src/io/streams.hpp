@@ -151,8 +151,7 @@ class PeekedSource final : public ForwardingSource {
 
   size_t read(MutableBytes out) override {
     if (position_ == head_.size()) return ended_ ? 0 : in_.read(out);
-    const size_t count = std::min(out.size(), head_.size() - position_);
-    copy_bytes(head().subspan(position_, count), out);
+    const size_t count = copy_some(head().subspan(position_), out);
     position_ += count;
     return count;
   }

@@ -10,6 +10,10 @@ namespace refrain {
 
 inline constexpr size_t max_varint_size = 10;
 
+constexpr size_t varint_size(uint64_t value) {
+  return divide_up(static_cast<uint64_t>(std::bit_width(value | 1)), 7);
+}
+
 /// Returns the number of bytes used.
 inline size_t store_varint(MutableBytes out, uint64_t value) {
   size_t size = 0;

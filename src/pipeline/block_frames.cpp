@@ -10,48 +10,30 @@ namespace {
 
 constexpr size_t index_trailer_size = sizeof(uint64_t);
 
-// An index entry repeats these bytes.
-class FrameHeaderBytes {
- public:
-  explicit FrameHeaderBytes(const FrameHeader& header) : size_(store_varint(storage_, header.plain_size)) {
-    size_ += store_varint(MutableBytes(storage_).subspan(size_), header.encoded_size);
-  }
-  [[nodiscard]] Bytes bytes() const { return Bytes(storage_).first(size_); }
-
- private:
-  std::array<uint8_t, 2 * max_varint_size> storage_{};
-  size_t size_;
-};
-
 [[noreturn]] void throw_bad_index() { throw_corrupt("the block index does not agree with the blocks"); }
 
 }  // namespace
 
-void FrameWriter::write(uint64_t plain_size, Bytes head, Bytes rest) {
-  const FrameHeaderBytes header({.plain_size = plain_size, .encoded_size = head.size() + rest.size()});
-  out_.write(header.bytes());
-  out_.write(head);
-  out_.write(rest);
-  index_.write(header.bytes());
+void write_frame_header(Sink& out, const FrameHeader& frame) {
+  write_varint(out, frame.plain_size);
+  write_varint(out, frame.encoded_size);
 }
 
-void FrameWriter::finish() {
-  const uint64_t index_size = index_.size();
-  store(index_.extend(index_trailer_size), 0, index_size);
-  write_varint(out_, 0);
-  out_.write(index_.bytes());
+void write_end_of_frames(Sink& out, Bytes index) {
+  std::array<uint8_t, index_trailer_size> trailer{};
+  store(trailer, 0, uint64_t{index.size()});
+  write_varint(out, 0);
+  out.write(index);
+  out.write(trailer);
+}
+
+void FrameWriter::write(uint64_t plain_size, Bytes head, Bytes rest) {
+  const size_t start = index_.size();
+  write_frame_header(index_, {.plain_size = plain_size, .encoded_size = head.size() + rest.size()});
+  for (const Bytes piece : {Bytes(index_.bytes()).subspan(start), head, rest}) out_.write(piece);
 }
 
 std::optional<FrameHeader> FrameReader::next() {
-  try {
-    return read_header();
-  } catch (...) {
-    if (flush_) flush_();
-    throw;
-  }
-}
-
-std::optional<FrameHeader> FrameReader::read_header() {
   // A length in more bytes than it needs would shift the blocks from where the index puts them.
   const auto shortest_varint = [&](uint64_t max) {
     size_t count = 0;
@@ -69,21 +51,15 @@ std::optional<FrameHeader> FrameReader::read_header() {
     return std::nullopt;
   }
   header.encoded_size = shortest_varint(max_content_size);
-  const FrameHeaderBytes entry(header);
-  expected_index_.write(entry.bytes());
-  index_size_ += entry.bytes().size();
+  write_frame_header(expected_index_, header);
+  index_size_ += header.size();
   return header;
 }
 
 Buffer FrameReader::body(const FrameHeader& header) {
   Buffer bytes;
   bytes.reserve(std::min(header.encoded_size, 4 * MiB));
-  try {
-    in_.append_exactly(bytes, header.encoded_size);
-  } catch (...) {
-    if (flush_) flush_();
-    throw;
-  }
+  in_.append_exactly(bytes, header.encoded_size);
   return bytes;
 }
 
@@ -124,7 +100,7 @@ FrameIndex::FrameIndex(RandomSource& encoded, uint64_t max_plain_size, uint64_t 
     frame.plain_size = entries.varint(max_plain_size);
     frame.encoded_size = entries.varint(max_content_size);
     frame.plain_offset = plain_size_;
-    frame.encoded_offset = offset + FrameHeaderBytes(frame).bytes().size();
+    frame.encoded_offset = offset + frame.size();
     plain_size_ += frame.plain_size;
     offset = frame.encoded_offset + frame.encoded_size;
     if (frame.plain_size == 0 || plain_size_ > max_content_size || offset > frames_end) throw_bad_index();

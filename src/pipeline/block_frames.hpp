@@ -1,12 +1,12 @@
 // The framing of a stage's blocks, with an index at the end; see docs/format.md.
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <vector>
 
 #include "io/byte_reader.hpp"
 #include "io/hash.hpp"
+#include "io/varint.hpp"
 #include "refrain/compressor.hpp"
 
 namespace refrain {
@@ -14,7 +14,15 @@ namespace refrain {
 struct FrameHeader {
   uint64_t plain_size = 0;
   uint64_t encoded_size = 0;
+
+  /// Of the header itself.
+  [[nodiscard]] uint64_t size() const { return varint_size(plain_size) + varint_size(encoded_size); }
 };
+
+/// It comes before the block, and again in the index.
+void write_frame_header(Sink& out, const FrameHeader& frame);
+/// What follows the last frame. `index` holds the headers of all frames.
+void write_end_of_frames(Sink& out, Bytes index);
 
 /// A block with the size of what it decodes to.
 struct EncodedBlock {
@@ -28,7 +36,7 @@ class FrameWriter final : public BlockSink {
 
   void write(const EncodedBlock& block) { write(block.plain_size, {}, block.bytes.bytes()); }
   void write(uint64_t plain_size, Bytes head, Bytes rest) override;
-  void finish();
+  void finish() { write_end_of_frames(out_, index_.bytes()); }
 
  private:
   Sink& out_;
@@ -39,21 +47,17 @@ class FrameWriter final : public BlockSink {
 /// access cannot see other content than a full decoding.
 class FrameReader {
  public:
-  /// When reading fails, `flush` is called first, to pass on what the earlier frames hold.
-  FrameReader(Source& in, uint64_t max_plain_size, std::function<void()> flush = {})
-      : in_(in), max_plain_size_(max_plain_size), flush_(std::move(flush)) {}
+  FrameReader(Source& in, uint64_t max_plain_size) : in_(in), max_plain_size_(max_plain_size) {}
 
   /// Nothing at the end. Otherwise body() must follow.
   std::optional<FrameHeader> next();
   Buffer body(const FrameHeader& header);
 
  private:
-  std::optional<FrameHeader> read_header();
   void check_index();
 
   ByteReader in_;
   uint64_t max_plain_size_;
-  std::function<void()> flush_;
   Hasher expected_index_;
   uint64_t index_size_ = 0;
 };

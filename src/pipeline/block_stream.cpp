@@ -142,10 +142,19 @@ class FramedStream final : public Compressor {
 
   void decode(Source& in, Sink& out, const Context& context) const override {
     BlockDecoder decoder(blocks_, context, [&](const Buffer& plain) { out.write(plain.bytes()); });
-    FrameReader frames(in, blocks_.block_size(), [&] { decoder.finish(); });
-    while (const auto header = frames.next()) {
+    FrameReader frames(in, blocks_.block_size());
+    // The blocks before a failure are still passed on.
+    const auto read = [&](const auto& next) {
+      try {
+        return next();
+      } catch (...) {
+        decoder.finish();
+        throw;
+      }
+    };
+    while (const auto header = read([&] { return frames.next(); })) {
       const uint64_t share = decoder.make_room(*header);
-      decoder.add(*header, share, frames.body(*header));
+      decoder.add(*header, share, read([&] { return frames.body(*header); }));
     }
     decoder.finish();
   }

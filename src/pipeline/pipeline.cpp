@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "io/adapters.hpp"
 #include "io/spool.hpp"
 #include "io/streams.hpp"
 #include "pipeline/memory_plan.hpp"
@@ -69,42 +70,22 @@ class SpooledStream final : public SalvageSink {
   DamagedStream remains_{.bytes = &spool_};
 };
 
-class Concatenation final : public RandomSource {
- public:
-  Concatenation(RandomSource& first, RandomSource& second) : first_(first), second_(second) {}
-
-  [[nodiscard]] uint64_t size() const override { return first_.size() + second_.size(); }
-  void read_at(uint64_t offset, MutableBytes out) override {
-    const size_t split = std::min(out.size(), saturating_subtract(first_.size(), offset));
-    if (split > 0) first_.read_at(offset, out.first(split));
-    if (split < out.size()) second_.read_at(offset + split - first_.size(), out.subspan(split));
-  }
-
- private:
-  RandomSource& first_;
-  RandomSource& second_;
-};
-
-// Shows what it passes on to `observe`.
-class TappedSink final : public Sink {
- public:
-  TappedSink(Sink& out, std::function<void(Bytes)> observe) : out_(out), observe_(std::move(observe)) {}
-
-  void write(Bytes bytes) override {
-    out_.write(bytes);
-    observe_(bytes);
-  }
-
- private:
-  Sink& out_;
-  std::function<void(Bytes)> observe_;
-};
+std::unique_ptr<RandomSource> concatenation(RandomSource& first, RandomSource& second) {
+  return std::make_unique<FunctionFile>(first.size() + second.size(), [&](uint64_t offset, MutableBytes out) {
+    const size_t split = std::min(out.size(), saturating_subtract(first.size(), offset));
+    if (split > 0) first.read_at(offset, out.first(split));
+    if (split < out.size()) second.read_at(offset + split - first.size(), out.subspan(split));
+  });
+}
 
 // Of two filters in the order in which they run, keeps `stored` informed of what they write.
 void tap(std::span<Filter> filters, Direction direction, StoredFrames& stored) {
   const auto tap_output = [](Filter& filter, const std::function<void(Bytes)>& observe) {
     filter = [inner = filter, observe](Source& from, Sink& to) {
-      TappedSink tapped(to, observe);
+      FunctionSink tapped([&](Bytes bytes) {
+        to.write(bytes);
+        observe(bytes);
+      });
       inner(from, tapped);
     };
   };
@@ -145,7 +126,7 @@ void Pipeline::set_reference(RandomSource& reference) {
                  [&] { is_extended = stage.extend_reference(*current, *written, contexts_[i]); });
     if (is_extended) {
       references_.push_back(std::move(written));
-      current = references_.emplace_back(std::make_unique<Concatenation>(*current, spool)).get();
+      current = references_.emplace_back(concatenation(*current, spool)).get();
     } else if (stage.translate_reference(in, *written)) {
       current = references_.emplace_back(std::move(written)).get();
     }

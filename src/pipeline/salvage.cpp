@@ -2,46 +2,12 @@
 
 #include <algorithm>
 
+#include "io/adapters.hpp"
 #include "io/streams.hpp"
 #include "runtime/resources.hpp"
 
 namespace refrain {
 namespace {
-
-// Lets FrameIndex fail as damaged where it meets a hole.
-class IntactParts final : public RandomSource {
- public:
-  explicit IntactParts(const DamagedStream& remains) : remains_(remains) {}
-
-  [[nodiscard]] uint64_t size() const override { return remains_.bytes->size(); }
-  void read_at(uint64_t offset, MutableBytes out) override {
-    if (out.size() > remains_.intact_from(offset)) throw_truncated();
-    if (!out.empty()) remains_.bytes->read_at(offset, out);
-  }
-
- private:
-  const DamagedStream& remains_;
-};
-
-// Reads the intact start of a stream, and rejects it as damaged at its first hole.
-class IntactStart final : public Source {
- public:
-  explicit IntactStart(const DamagedStream& stream)
-      : stream_(stream), start_(*stream.bytes, 0, stream.intact_from(0)) {}
-
-  size_t read(MutableBytes out) override {
-    const size_t count = start_.read(out);
-    reached_hole = count == 0 && !stream_.is_whole();
-    if (reached_hole) throw_truncated();
-    return count;
-  }
-
-  bool reached_hole = false;
-
- private:
-  const DamagedStream& stream_;
-  Slice start_;
-};
 
 void add_frame(FoundFrames& found, const Frame& frame, const DamagedStream& encoded) {
   if (frame.encoded_size <= encoded.intact_from(frame.encoded_offset)) found.intact.push_back(frame);
@@ -52,7 +18,10 @@ std::optional<FoundFrames> frames_from_index(const DamagedStream& encoded, uint6
                                              uint64_t memory) {
   if (!encoded.size_known) return std::nullopt;
   try {
-    IntactParts parts(encoded);
+    FunctionFile parts(encoded.bytes->size(), [&](uint64_t offset, MutableBytes out) {
+      if (out.size() > encoded.intact_from(offset)) throw_truncated();
+      if (!out.empty()) encoded.bytes->read_at(offset, out);
+    });
     const FrameIndex index(parts, max_plain_size, memory / 2);
     FoundFrames found{.intact = {}, .size_known = true};
     for (size_t number = 0; found.plain_size < index.plain_size(); ++number) {
@@ -110,12 +79,19 @@ FoundFrames find_frames(const DamagedStream& encoded, uint64_t max_plain_size, u
 
 bool salvage_start(const Compressor& stage, const DamagedStream& encoded, SalvageSink& out,
                    const Context& context) {
-  IntactStart in(encoded);
+  Slice start(*encoded.bytes, 0, encoded.intact_from(0));
+  bool reached_hole = false;
+  FunctionSource in([&](MutableBytes room) {
+    const size_t count = start.read(room);
+    reached_hole = count == 0 && !encoded.is_whole();
+    if (reached_hole) throw_truncated();
+    return count;
+  });
   try {
     stage.decode(in, out, context);
     return true;
   } catch (const Error& error) {
-    if (error.code() != ErrorCode::corrupt || !in.reached_hole) throw;
+    if (error.code() != ErrorCode::corrupt || !reached_hole) throw;
     return false;
   }
 }

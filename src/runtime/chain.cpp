@@ -7,6 +7,7 @@
 #include <future>
 #include <mutex>
 
+#include "io/adapters.hpp"
 #include "io/buffer.hpp"
 #include "io/spool.hpp"
 #include "io/streams.hpp"
@@ -124,22 +125,6 @@ class ChainLink final : public Source, public Sink {
   trace::Counter traced_read_;
 };
 
-// Reads what a filter has written. If that filter failed, the end must not look like the end of the input.
-class SpooledLink final : public Source {
- public:
-  SpooledLink(Spool& spool, bool failed) : written_(spool), failed_(failed) {}
-
-  size_t read(MutableBytes out) override {
-    const size_t got = written_.read(out);
-    if (got == 0 && failed_) throw ChainBroken();
-    return got;
-  }
-
- private:
-  Slice written_;
-  bool failed_;
-};
-
 // Returns false, and has run nothing, if the system refuses a thread.
 bool run_side_by_side(std::span<const Filter> filters, Source& in, Sink& out) {
   ThreadPool& pool = *ThreadPool::current();
@@ -198,7 +183,13 @@ void run_in_sequence(std::span<const Filter> filters, Source& in, Sink& out) {
     failure = std::current_exception();
   }
   try {
-    SpooledLink written(between, failure != nullptr);
+    Slice spooled(between);
+    // After a failure, the end must not look like the end of the input.
+    FunctionSource written([&](MutableBytes room) {
+      const size_t got = spooled.read(room);
+      if (got == 0 && failure) throw ChainBroken();
+      return got;
+    });
     run_chain(filters.subspan(1), written, out);
   } catch (...) {
     if (!failure) throw;

@@ -103,7 +103,8 @@ TEST_CASE("a repeat over 4 GiB away is found", "[.][large]") {
 TEST_CASE("sizes around 2^31 and 2^32 come back, and the ratio holds", "[.][large]") {
   const uint64_t boundary = GENERATE(2 * GiB, 4 * GiB);
   RepeatingNoise noise(MiB + 8, boundary - 1 + GENERATE(0U, 1U, 2U));
-  CHECK(check_large_round_trip(noise, {}) < MiB + (4 * KiB));
+  // The default level starts a block every 32 MiB, at a cost of about 70 bytes.
+  CHECK(check_large_round_trip(noise, {}) < MiB + (2 * KiB) + (80 * (boundary / (32 * MiB))));
 }
 
 TEST_CASE("a reference over 2 GiB is used to its end", "[.][large]") {

@@ -6,14 +6,19 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <ctime>
 #include <thread>
-
-#include "cluster/cpu_time.hpp"
 
 namespace refrain::cluster {
 namespace {
 
 using std::chrono::nanoseconds;
+
+nanoseconds cpu_time(clockid_t clock) {
+  timespec time{};
+  clock_gettime(clock, &time);
+  return std::chrono::seconds(time.tv_sec) + nanoseconds(time.tv_nsec);
+}
 
 // MPI waits by spinning, which would take the cores from other ranks and from this rank's own threads. Each
 // sleep here is a small share of the wait so far, so it adds little to a short wait or to a long one.
@@ -37,23 +42,23 @@ MpiCommunicator::MpiCommunicator() {
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
-  time_in_mpi_ = process_cpu_time();
+  time_in_mpi_ = cpu_time(CLOCK_PROCESS_CPUTIME_ID);
 }
 
 MpiCommunicator::~MpiCommunicator() { MPI_Finalize(); }
 
 std::vector<uint64_t> MpiCommunicator::exchange_words(std::span<const uint64_t> words) {
-  const nanoseconds before = thread_cpu_time();
+  const nanoseconds before = cpu_time(CLOCK_THREAD_CPUTIME_ID);
   std::vector<uint64_t> received(size());
   MPI_Request request = MPI_REQUEST_NULL;
   MPI_Ialltoall(words.data(), 1, MPI_UINT64_T, received.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD, &request);
   wait_for({&request, 1});
-  time_in_mpi_ += thread_cpu_time() - before;
+  time_in_mpi_ += cpu_time(CLOCK_THREAD_CPUTIME_ID) - before;
   return received;
 }
 
 void MpiCommunicator::transfer(std::span<const Bytes> to, std::span<const MutableBytes> from) {
-  const nanoseconds before = thread_cpu_time();
+  const nanoseconds before = cpu_time(CLOCK_THREAD_CPUTIME_ID);
   std::vector<MPI_Request> requests;
   requests.reserve(2 * size());
   // Each rank starts with its neighbour, so that not all send to the same one at once.
@@ -69,7 +74,7 @@ void MpiCommunicator::transfer(std::span<const Bytes> to, std::span<const Mutabl
     }
   }
   wait_for(requests);
-  time_in_mpi_ += thread_cpu_time() - before;
+  time_in_mpi_ += cpu_time(CLOCK_THREAD_CPUTIME_ID) - before;
 }
 
 std::string MpiCommunicator::machine_name() {
@@ -80,7 +85,7 @@ std::string MpiCommunicator::machine_name() {
 }
 
 std::chrono::duration<double> MpiCommunicator::own_cpu_time() const {
-  return process_cpu_time() - time_in_mpi_;
+  return cpu_time(CLOCK_PROCESS_CPUTIME_ID) - time_in_mpi_;
 }
 
 void MpiCommunicator::abort(int status) {

@@ -6,6 +6,7 @@
 #include <array>
 #include <new>
 
+#include "compressors/sized_blocks.hpp"
 #include "io/buffer.hpp"
 #include "refrain/plugin.hpp"
 
@@ -53,9 +54,9 @@ class LzmaStream {
   lzma_stream stream_{};
 };
 
-class Lzma final : public BlockCompressor {
+class Lzma final : public SizedBlocks {
  public:
-  explicit Lzma(const Arguments& arguments) : block_size_(arguments.integer("block")) {
+  explicit Lzma(const Arguments& arguments) : SizedBlocks(arguments) {
     lzma_lzma_preset(&options_, static_cast<uint32_t>(arguments.integer("level")));
     options_.pb = static_cast<uint32_t>(arguments.integer("align"));
     if (const uint64_t nice = arguments.integer("nice"); nice != 0)
@@ -68,8 +69,6 @@ class Lzma final : public BlockCompressor {
     return direction == Direction::encode ? lzma_raw_encoder_memusage(filters.data())
                                           : lzma_raw_decoder_memusage(filters.data());
   }
-  [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
-  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     LzmaStream stream(Direction::encode, options_for(plain.size()), plain);
@@ -119,7 +118,6 @@ class Lzma final : public BlockCompressor {
   }
 
   lzma_options_lzma options_{};
-  uint64_t block_size_;
 };
 
 }  // namespace

@@ -74,7 +74,7 @@ class Model {
   // Each lane has its own, since the halves of a text may differ in kind.
   struct Learned {
     std::array<By256<Input>, context_count> after_history;
-    std::array<std::array<std::array<Input, 3>, Match::state_count>, match_count> after_match;
+    std::array<std::array<std::array<Input, 3>, Match::state_count>, match_count> after_match{};
     std::array<By256<By256<BitHistory>>, direct_count> direct_histories;
     // By the strength of the far match, and by what both matches say.
     std::array<Row, 8 * 3 * 3> by_match;

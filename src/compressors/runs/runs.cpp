@@ -1,10 +1,10 @@
 // Codes bytes as runs of equal bytes. The model works once for each run, where `cm` works for each bit, and a
 // BWT of text has a run for about three bytes. See run_model.hpp and docs/formats/runs.md.
-#include <memory>
 #include <utility>
 
 #include "compressors/runs/run_model.hpp"
 #include "compressors/sized_blocks.hpp"
+#include "io/pages.hpp"
 #include "simd/compare.hpp"
 
 namespace refrain::runs {
@@ -77,9 +77,9 @@ class Runs final : public SizedBlocks {
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     const BranchTree::Depths depths = BranchTree::best_depths(count_runs(plain));
     const BranchTree tree(depths);
-    const auto tables = std::make_unique<Tables>();
+    LargeArray<Tables> tables(1);
     RangeEncoder coder;
-    simd::with_best_vectors([&] { encode_runs(plain, tree, *tables, coder, context); });
+    simd::with_best_vectors([&] { encode_runs(plain, tree, tables[0], coder, context); });
     out.write(depths);
     out.write(plain.first(1));
     out.write(coder.finish());
@@ -90,8 +90,8 @@ class Runs final : public SizedBlocks {
     BranchTree::Depths depths{};
     copy_bytes(in.take(depths.size()), depths);
     const BranchTree tree(depths);
-    const auto tables = std::make_unique<Tables>();
-    simd::with_best_vectors([&] { decode_runs(in, tree, *tables, plain, context); });
+    LargeArray<Tables> tables(1);
+    simd::with_best_vectors([&] { decode_runs(in, tree, tables[0], plain, context); });
   }
 };
 

@@ -73,9 +73,7 @@ void HistoryReader::read(uint64_t position, MutableBytes out) {
       count = std::min(out.size(), place.file_end - place.offset);
       place.file.read_at(place.offset, out.first(count));
     } else {
-      const Bytes bytes = at(position);
-      count = std::min(out.size(), bytes.size());
-      copy_bytes(bytes.first(count), out);
+      count = copy_some(at(position), out);
     }
     position += count;
     out = out.subspan(count);

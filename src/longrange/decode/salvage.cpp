@@ -19,7 +19,7 @@ std::span<const Extent> overlapping(std::span<const Extent> sorted, uint64_t beg
 }
 
 void add_loss_of_forward_copy(std::vector<Extent>& lost, const Copy& copy, uint64_t position) {
-  // A periodic copy repeats a loss in every period. OldData so many, the rest of it is given up as a whole.
+  // A periodic copy repeats a loss in every period. After so many, the rest of it is given up as a whole.
   constexpr uint64_t max_periods = 1024;
   const uint64_t distance = position - copy.source;
   const uint64_t end = position + copy.length;

@@ -85,9 +85,7 @@ void EarlierInput::read_at(uint64_t offset, MutableBytes out) {
     const Piece& piece = is_indexed
                              ? *std::prev(next)
                              : cached_at({.begin = offset, .end = std::min(offset + out.size(), gap_end)});
-    const Bytes rest = piece.bytes.bytes().subspan(offset - piece.position);
-    const size_t count = std::min(rest.size(), out.size());
-    copy_bytes(rest.first(count), out);
+    const size_t count = copy_some(piece.bytes.bytes().subspan(offset - piece.position), out);
     offset += count;
     out = out.subspan(count);
   }

@@ -1,6 +1,5 @@
 #include "cluster/shared_member.hpp"
 
-#include "cluster/frame_list.hpp"
 #include "io/streams.hpp"
 
 namespace refrain::cluster {
