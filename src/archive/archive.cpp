@@ -20,12 +20,11 @@ Context with_reservation(Job& job, const MemoryBudget::Reservation& memory) {
 Archive::Archive(RandomSource& file, Job& job, Correction correction)
     : job_(job),
       correction_(correction),
-      correction_memory_(job.budget().reserve_spare(container::CorrectedArchive::usual_memory, 16)),
+      // It only spares a damaged archive a temporary file, and must not take what a sound one needs.
+      correction_memory_(job.budget().reserve_spare(container::CorrectedArchive::usual_memory, 256)),
       file_(job.for_all_threads(file), with_reservation(job, correction_memory_),
             [&job](const std::string& text) { job.warn(text); }),
-      index_memory_(job.budget().reserve_spare(open_payloads_memory, 32)),
-      damaged_file_(file_, job.context()),
-      open_payloads_(MemoryBudget::size_of(index_memory_)) {
+      damaged_file_(file_, job.context()) {
   try {
     list_members();
   } catch (const Error& error) {
@@ -48,12 +47,16 @@ void Archive::list_members() {
   });
   std::vector<uint64_t> starts{0};
   uint64_t memory = 0;
+  uint64_t all_open = 0;
   for (const container::Member& member : members) {
     starts.push_back(starts.back() + member.end.content_size);
     if (starts.back() > max_content_size) throw_corrupt("the content has an impossible size");
     memory += sizeof member + member.header.spec.size();
+    all_open += container::Payload::memory(member) + RecentBlocks::entry_memory;
   }
   list_memory_ = job_.budget().reserve(memory, "the list of members");
+  index_memory_ = job_.budget().reserve_spare(std::min(all_open, open_payloads_memory), 32);
+  open_payloads_.shrink_to(MemoryBudget::size_of(index_memory_));
   members_ = std::move(members);
   starts_ = std::move(starts);
   if (corrects) std::ranges::for_each(unfinished, warn_of_unfinished(job_));

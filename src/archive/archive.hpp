@@ -62,7 +62,7 @@ class Archive {
   std::optional<Error> unlisted_;
   std::optional<Extent> unfinished_;
   // An archive can have very many members, so only a few payloads are open.
-  RecentBlocks open_payloads_;
+  RecentBlocks open_payloads_{unlimited};
   CachedBlocks<container::Payload> payloads_{&open_payloads_};
   mutable std::mutex survey_mutex_;
   mutable std::optional<container::Survey> survey_;

@@ -190,14 +190,20 @@ std::shared_ptr<const ContentReader::OpenMember> ContentReader::open(size_t numb
 }
 
 Context ContentReader::context_for(size_t first, size_t last) const {
-  uint64_t memory = usual_read_memory;
+  uint64_t needed = 0;
+  uint64_t wanted = usual_read_memory;
   for (const container::Member& member : archive_.members().first(last + 1).subspan(first)) {
-    // A stage that takes its whole input also holds that in its encoded form.
     const uint64_t least =
         least_memory(archived_spec(member.header), Direction::decode, member.end.content_size);
-    memory = std::max(memory, (2 * least) + std::min(member.size, least));
+    needed = std::max(needed, least);
+    // A stage that takes its whole input also holds that in its encoded form.
+    wanted = std::max(wanted, (2 * least) + std::min(member.size, least));
   }
-  return job_.context(archive_.start_of(last + 1)).with_memory(std::min(memory, work_memory_));
+  // The cache only saves time, and so gives way to a pipeline that would not fit beside it.
+  const uint64_t all = work_memory_ + MemoryBudget::size_of(cache_memory_);
+  const uint64_t memory = std::min(wanted, std::clamp(needed, work_memory_, all));
+  cache_.shrink_to(all - memory);
+  return job_.context(archive_.start_of(last + 1)).with_memory(memory);
 }
 
 // No range of two mixed archives is given, since it might be from either.

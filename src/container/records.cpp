@@ -56,8 +56,7 @@ HashKind parse_hash_kind(uint8_t kind) {
 }  // namespace
 
 size_t record_size(RecordType type, size_t body_size) {
-  std::array<uint8_t, max_varint_size> varint{};
-  return 2 + store_varint(varint, body_size) + body_size + suffix_size(type);
+  return 2 + varint_size(body_size) + body_size + suffix_size(type);
 }
 
 size_t claimed_size(Bytes start) {

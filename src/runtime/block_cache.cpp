@@ -1,12 +1,13 @@
 #include "runtime/block_cache.hpp"
+#include <algorithm>
 
 namespace refrain {
-namespace {
 
-// Of the two nodes and the block's own header, so that countless tiny blocks stay within the limit too.
-constexpr uint64_t entry_memory = 512;
-
-}  // namespace
+void RecentBlocks::shrink_to(uint64_t limit) {
+  const std::scoped_lock lock(mutex_);
+  limit_ = std::min(limit_, limit);
+  make_room(0);
+}
 
 std::shared_ptr<const void> RecentBlocks::find(Key key, uint64_t memory) {
   const std::scoped_lock lock(mutex_);

@@ -12,7 +12,12 @@ namespace refrain {
 /// Drops the blocks that were used longest ago. The latest stays even if it alone is over the limit.
 class RecentBlocks final : public BlockCache {
  public:
+  /// Of the two nodes and the block's own header, so that countless tiny blocks stay within the limit too.
+  static constexpr std::uint64_t entry_memory = 512;
+
   explicit RecentBlocks(std::uint64_t limit) : limit_(limit) {}
+  /// Never raises the limit.
+  void shrink_to(std::uint64_t limit);
 
   std::shared_ptr<const void> find(Key key, std::uint64_t memory) override;
   void add(Key key, std::shared_ptr<const void> block, std::uint64_t memory) override;

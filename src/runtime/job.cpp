@@ -11,7 +11,7 @@ namespace refrain {
 namespace {
 
 // Code, stacks, the container's buffers and the allocator's slack.
-constexpr uint64_t process_memory = 12 * MiB;
+constexpr uint64_t process_memory = 11 * MiB;
 // Enough for the buffers of the few blocks that the default level has in flight.
 constexpr uint64_t max_recycling = 24 * MiB;
 // Starting a thread costs more than it gains on less input than this.

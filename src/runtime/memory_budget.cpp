@@ -35,6 +35,7 @@ MemoryBudget::Reservation MemoryBudget::reserve_spare(uint64_t wanted, uint64_t 
 
 MemoryBudget::Reservation MemoryBudget::wait_for(uint64_t bytes) {
   std::unique_lock lock(mutex_);
+  bytes = std::min(bytes, limit_);
   grown_.wait(lock, [&] { return left_ >= bytes; });
   return take(bytes);
 }

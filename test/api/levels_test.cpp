@@ -1,6 +1,7 @@
 #include <catch2/catch.hpp>
 #include <filesystem>
 
+#include "archive/archive.hpp"
 #include "conformance/checks.hpp"
 #include "pipeline/memory_plan.hpp"
 #include "pipeline/pipeline.hpp"
@@ -27,6 +28,7 @@ void check_decodes_within_stated_memory(int level, size_t new_bytes, size_t copi
       scratch.shell(R"(
     for copy in $(seq "$2"); do cat new; done >data
     refrain -"$1" data; refrain -dc --memory "$3" --stats stats data.rfn | cmp - data
+    refrain extract --memory "$3" --offset 1000 --length 1000 data.rfn | cmp -n 1000 - data 0 1000
     grep -m1 -oP '"peak_memory": \K\d+' stats)",
                     {std::to_string(level), std::to_string(copies), std::to_string(limit)});
   INFO("level " << level);
@@ -48,12 +50,22 @@ TEST_CASE_METHOD(Scratch, "compressing machine code keeps to a tight limit", "[l
   if (!conformance::can_measure_memory) return;
   const auto [level, mib] = GENERATE(std::pair<int, uint64_t>{5, 48}, std::pair<int, uint64_t>{4, 64},
                                      std::pair<int, uint64_t>{5, 96});
-  const Outcome outcome = shell(R"sh(
+  const Outcome outcome =
+      shell(R"sh(
     cat "$(command -v refrain)" "$3" | refrain -"$1" -T64 --memory "$2"M --stats stats >/dev/null
     grep -m1 -oP '"peak_memory": \K\d+' stats)sh",
-      {std::to_string(level), std::to_string(mib), std::filesystem::read_symlink("/proc/self/exe")});
+            {std::to_string(level), std::to_string(mib), std::filesystem::read_symlink("/proc/self/exe")});
   REQUIRE(outcome);
   CHECK(std::stoull(outcome.out) <= mib * MiB);
+}
+
+TEST_CASE("the stated memory holds the largest blocks of each level", "[levels]") {
+  const int level = GENERATE(range(min_level, max_level + 1));
+  const Text archive = compress(random_text(300000, 1), {.level = 1, .recovery = 0.05});
+  MemorySource file(archive);
+  Job job({.memory = stated_mib.at(static_cast<size_t>(level - min_level)) * MiB});
+  const Archive opened(file, job);
+  CHECK(least_memory(resolve(level_spec(level)), Direction::decode, large_input) <= job.budget().left());
 }
 
 TEST_CASE("no level adds more than 0.05% and 128 bytes to noise", "[levels]") {

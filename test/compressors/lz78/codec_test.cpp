@@ -112,10 +112,10 @@ TEST_CASE("decoding lz78 and lzw gives up speed before it passes the memory limi
   const Text plain = random_text(500000, 2) + wordy_text(100000, 1) + Text(20000, 0);
   const Text archive =
       compress(plain, {.spec = GENERATE("lz78", "lzw", "lz78(limit=200000)", "lzw(limit=200000)")});
-  // Of these, 10 MiB go to the process.
-  CHECK(error_of([&] { decompress(archive, {.memory = 11 * MiB + (300 * KiB)}); }) ==
+  // Of these, 11 MiB go to the process.
+  CHECK(error_of([&] { decompress(archive, {.memory = 12 * MiB + (300 * KiB)}); }) ==
         ErrorCode::memory_limit);
-  CHECK((decompress(archive, {.memory = 13 * MiB}) == plain));
+  CHECK((decompress(archive, {.memory = 14 * MiB}) == plain));
   CHECK((decompress(archive) == plain));
 }
 

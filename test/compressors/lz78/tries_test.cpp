@@ -177,7 +177,7 @@ TEST_CASE("the compact table keeps the edges that are far from home", "[lz78]") 
 
 TEST_CASE("a trie that outgrows its memory names the limit, which then helps", "[lz78]") {
   const Text plain = random_text(600000, 9);
-  constexpr uint64_t memory = 12 * MiB;
+  constexpr uint64_t memory = 13 * MiB;
   for (const std::string trie : default_tries) {
     INFO(trie);
     const auto unbounded = [&] { compress(plain, {.spec = trie_spec("lzw", trie), .memory = memory}); };
