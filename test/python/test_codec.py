@@ -32,6 +32,7 @@ class OneCall(Case):
         self.assertEqual(refrain.decompress(bytearray(refrain.compress(numbers))), numbers.tobytes())
         for wrong in "text", 5, None:
             self.assertRaises(TypeError, refrain.compress, wrong)
+        self.assertRaises(BufferError, refrain.compress, memoryview(SMALL)[::2])
 
     def test_joined_and_released_archives_decode(self):
         self.assertSame(refrain.decompress(refrain.compress(SMALL) + refrain.compress(b"end")), SMALL + b"end")

@@ -1,8 +1,10 @@
 import errno
+import gzip
 import io
 import os
 import random
 import tarfile
+import zipfile
 
 import refrain
 from samples import SMALL, Case, Pipe, command, pieces, versions
@@ -15,6 +17,33 @@ class CountingFile(io.BytesIO):
         data = super().read(size)
         self.count += len(data)
         return data
+
+
+class Answering(io.BytesIO):
+    """Takes all that it is given, whatever it answers."""
+
+    def __init__(self, answer):
+        self.answer = answer
+
+    def write(self, data):
+        super().write(data)
+        return self.answer
+
+
+def tar_of(content, mode):
+    holder = io.BytesIO()
+    with tarfile.open(fileobj=holder, mode=mode) as tar:
+        entry = tarfile.TarInfo("member")
+        entry.size = len(content)
+        tar.addfile(entry, io.BytesIO(content))
+    return holder.getvalue()
+
+
+def zip_of(content):
+    holder = io.BytesIO()
+    with zipfile.ZipFile(holder, "w", zipfile.ZIP_DEFLATED) as folder:
+        folder.writestr("member", content)
+    return holder.getvalue()
 
 
 class Files(Case):
@@ -41,6 +70,52 @@ class Files(Case):
         with open(reading, "rb"), open(writing, "wb", buffering=0) as pipe, self.assertRaises(BlockingIOError):
             with refrain.open(pipe, "wb") as file:
                 file.write(random.Random(1).randbytes(2 << 20))
+
+    def test_a_write_that_gives_no_count_took_everything(self):
+        for answer in None, True:
+            sink = Answering(answer)
+            with refrain.open(sink, "w") as file:
+                file.write(SMALL)
+            self.assertSame(sink.getvalue(), refrain.compress(SMALL))
+
+    def test_a_write_that_takes_nothing_is_an_error(self):
+        for answer in 0, False, -1:
+            with self.assertRaisesRegex(OSError, f"returned {answer}"), refrain.open(Answering(answer), "w") as file:
+                file.write(SMALL)
+
+    def test_a_reader_needs_only_read(self):
+        archive = refrain.compress(SMALL)
+        for base in object, io.IOBase, io.RawIOBase, io.BufferedIOBase:
+            with self.subTest(base), refrain.open(type("Reader", (Pipe, base), {})(archive)) as file:
+                self.assertSame(file.read(), SMALL)
+
+    def test_a_member_of_a_streamed_tar_file_is_read(self):
+        with tarfile.open(fileobj=Pipe(tar_of(refrain.compress(SMALL), "w")), mode="r|") as tar:
+            with refrain.open(tar.extractfile(tar.next())) as file:
+                self.assertFalse(file.seekable())
+                self.assertSame(file.read(), SMALL)
+
+    def test_a_file_that_seeks_slowly_is_read_once(self):
+        content = versions(1 << 20, 2)
+        archive = refrain.compress(content)
+        for packed, unpack in [(zip_of(archive), lambda file: zipfile.ZipFile(file).open("member")),
+                               (gzip.compress(archive), gzip.open),
+                               (tar_of(archive, "w:gz"),
+                                lambda file: (tar := tarfile.open(fileobj=file)).extractfile(tar.next()))]:
+            for read in refrain.RefrainFile.read, b"".join:
+                counted = CountingFile(packed)
+                with refrain.open(unpack(counted)) as file:
+                    self.assertSame(read(file), content)
+                    file.seek(5)
+                    self.assertSame(file.read(5), content[5:10])
+                self.assertLess(counted.count, 1.1 * len(packed))
+
+    def test_damage_in_a_member_of_a_zip_file_is_corrected(self):
+        archive = bytearray(refrain.compress(SMALL, recovery=0.2))
+        archive[5000] ^= 1
+        member = zipfile.ZipFile(io.BytesIO(zip_of(archive))).open("member")
+        with self.assertWarnsRegex(RuntimeWarning, "corrected"), refrain.open(member) as file:
+            self.assertSame(file.read(), SMALL)
 
     def test_the_reference_is_not_overwritten(self):
         self.path.write_bytes(SMALL)

@@ -92,3 +92,23 @@ del file
         done = subprocess.run([sys.executable, "-c", script, self.path], capture_output=True, timeout=60)
         self.assertEqual((done.returncode, done.stderr), (0, b""))
         self.assertEqual(refrain.decompress(self.path.read_bytes()), b"never closed")
+
+    def test_the_interpreter_exits_while_a_daemon_is_in_a_file_object(self):
+        script = """
+import threading, time, refrain
+entered = threading.Event()
+class Busy:
+    def write(self, data):
+        entered.set()
+        while True:
+            time.sleep(0.001)
+class Lingering:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.1)
+threading.Thread(target=lambda: refrain.open(Busy(), "w").close(), daemon=True).start()
+entered.wait()
+# Keeps the shutdown going until the daemon has asked for the GIL.
+time.lingering = Lingering()
+"""
+        done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
+        self.assertEqual((done.returncode, done.stderr), (0, b""))

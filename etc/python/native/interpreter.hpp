@@ -1,67 +1,42 @@
-// Python's objects, errors and global lock in C++ terms. Everything here needs the lock to be held.
+// What pybind11 lacks: plain views of bytes, and a handling of the interpreter's lock that survives shutdown.
 #pragma once
 
-#include <Python.h>
+#include <cxxabi.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+#include <unistd.h>
 
-#include <memory>
-#include <optional>
-#include <string>
-
-#include "refrain/io.hpp"
+#include "api/relay.hpp"
 
 namespace refrain::python {
 
-/// Python's own exception is set, and only has to reach the interpreter.
-struct Raised : std::exception {};
+namespace py = pybind11;
 
-/// For the results of Python's functions, which are null or zero after a failure.
-template <typename Result>
-Result checked(Result result) {
-  if (!result) throw Raised();
-  return result;
+/// For the results of Python's functions that pybind11 does not wrap, or whose exception it would replace.
+template <typename Object>
+Object checked(PyObject* result) {
+  if (result == nullptr) throw py::error_already_set();
+  return py::reinterpret_steal<Object>(result);
 }
 
-struct DropReference {
-  void operator()(PyObject* object) const { Py_DECREF(object); }
-};
-using Object = std::unique_ptr<PyObject, DropReference>;
-
-inline Object owned(PyObject* result) { return Object(checked(result)); }
-inline Object none() { return Object(Py_NewRef(Py_None)); }
-
-/// Sets Python's exception to match a C++ one.
-void set_error(const std::exception& error);
-
-/// Runs the body of a function that Python calls.
-template <typename Body>
-PyObject* for_python(Body body) {
-  try {
-    return body().release();
-  } catch (const std::exception& error) {
-    set_error(error);
-    return nullptr;
-  }
+inline std::string to_path(py::handle path) {
+  PyObject* encoded = nullptr;
+  PyUnicode_FSConverter(path.ptr(), static_cast<void*>(&encoded));
+  return checked<py::bytes>(encoded);
 }
 
-uint64_t to_unsigned(PyObject* number);
-std::string to_text(PyObject* text);
-std::string to_path(PyObject* path);
-Object from_text(std::string_view text);
-Object from_bytes(Bytes bytes);
-
-/// Keeps the bytes of an object in place.
+/// Keeps the bytes of an object in place. Unlike py::buffer, it refuses those that are not contiguous.
 class View {
  public:
-  explicit View(PyObject* object, int flags = PyBUF_SIMPLE) {
-    checked(PyObject_GetBuffer(object, &buffer_, flags) == 0);
+  explicit View(py::handle object, int flags = PyBUF_SIMPLE) {
+    if (PyObject_GetBuffer(object.ptr(), &buffer_, flags) != 0) throw py::error_already_set();
   }
   View(const View&) = delete;
   View& operator=(const View&) = delete;
   ~View() { PyBuffer_Release(&buffer_); }
 
-  [[nodiscard]] Bytes bytes() const { return writable_bytes(); }
-  /// Only with PyBUF_WRITABLE.
-  [[nodiscard]] MutableBytes writable_bytes() const {
+  /// They may be written only with PyBUF_WRITABLE.
+  [[nodiscard]] MutableBytes bytes() const {
     return {static_cast<uint8_t*>(buffer_.buf), static_cast<size_t>(buffer_.len)};
   }
 
@@ -69,25 +44,43 @@ class View {
   Py_buffer buffer_{};
 };
 
-/// Lets other Python threads run while it exists.
+/// Once the interpreter shuts down, it ends a daemon thread that asks for the lock by unwinding its stack.
+/// That would run destructors that need the lock, so the thread sleeps until the process ends instead.
+void sleep_if_ended(const auto& work) {
+  try {
+    work();
+  } catch (const abi::__forced_unwind&) {
+    while (true) pause();
+  }
+}
+
+/// Lets other Python threads run while it exists. py::gil_scoped_release would abort the process at shutdown.
 class Unlocked {
  public:
-  Unlocked();
+  Unlocked() : outer_(std::exchange(thread, PyEval_SaveThread())) {}
   Unlocked(const Unlocked&) = delete;
   Unlocked& operator=(const Unlocked&) = delete;
-  ~Unlocked();
+  ~Unlocked() {
+    sleep_if_ended([this] { PyEval_RestoreThread(std::exchange(thread, outer_)); });
+  }
+
+  /// Has the thread that waits for `relay` take the lock back and run `call`.
+  static void ask(Relay& relay, const auto& call) {
+    relay.ask([&] {
+      const struct Unlock {
+        ~Unlock() { PyEval_SaveThread(); }
+      } unlock;
+      sleep_if_ended([&] {
+        PyEval_RestoreThread(thread);
+        call();
+      });
+    });
+  }
 
  private:
+  // The state that this thread gave up last.
+  static inline thread_local PyThreadState* thread = nullptr;
   PyThreadState* outer_;
-};
-
-/// Takes the lock back for a while, within the life of an Unlocked.
-class Relocked {
- public:
-  Relocked();
-  Relocked(const Relocked&) = delete;
-  Relocked& operator=(const Relocked&) = delete;
-  ~Relocked() { PyEval_SaveThread(); }
 };
 
 }  // namespace refrain::python

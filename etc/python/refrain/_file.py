@@ -1,6 +1,7 @@
 """Archives as file objects."""
 
 import builtins
+import contextlib
 import errno
 import fcntl
 import io
@@ -11,7 +12,7 @@ from typing import IO, Literal, Unpack, overload
 
 from ._hints import ReadableBuffer, StrOrBytesPath, WriteableBuffer
 from ._native import Task
-from ._reading import PipedContent, SeekableContent
+from ._reading import PipedContent, SeekableContent, can_seek
 from ._settings import NOTHING, PIECE_SIZE, Options, Settings
 
 BinaryMode = Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"]
@@ -20,8 +21,10 @@ TextMode = Literal["rt", "wt", "xt", "at"]
 
 def start_writing(task: Task, file: IO[bytes], path: StrOrBytesPath | None, appends: bool) -> None:
     def write(piece: bytes) -> None:
-        # A raw file may take only a part, and many file-like objects return no count.
-        while piece and isinstance(count := file.write(piece), int):
+        # A raw file may take only a part, and many file-like objects return no count, or True.
+        while piece and isinstance(count := file.write(piece), int) and count is not True:
+            if count <= 0:
+                raise OSError(errno.EIO, f"the file's write() returned {count}, and not how many bytes it took")
             piece = piece[count:]
         if piece and isinstance(file, io.RawIOBase):
             raise BlockingIOError(errno.EAGAIN, "the file is non-blocking, and takes no more")
@@ -84,7 +87,7 @@ class RefrainFile(io.BufferedIOBase):
                 self._starts_content = mode[0] != "a" or is_empty
                 start_writing(task, self._file, path, appends=mode[0] == "a")
                 self._writer = task
-            elif hasattr(self._file, "seekable") and self._file.seekable():
+            elif can_seek(self._file):
                 self._reader = io.BufferedReader(SeekableContent(self._file, settings, self._owns_file), PIECE_SIZE)
             else:
                 self._reader = io.BufferedReader(PipedContent(self._file, settings), PIECE_SIZE)
@@ -94,22 +97,15 @@ class RefrainFile(io.BufferedIOBase):
 
     def close(self) -> None:
         """Ends the archive, if one is being written. Only then is it complete."""
-        with self._lock:
+        with self._lock, contextlib.ExitStack() as afterwards:
             file, reader, writer = self._file, self._reader, self._writer
             self._file = self._reader = self._writer = None
-            try:
-                if reader is not None:
-                    reader.close()
-                if writer is not None:
-                    try:
-                        # An earlier call has reported the failure.
-                        if not writer.has_failed():
-                            writer.exchange(b"", NOTHING, True)
-                    finally:
-                        writer.close()
-            finally:
-                if file is not None and self._owns_file:
-                    file.close()
+            for part in file if self._owns_file else None, reader, writer:
+                if part is not None:
+                    afterwards.callback(part.close)
+            # An earlier call has reported a failure.
+            if writer is not None and not writer.has_failed():
+                writer.exchange(b"", NOTHING, True)
 
     @property
     def closed(self) -> bool:

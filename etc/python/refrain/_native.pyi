@@ -1,12 +1,8 @@
 from collections.abc import Callable
 
 from _typeshed import ReadableBuffer, StrOrBytesPath, WriteableBuffer
-from typing_extensions import TypeAlias
 
 from ._settings import Settings
-
-# Bytes, a path, or a size with a descriptor or a function read_at(offset, count).
-Source: TypeAlias = memoryview | str | tuple[int, int | Callable[[int, int], bytes]]
 
 version: str
 
@@ -17,7 +13,9 @@ def load_plugin(path: StrOrBytesPath, /) -> None: ...
 class Task:
     """For one thread at a time. It either works on its source in single calls, or is started as a stream."""
 
-    def __init__(self, settings: Settings, source: Source | None, /) -> None: ...
+    def __init__(self, settings: Settings,
+                 source: memoryview | str | tuple[int, int | Callable[[int, int], bytes]] | None, /) -> None:
+        """The source is bytes, a path, or a size with a descriptor or a function read_at(offset, count)."""
 
     # After one of these is interrupted, the task is of no further use.
     def compress(self) -> bytes: ...

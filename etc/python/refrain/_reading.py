@@ -1,17 +1,15 @@
 """The content of an archive as an unbuffered file."""
 
-from __future__ import annotations
-
+import functools
 import io
 import os
-from typing import IO, TYPE_CHECKING
+import shutil
+import tempfile
+from typing import IO
 
 from ._hints import WriteableBuffer
 from ._native import Task
 from ._settings import NOTHING, PIECE_SIZE, Settings, State
-
-if TYPE_CHECKING:
-    from ._native import Source
 
 # The first range that is read after a seek. It holds a tar header and a small member.
 FIRST_RANGE_SIZE = 4 << 10
@@ -19,9 +17,30 @@ FIRST_RANGE_SIZE = 4 << 10
 # in the same time.
 RANGE_COST = 64 << 10
 RANGE_BYTE_COST = 3
+# A larger copy of a file that seeks slowly goes to the disk.
+COPY_MEMORY = 16 << 20
+
+
+def can_seek(file: IO[bytes]) -> bool:
+    try:
+        return file.seekable()
+    except AttributeError:
+        # A member of a streamed tar file has the method, but the stream that it asks does not.
+        return False
+
+
+def seeks_slowly(file: IO[bytes]) -> bool:
+    """Whether the file, or the tar file that it is a member of, seeks by decoding again from its start."""
+    whole = getattr(getattr(file, "raw", None), "fileobj", file)
+    return any(kind.__module__ in ("zipfile", "gzip", "bz2", "lzma") for kind in type(whole).__mro__)
 
 
 class Content(io.RawIOBase):
+    _position = 0
+
+    def tell(self) -> int:
+        return self._position
+
     def readable(self) -> bool:
         return True
 
@@ -39,14 +58,9 @@ class PipedContent(Content):
     def __init__(self, file: IO[bytes], settings: Settings) -> None:
         self._task = Task(settings, None)
         self._task.start_decompressing()
-        # read() would wait for a full piece, although the writer of a pipe may be waiting for an answer.
-        self._read = getattr(file, "read1", file.read)
+        self._file = file
         self._unread = memoryview(b"")
         self._ended = False
-        self._position = 0
-
-    def tell(self) -> int:
-        return self._position
 
     def readinto(self, out: WriteableBuffer) -> int:
         while True:
@@ -62,12 +76,20 @@ class PipedContent(Content):
             if given > 0 or state in (State.FINISHED, State.NEEDS_ROOM):
                 return given
             if state == State.NEEDS_INPUT:
-                self._unread = memoryview(self._read(PIECE_SIZE))
+                self._unread = memoryview(self._read_piece())
                 self._ended = not self._unread
 
     def close(self) -> None:
         vars(self).pop("_task", None)
         super().close()
+
+    def _read_piece(self) -> bytes:
+        try:
+            # read() would wait for a full piece, although the writer of a pipe may be waiting for an answer.
+            return getattr(self._file, "read1", self._file.read)(PIECE_SIZE)
+        except io.UnsupportedOperation:
+            # BufferedIOBase gives its subclasses a read1() that only fails.
+            return self._file.read(PIECE_SIZE)
 
 
 class SeekableContent(Content):
@@ -78,6 +100,13 @@ class SeekableContent(Content):
     """
 
     def __init__(self, file: IO[bytes], settings: Settings, is_plain_file: bool) -> None:
+        self._copy: IO[bytes] | None = None
+        if seeks_slowly(file):
+            # Even decoding in order seeks, to the lists of members and to the recovery data.
+            self._copy = tempfile.SpooledTemporaryFile(COPY_MEMORY)
+            shutil.copyfileobj(file, self._copy)
+            file = self._copy
+            file.seek(0)
         start = file.tell()
         file.seek(0, io.SEEK_END)
 
@@ -85,14 +114,13 @@ class SeekableContent(Content):
             file.seek(start + offset)
             return file.read(count)
 
-        self._source: Source = max(file.tell() - start, 0), (file.fileno() if is_plain_file else read_at)
-        self._settings = settings
-        self._position = 0
+        source = max(file.tell() - start, 0), (file.fileno() if is_plain_file else read_at)
+        self._new_task = functools.partial(Task, settings, source)
         self._size: int | None = None
         self._range_size = FIRST_RANGE_SIZE
         self._forget_tasks()
         # So that wrong options are reported now.
-        self._ranges: Task | None = Task(settings, self._source)
+        self._ranges: Task | None = self._new_task()
 
     def _forget_tasks(self) -> None:
         self._process = os.getpid()
@@ -103,9 +131,6 @@ class SeekableContent(Content):
 
     def seekable(self) -> bool:
         return True
-
-    def tell(self) -> int:
-        return self._position
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         if whence == io.SEEK_CUR:
@@ -124,7 +149,7 @@ class SeekableContent(Content):
     def readall(self) -> bytes:
         if self._position > 0:
             return super().readall()
-        content = Task(self._settings, self._source).decompress()
+        content = self._new_task().decompress()
         self._position = self._size = len(content)
         return content
 
@@ -145,11 +170,13 @@ class SeekableContent(Content):
 
     def close(self) -> None:
         self._forget_tasks()
+        if self._copy is not None:
+            self._copy.close()
         super().close()
 
     def _content_size(self) -> int:
         if self._size is None:
-            self._size = Task(self._settings, self._source).size()
+            self._size = self._new_task().size()
         return self._size
 
     def _catching_up_pays(self) -> bool:
@@ -160,7 +187,7 @@ class SeekableContent(Content):
 
     def _read_range(self, room: memoryview) -> int:
         if self._ranges is None:
-            self._ranges = Task(self._settings, self._source)
+            self._ranges = self._new_task()
         # A buffer asks for more than its user wants, so the ranges start small and grow while they follow on.
         count = self._ranges.read_at(self._position, room[:self._range_size])
         self._range_size += count
@@ -169,7 +196,7 @@ class SeekableContent(Content):
 
     def _decode(self, room: memoryview) -> int:
         if self._decoder is None or self._decoded > self._position:
-            self._decoder = Task(self._settings, self._source)
+            self._decoder = self._new_task()
             self._decoder.start_decompressing()
             self._decoded = 0
         self._spent_on_ranges = max(self._spent_on_ranges - (self._position - self._decoded), 0)

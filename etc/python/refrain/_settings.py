@@ -33,10 +33,11 @@ class Options(TypedDict, total=False):
     max_output: int | None
 
 
-def whole_number(name: str, value: int | None) -> int | None:
+def whole_number(name: str, value: int | None, bits: int) -> int | None:
+    """A value that does not fit in `bits` becomes the largest that does."""
     if value is not None and operator.index(value) < 0:
         raise ValueError(f"{name} must not be negative")
-    return None if value is None else operator.index(value)
+    return None if value is None else min(operator.index(value), (1 << bits) - 1)
 
 
 class Settings:
@@ -44,10 +45,10 @@ class Settings:
         for name in sorted(options.keys() - Options.__annotations__.keys()):
             raise TypeError(f"unexpected keyword argument {name!r}; the options are "
                             + ", ".join(Options.__annotations__))
-        self.level = whole_number("level", options.get("level"))
-        self.threads = whole_number("threads", options.get("threads"))
-        self.memory = whole_number("memory", options.get("memory"))
-        self.max_output = whole_number("max_output", options.get("max_output"))
+        self.level = whole_number("level", options.get("level"), 31)
+        self.threads = whole_number("threads", options.get("threads"), 31)
+        self.memory = whole_number("memory", options.get("memory"), 64)
+        self.max_output = whole_number("max_output", options.get("max_output"), 64)
         self.spec = options.get("spec")
         if not isinstance(self.spec, str | None):
             raise TypeError(f"spec must be a str, not {type(self.spec).__name__}")

@@ -81,11 +81,12 @@ def read_member(bench: Bench, name: str) -> None:
 
 
 def run(bench: Bench) -> None:
-    bench.install("python3-dev", "python3-pip")
+    bench.install("python3-dev", "python3-pip", "python3-setuptools", "python3-wheel", "pybind11-dev")
     # The package reuses the library that is compiled for the command.
     bench.measure(f"{bench.refrain} --version", runs=1)
     subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-index",
-                    "--root-user-action=ignore", "--target", bench.scratch / "site", ROOT], check=True)
+                    "--no-build-isolation", "--root-user-action=ignore", "--target", bench.scratch / "site", ROOT],
+                   check=True)
     print_header("File, way", "Package, s", "Command, s", "Package / command")
     for name in "english", "genomes", "releases":
         compare_speed(bench, name)
