@@ -65,6 +65,19 @@ class Process(Case):
             self.assertEqual(child.exitcode, 0)
             self.assertSame(file.read(), content[10:])
 
+    def test_a_forked_child_cannot_use_an_inherited_compressor(self):
+        compressor = refrain.RefrainCompressor()
+
+        def use():
+            with self.assertFails("MISUSE"):
+                compressor.compress(SMALL)
+
+        child = multiprocessing.get_context("fork").Process(target=use, daemon=True)
+        child.start()
+        child.join(60)
+        self.assertEqual(child.exitcode, 0)
+        self.assertEqual(refrain.decompress(compressor.flush()), b"")
+
     def test_a_forked_child_does_not_keep_an_archive_locked(self):
         context = multiprocessing.get_context("fork")
         done = context.Event()

@@ -21,7 +21,7 @@ inline std::shared_ptr<const File> file_of(int descriptor) {
 inline void read_by_calls(const py::function& read_at, Relay& relay, uint64_t offset, MutableBytes out) {
   for (size_t got = 0; !out.empty(); offset += got, out = out.subspan(got)) {
     Unlocked::ask(relay, [&] {
-      const View piece(read_at(offset, out.size()));
+      const View piece(call(read_at, offset, out.size()));
       got = std::min(piece.bytes().size(), out.size());
       copy_bytes(piece.bytes().first(got), out);
     });
@@ -56,8 +56,8 @@ inline std::unique_ptr<Sink> make_sink(const Access& access, Relay& relay) {
   return std::make_unique<FunctionSink>([write = std::get<py::function>(access), &relay](Bytes bytes) {
     if (bytes.empty()) return;
     const char* const start = text_of(bytes).data();
-    Unlocked::ask(relay,
-                  [&] { write(checked<py::bytes>(PyBytes_FromStringAndSize(start, std::ssize(bytes)))); });
+    Unlocked::ask(
+        relay, [&] { call(write, checked<py::bytes>(PyBytes_FromStringAndSize(start, std::ssize(bytes)))); });
   });
 }
 

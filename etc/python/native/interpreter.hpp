@@ -1,7 +1,6 @@
 // What pybind11 lacks: plain views of bytes, and a handling of the interpreter's lock that survives shutdown.
 #pragma once
 
-#include <cxxabi.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 #include <unistd.h>
@@ -46,12 +45,21 @@ class View {
 
 /// Once the interpreter shuts down, it ends a daemon thread that asks for the lock by unwinding its stack.
 /// That would run destructors that need the lock, so the thread sleeps until the process ends instead.
-void sleep_if_ended(const auto& work) {
-  try {
-    work();
-  } catch (const abi::__forced_unwind&) {
+/// `work` calls one C function. Inlined in a destructor, the unwinding would abort the process.
+[[gnu::noinline]] void sleep_if_ended(const auto& work) {
+  std::unique_ptr<const void, void (*)(const void*)> sleep(&work, [](const void*) {
     while (true) pause();
-  }
+  });
+  work();
+  std::ignore = sleep.release();
+}
+
+/// Python code may give up the lock, and pybind11's own call would free the arguments if the thread is ended.
+py::object call(py::handle function, const auto&... arguments) {
+  const py::tuple tuple = py::make_tuple(arguments...);
+  PyObject* result = nullptr;
+  sleep_if_ended([&] { result = PyObject_CallObject(function.ptr(), tuple.ptr()); });
+  return checked<py::object>(result);
 }
 
 /// Lets other Python threads run while it exists. py::gil_scoped_release would abort the process at shutdown.
@@ -64,16 +72,14 @@ class Unlocked {
     sleep_if_ended([this] { PyEval_RestoreThread(std::exchange(thread, outer_)); });
   }
 
-  /// Has the thread that waits for `relay` take the lock back and run `call`.
-  static void ask(Relay& relay, const auto& call) {
+  /// Has the thread that waits for `relay` take the lock back and run `task`.
+  static void ask(Relay& relay, const auto& task) {
     relay.ask([&] {
+      sleep_if_ended([] { PyEval_RestoreThread(thread); });
       const struct Unlock {
         ~Unlock() { PyEval_SaveThread(); }
       } unlock;
-      sleep_if_ended([&] {
-        PyEval_RestoreThread(thread);
-        call();
-      });
+      task();
     });
   }
 

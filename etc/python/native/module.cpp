@@ -11,6 +11,11 @@ namespace {
 
 // How long Ctrl-C may go unnoticed.
 constexpr std::chrono::milliseconds signal_interval{50};
+// Asking the system in each call would slow down small writes.
+pid_t this_process = getpid();
+
+// It may quote a path or an archive, which need not be UTF-8.
+py::object to_message(const std::string& text) { return py::bytes(text).attr("decode")("utf-8", "replace"); }
 
 template <typename Value>
 std::optional<Value> setting(const py::object& settings, const char* name) {
@@ -44,7 +49,7 @@ class Task {
   /// The child of a fork has none of the threads, so it can neither use nor destroy a task.
   struct Deleter {
     void operator()(Task* task) const {
-      if (task->process_ == getpid()) delete task;
+      if (task->process_ == this_process) delete task;
     }
   };
 
@@ -52,7 +57,7 @@ class Task {
   template <typename Result, typename... Arguments>
   static auto guarded(Result (Task::*method)(Arguments...)) {
     return [method](Task& task, Arguments... arguments) {
-      if (task.process_ != getpid())
+      if (task.process_ != this_process)
         throw Error(ErrorCode::misuse, "a stream cannot be used on both sides of a fork");
       if (std::exchange(task.in_call_, true))
         throw Error(ErrorCode::misuse,
@@ -140,14 +145,12 @@ class Task {
   std::tuple<size_t, size_t, int> exchange(py::handle data, py::handle room, bool last) {
     const View in(data);
     const View out(room, PyBUF_WRITABLE);
-    Relay::Buffers left{.in = in.bytes(), .out = out.bytes(), .last = last};
-    const Relay::State state = wait(left);
+    const auto [state, left] = wait({.in = in.bytes(), .out = out.bytes(), .last = last});
     return {in.bytes().size() - left.in.size(), out.bytes().size() - left.out.size(),
             static_cast<int>(state)};
   }
 
-  // NOLINTNEXTLINE(readability-make-member-function-const): guarded() takes one kind of method.
-  bool has_failed() { return has_failed_; }
+  [[nodiscard]] bool has_failed() const { return has_failed_; }
 
   void close() {
     {
@@ -172,17 +175,18 @@ class Task {
   void warn(const std::string& text) {
     if (!warnings_.insert(text).second) return;
     Unlocked::ask(relay_, [&] {
-      if (PyErr_WarnFormat(PyExc_RuntimeWarning, 2, "%s", text.c_str()) != 0) throw py::error_already_set();
+      call(py::module_::import("warnings").attr("warn"), to_message(text), py::handle(PyExc_RuntimeWarning),
+           2);
     });
   }
 
   // A signal's exception leaves the work running, so that a stream can still be finished.
-  Relay::State wait(Relay::Buffers& buffers) {
+  std::pair<Relay::State, Relay::Buffers> wait(Relay::Buffers buffers = {}) {
     while (true) {
       try {
         const Unlocked unlocked;
         const Relay::State state = relay_.exchange(buffers, signal_interval);
-        if (state != Relay::State::working) return state;
+        if (state != Relay::State::working) return {state, buffers};
       } catch (...) {
         has_failed_ = true;
         throw;
@@ -195,12 +199,10 @@ class Task {
     if (is_stream_) throw Error(ErrorCode::misuse, "the task is a stream");
     if (!relay_.try_start(work)) {
       const Unlocked unlocked;
-      work();
-      return;
+      return work();
     }
     try {
-      Relay::Buffers nothing;
-      wait(nothing);
+      wait();
     } catch (const py::error_already_set&) {
       // The work refers to the frames that are about to be left.
       const Unlocked unlocked;
@@ -213,11 +215,10 @@ class Task {
     if (std::exchange(is_stream_, true)) throw Error(ErrorCode::misuse, "the stream has been started");
     relay_.start(std::move(work));
     // Up to the first read or write, so that wrong options are reported here.
-    Relay::Buffers nothing;
-    wait(nothing);
+    wait();
   }
 
-  pid_t process_ = getpid();
+  pid_t process_ = this_process;
   bool in_call_ = false;
   bool is_stream_ = false;
   bool has_failed_ = false;
@@ -232,24 +233,21 @@ class Task {
 };
 
 void translate(std::exception_ptr thrown) {
-  // A message may quote a path or an archive, which need not be UTF-8.
-  const auto message = [](const Error& error) {
-    return py::bytes(error.what()).attr("decode")("utf-8", "replace");
-  };
   const auto raise = [](const py::object& error) { PyErr_SetObject(py::type::of(error).ptr(), error.ptr()); };
   try {
     std::rethrow_exception(std::move(thrown));
   } catch (const SystemError& error) {
-    raise(py::handle(PyExc_OSError)(error.number(), message(error)));
+    raise(py::handle(PyExc_OSError)(error.number(), to_message(error.what())));
   } catch (const Error& error) {
     const py::object type = py::module_::import("refrain._errors").attr("RefrainError");
-    raise(type(message(error), static_cast<int>(error.code())));
+    raise(call(type, to_message(error.what()), static_cast<int>(error.code())));
   }
 }
 
 }  // namespace
 
 PYBIND11_MODULE(_native, native) {
+  if (pthread_atfork(nullptr, nullptr, [] { this_process = getpid(); }) != 0) throw std::bad_alloc();
   py::register_local_exception_translator(translate);
   native.attr("version") = version();
   native.def("load_plugin", [](py::handle path) { load_plugin(to_path(path)); });
@@ -272,7 +270,7 @@ PYBIND11_MODULE(_native, native) {
       .def("start_appending", Task::guarded(&Task::start_appending))
       .def("start_decompressing", Task::guarded(&Task::start_decompressing))
       .def("exchange", Task::guarded(&Task::exchange))
-      .def("has_failed", Task::guarded(&Task::has_failed))
+      .def("has_failed", &Task::has_failed)
       .def("close", Task::guarded(&Task::close));
 }
 

@@ -83,8 +83,7 @@ class RefrainFile(io.BufferedIOBase):
             raise TypeError("filename must be a str, bytes, path-like or file object")
         try:
             if task is not None:
-                is_empty = self._owns_file and os.fstat(self._file.fileno()).st_size == 0
-                self._starts_content = mode[0] != "a" or is_empty
+                self._starts_content = mode[0] != "a" or (self._owns_file and os.fstat(self.fileno()).st_size == 0)
                 start_writing(task, self._file, path, appends=mode[0] == "a")
                 self._writer = task
             elif can_seek(self._file):

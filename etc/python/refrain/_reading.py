@@ -186,8 +186,7 @@ class SeekableContent(Content):
         return behind < (RANGE_BYTE_COST - 1) * (self._content_size() - self._position)
 
     def _read_range(self, room: memoryview) -> int:
-        if self._ranges is None:
-            self._ranges = self._new_task()
+        self._ranges = self._ranges or self._new_task()
         # A buffer asks for more than its user wants, so the ranges start small and grow while they follow on.
         count = self._ranges.read_at(self._position, room[:self._range_size])
         self._range_size += count
@@ -201,8 +200,7 @@ class SeekableContent(Content):
             self._decoded = 0
         self._spent_on_ranges = max(self._spent_on_ranges - (self._position - self._decoded), 0)
         while self._decoded < self._position:
-            skipped = self._next(self._decoder, room[:self._position - self._decoded])
-            if skipped == 0:
+            if self._next(self._decoder, room[:self._position - self._decoded]) == 0:
                 return 0
         return self._next(self._decoder, room)
 
