@@ -3,7 +3,7 @@
 add_executable(refrain_fuzzer EXCLUDE_FROM_ALL)
 refrain_add_sources(refrain_fuzzer .)
 # The readers of lists belong to the command, of which they need only its quoting.
-foreach(source analysis/line_reader analysis/lists reports/text)
+foreach(source analysis/lists reports/text)
   target_sources(refrain_fuzzer PRIVATE "${PROJECT_SOURCE_DIR}/tools/refrain/${source}.cpp")
   set_source_files_properties("${PROJECT_SOURCE_DIR}/tools/refrain/${source}.cpp" PROPERTIES
     COMPILE_OPTIONS "${refrain_coverage}")
