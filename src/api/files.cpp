@@ -10,7 +10,9 @@ std::unique_ptr<Source> open_source(const std::string& path) {
 }
 
 std::unique_ptr<RandomSource> open_random_source(const std::string& path) {
-  return random_access(std::make_unique<FileSource>(File::open(path, O_RDONLY, path)));
+  auto file = std::make_unique<FileSource>(File::open(path, O_RDONLY, path));
+  if (file->seekable()) return file;
+  return spooled_copy(*file);
 }
 
 }  // namespace refrain

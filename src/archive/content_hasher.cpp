@@ -1,7 +1,6 @@
 #include "archive/content_hasher.hpp"
 
 #include <algorithm>
-#include <atomic>
 
 #include "container/content_hash.hpp"
 #include "runtime/parallel.hpp"
@@ -29,81 +28,48 @@ size_t ContentHasher::read(Source& in, MutableBytes out) {
     add(out.first(got), {});
     return got;
   }
-  add(out.first(passed), {.fetch = [&](size_t offset, size_t size) {
-        file->read_at(size_ + offset, out.subspan(offset, size));
-      }});
+  add(out.first(passed),
+      [&](size_t offset, size_t size) { file->read_at(size_ + offset, out.subspan(offset, size)); });
   return passed;
 }
 
-void ContentHasher::write(Bytes bytes, Sink& out) {
-  while (!bytes.empty()) {
-    const Bytes part = bytes.first(std::min(bytes.size(), max_hashed_at_once));
-    add(part, {.beside = [&] { out.write(part); }});
-    bytes = bytes.subspan(part.size());
-  }
+void ContentHasher::write(Bytes bytes) {
+  for (size_t done = 0; done < bytes.size(); done += max_hashed_at_once)
+    add(bytes.subspan(done, std::min(bytes.size() - done, max_hashed_at_once)), {});
 }
 
-void ContentHasher::add(Bytes bytes, const Chores& chores) {
-  if (bytes.empty()) return;
-  if (kind_ == container::HashKind::whole) {
-    add_to_whole(bytes, chores);
-  } else {
-    add_to_sum(bytes, chores);
-  }
+void ContentHasher::add(Bytes bytes, const Fetch& fetch) {
+  const bool is_shared =
+      kind_ == container::HashKind::whole && context_.threads > 1 && bytes.size() >= min_shared_size;
+  if (is_shared) block_sums_.resize(std::max(block_sums_.size(), bytes.size() / Xxh3::block_size));
+  // The first piece only reaches the next block, and so holds no whole one.
+  const size_t first = std::min(whole_.to_next_block(), bytes.size());
+  parallel_for(is_shared ? context_ : Context{}, 1 + divide_up(bytes.size() - first, cached_piece_size),
+               [&](size_t number) {
+                 const size_t offset = number == 0 ? 0 : first + ((number - 1) * cached_piece_size);
+                 const Bytes piece = bytes.subspan(
+                     offset, std::min(number == 0 ? first : cached_piece_size, bytes.size() - offset));
+                 if (fetch && !piece.empty()) fetch(offset, piece.size());
+                 if (is_shared) {
+                   Xxh3::sum_blocks(piece, std::span(block_sums_).subspan(offset / Xxh3::block_size));
+                 } else if (kind_ == container::HashKind::whole) {
+                   whole_.write(piece);
+                 } else {
+                   add_to_sum(piece, size_ + offset);
+                 }
+               });
+  if (is_shared) whole_.write(bytes, block_sums_);
   size_ += bytes.size();
 }
 
-// Calls hash(offset, size) for a piece of `first` bytes, which may be empty, and then for pieces of `step`.
-void ContentHasher::for_each_piece(size_t size, size_t first, size_t step, const Chores& chores,
-                                   const std::function<void(size_t, size_t)>& hash) const {
-  first = std::min(first, size);
-  parallel_for(size >= min_shared_size ? context_ : Context{}, 1 + divide_up(size - first, step),
-               [&](size_t number) {
-                 const size_t offset = number == 0 ? 0 : first + ((number - 1) * step);
-                 const size_t count = number == 0 ? first : std::min(step, size - offset);
-                 if (count > 0 && chores.fetch) chores.fetch(offset, count);
-                 if (count > 0) hash(offset, count);
-                 // The first piece is the shortest, and the calling thread starts with it.
-                 if (number == 0 && chores.beside) chores.beside();
-               });
-}
-
-void ContentHasher::add_to_whole(Bytes bytes, const Chores& chores) {
-  const size_t first = whole_.to_next_block();
-  if (context_.threads == 1 || bytes.size() < min_shared_size) {
-    for_each_piece(bytes.size(), first, cached_piece_size, chores,
-                   [&](size_t offset, size_t size) { whole_.write(bytes.subspan(offset, size)); });
-    return;
-  }
-  block_sums_.resize(std::max(block_sums_.size(), bytes.size() / Xxh3::block_size));
-  for_each_piece(bytes.size(), first, cached_piece_size, chores, [&](size_t offset, size_t size) {
-    // The first piece holds no whole block.
-    Xxh3::sum_blocks(bytes.subspan(offset, size), std::span(block_sums_).subspan(offset / Xxh3::block_size));
-  });
-  whole_.write(bytes, block_sums_);
-}
-
-void ContentHasher::add_to_sum(Bytes bytes, const Chores& chores) {
+void ContentHasher::add_to_sum(Bytes bytes, uint64_t position) {
   constexpr size_t piece_size = container::hashed_piece_size;
-  std::atomic<uint64_t> sum = sum_;
-  std::optional<Hasher> continued = std::exchange(begun_, std::nullopt);
-  const auto hash = [&](size_t offset, size_t size) {
-    const Bytes piece = bytes.subspan(offset, size);
-    const uint64_t start = size_ + offset;
-    if (size == piece_size) {
-      sum += container::summed_hash(piece, start);
-      return;
-    }
-    Hasher hasher = offset == 0 && continued ? std::move(*continued) : Hasher(start / piece_size);
-    hasher.write(piece);
-    if ((start + size) % piece_size == 0) {
-      sum += hasher.digest64();
-    } else {
-      begun_ = std::move(hasher);
-    }
-  };
-  for_each_piece(bytes.size(), (0 - size_) % piece_size, piece_size, chores, hash);
-  sum_ = sum;
+  for (size_t count = 0; !bytes.empty(); position += count, bytes = bytes.subspan(count)) {
+    count = std::min(bytes.size(), piece_size - (position % piece_size));
+    if (!begun_) begun_.emplace(position / piece_size);
+    begun_->write(bytes.first(count));
+    if ((position + count) % piece_size == 0) sum_ += std::exchange(begun_, std::nullopt)->digest64();
+  }
 }
 
 uint64_t ContentHasher::digest() const {

@@ -18,25 +18,18 @@ class ContentHasher {
   /// Reads from `in` as Source::read() does, and hashes that. A file is read by all threads, through a
   /// replay that must start with the content.
   size_t read(Source& in, MutableBytes out);
-  /// Hashes `bytes` while it writes them to `out`.
-  void write(Bytes bytes, Sink& out);
+  void write(Bytes bytes);
 
   [[nodiscard]] uint64_t size() const { return size_; }
   [[nodiscard]] uint64_t digest() const;
 
  private:
-  struct Chores {
-    /// Fills a part of the bytes, given by its offset and size, just before it is hashed.
-    std::function<void(size_t, size_t)> fetch{};
-    /// Runs once, beside the hashing.
-    std::function<void()> beside{};
-  };
+  /// If it is not empty, it fills a part of the bytes, given by its offset and size, just before that is
+  /// hashed.
+  using Fetch = std::function<void(size_t, size_t)>;
 
-  void add(Bytes bytes, const Chores& chores);
-  void add_to_whole(Bytes bytes, const Chores& chores);
-  void add_to_sum(Bytes bytes, const Chores& chores);
-  void for_each_piece(size_t size, size_t first, size_t step, const Chores& chores,
-                      const std::function<void(size_t, size_t)>& hash) const;
+  void add(Bytes bytes, const Fetch& fetch);
+  void add_to_sum(Bytes bytes, uint64_t position);
 
   container::HashKind kind_;
   Context context_;

@@ -17,7 +17,8 @@ class ContentSink final : public Sink {
 
   void write(Bytes bytes) override {
     if (bytes.size() > limit_ - hasher_.size()) throw_corrupt("the content is longer than recorded");
-    hasher_.write(bytes, out_);
+    hasher_.write(bytes);
+    out_.write(bytes);
   }
   RandomSource* replay() override { return written_.get(); }
   /// The same, for MemberContext::plain.

@@ -1,6 +1,7 @@
 #include "archive/reference.hpp"
 
 #include "io/streams.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain {
 namespace {
@@ -12,10 +13,7 @@ std::string describe_reference(const container::Reference& reference) {
 }  // namespace
 
 ReferenceIdentity to_public(const container::Reference& reference) {
-  constexpr std::string_view digits = "0123456789abcdef";
-  ReferenceIdentity identity{.size = reference.size, .hash = ""};
-  for (const uint8_t byte : reference.hash) identity.hash += {digits[byte >> 4], digits[byte & 15]};
-  return identity;
+  return {.size = reference.size, .hash = hexadecimal(text_of(reference.hash))};
 }
 
 const container::Reference& ReferenceFile::identity() {

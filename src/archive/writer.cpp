@@ -1,6 +1,5 @@
 #include "archive/writer.hpp"
 
-#include "archive/archived_spec.hpp"
 #include "archive/content_hasher.hpp"
 #include "container/member_writer.hpp"
 #include "io/file.hpp"

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <map>
 
-#include "container/archive_reader.hpp"
 #include "container/scanner.hpp"
 #include "container/stripe.hpp"
 #include "io/streams.hpp"

@@ -1,7 +1,6 @@
 #include "container/parity_writer.hpp"
 
 #include <algorithm>
-#include <functional>
 
 namespace refrain::container {
 namespace {

@@ -25,9 +25,7 @@ class Cursor {
   uint8_t byte() { return take(1)[0]; }
   uint64_t word() { return load<uint64_t>(take(8)); }
   uint64_t varint(uint64_t max = unlimited) {
-    const uint64_t value = parse_varint([this] { return byte(); });
-    if (value > max) throw_corrupt("a number is out of range");
-    return value;
+    return parse_varint([this] { return byte(); }, max);
   }
   void expect_end() const {
     if (!at_end()) throw_corrupt("data follows where none should");
@@ -65,9 +63,7 @@ class ByteReader final : public Source {
     return value;
   }
   uint64_t varint(uint64_t max = unlimited) {
-    const uint64_t value = parse_varint([this] { return byte(); });
-    if (value > max) throw_corrupt("a number is out of range");
-    return value;
+    return parse_varint([this] { return byte(); }, max);
   }
   void read_exactly(MutableBytes out) {
     if (fill(out) != out.size()) throw_truncated();

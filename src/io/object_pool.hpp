@@ -24,9 +24,6 @@ class ObjectPool {
     idle_.push_back(std::move(object));
   }
 
-  /// None may be lent at the time.
-  void clear() { idle_.clear(); }
-
  private:
   std::unique_ptr<T> take() {
     std::unique_lock lock(mutex_);

@@ -50,11 +50,10 @@ void Spool::read_at(uint64_t offset, MutableBytes out) {
   tail.read_at(tail_offset, out.subspan(kept));
 }
 
-std::unique_ptr<RandomSource> random_access(std::unique_ptr<FileSource> file) {
-  if (file->seekable()) return file;
+std::unique_ptr<Spool> spooled_copy(Source& in) {
   // Small inputs need no temporary file, and large ones take little memory.
   auto copy = std::make_unique<Spool>(MiB);
-  copy_all(*file, *copy);
+  copy_all(in, *copy);
   return copy;
 }
 

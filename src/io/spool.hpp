@@ -35,7 +35,7 @@ class Spool final : public Sink, public RandomSource {
   bool writing_ = false;
 };
 
-/// The file itself if it can seek, or else a spooled copy.
-std::unique_ptr<RandomSource> random_access(std::unique_ptr<FileSource> file);
+/// For random access to what cannot seek.
+std::unique_ptr<Spool> spooled_copy(Source& in);
 
 }  // namespace refrain

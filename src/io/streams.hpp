@@ -81,8 +81,7 @@ class Slice final : public Source, public RandomSource {
   size_t read(MutableBytes out) override {
     const size_t count = std::min(out.size(), size() - position_);
     if (count > 0) read_at(position_, out.first(count));
-    position_ += count;
-    return count;
+    return pass_over(count);
   }
   size_t pass_over(size_t count) override {
     count = std::min(count, size() - position_);

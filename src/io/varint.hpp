@@ -29,13 +29,15 @@ void write_varint(Out& out, uint64_t value) {
 }
 
 template <std::invocable NextByte>
-uint64_t parse_varint(NextByte next_byte) {
+uint64_t parse_varint(NextByte next_byte, uint64_t max = unlimited) {
   uint64_t value = 0;
   for (unsigned shift = 0;; shift += 7) {
     const uint64_t byte = next_byte();
     if (shift == 63 && byte > 1) throw_corrupt("a number has more than 64 bits");
     value |= (byte & 0x7F) << shift;
-    if (byte < 0x80) return value;
+    if (byte >= 0x80) continue;
+    if (value > max) throw_corrupt("a number is out of range");
+    return value;
   }
 }
 

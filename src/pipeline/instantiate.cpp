@@ -1,7 +1,5 @@
 #include "pipeline/instantiate.hpp"
 
-#include <charconv>
-
 #include "pipeline/nested_pipeline.hpp"
 #include "pipeline/registry.hpp"
 #include "runtime/units.hpp"
@@ -20,11 +18,9 @@ class TermArguments final : public Arguments {
     return *value;
   }
   [[nodiscard]] double real(std::string_view name) const override {
-    const std::string word = text(name);
-    const std::string_view view = word;
-    double value = 0;
-    if (std::from_chars(view.begin(), view.end(), value).ec != std::errc()) wrong_use(name);
-    return value;
+    const auto value = parse_whole<double>(text(name));
+    if (!value) wrong_use(name);
+    return *value;
   }
   [[nodiscard]] bool flag(std::string_view name) const override { return text(name) == "true"; }
   [[nodiscard]] std::string text(std::string_view name) const override {

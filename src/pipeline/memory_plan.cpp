@@ -4,7 +4,6 @@
 #include <numeric>
 #include <ranges>
 
-#include "pipeline/instantiate.hpp"
 #include "pipeline/registry.hpp"
 #include "runtime/chain.hpp"
 #include "runtime/resources.hpp"

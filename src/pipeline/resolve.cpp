@@ -18,11 +18,7 @@ std::string shortest(double value) {
   return {digits.begin(), std::to_chars(digits.begin(), digits.end(), value).ptr};
 }
 
-std::string joined(const std::vector<std::string>& names) {
-  std::string text;
-  for (const std::string& name : names) text += (text.empty() ? "" : ", ") + name;
-  return text;
-}
+std::string joined(const std::vector<std::string>& names) { return join(names, ", "); }
 
 struct Describe {
   std::string operator()(const Parameter::Integer& range) const {
@@ -56,10 +52,8 @@ struct Canonical {
     return value && *value >= range.min && *value <= range.max ? Result(exact_size(*value)) : std::nullopt;
   }
   Result operator()(const Parameter::Real& range) const {
-    double value = 0;
-    const auto [end, error] = std::from_chars(word.begin(), word.end(), value);
-    const bool valid = error == std::errc() && end == word.end() && value >= range.min && value <= range.max;
-    return valid ? Result(shortest(value)) : std::nullopt;
+    const auto value = parse_whole<double>(word);
+    return value && *value >= range.min && *value <= range.max ? Result(shortest(*value)) : std::nullopt;
   }
   Result operator()(Parameter::Flag /*flag*/) const {
     return word == "true" || word == "false" ? Result(word) : std::nullopt;

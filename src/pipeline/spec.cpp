@@ -1,11 +1,11 @@
 #include "pipeline/spec.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <numeric>
 #include <utility>
 
 #include "refrain/error.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain {
 namespace {
@@ -57,11 +57,8 @@ class SpecParser {
   }
 
   uint32_t version() {
-    const std::string digits = word();
-    const std::string_view view = digits;
-    uint32_t value = 0;
-    const auto [end, error] = std::from_chars(view.begin(), view.end(), value);
-    if (error != std::errc() || end != view.end() || value == 0) fail("expected a format version after '@'");
+    const uint32_t value = parse_whole<uint32_t>(word()).value_or(0);
+    if (value == 0) fail("expected a format version after '@'");
     return value;
   }
 

@@ -43,7 +43,7 @@ std::vector<uint64_t> limits_in(const std::string& path) {
 uint64_t cgroup_memory(const std::string& root) {
   uint64_t tightest = unlimited;
   for (const std::string& folder : group_folders(root, "memory")) {
-    // OldData memory.high a process is not ended, but slowed down so much that it seems to hang.
+    // Past memory.high a process is not ended, but slowed down so much that it seems to hang.
     for (const char* const file : {"/memory.max", "/memory.high", "/memory.limit_in_bytes"}) {
       for (const uint64_t limit : limits_in(folder + file)) tightest = std::min(tightest, limit);
     }

@@ -1,20 +1,12 @@
 #include "runtime/units.hpp"
+#include "io/bytes.hpp"
 
 #include <array>
-#include <charconv>
 
 namespace refrain {
 namespace {
 
 constexpr std::string_view unit_letters = "KMGT";
-
-template <typename Number>
-std::optional<Number> parse_whole(std::string_view text) {
-  Number value = 0;
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-  if (error != std::errc() || end != text.end()) return std::nullopt;
-  return value;
-}
 
 }  // namespace
 
@@ -50,10 +42,26 @@ std::string readable_size(uint64_t bytes) {
   size_t letter = 0;
   for (; value >= 1024 && letter + 1 < unit_letters.size(); ++letter) value /= 1024;
   const int decimals = (value < 10 ? 1 : 0) + (value < 100 ? 1 : 0);
-  std::array<char, 32> digits{};
-  char* const end =
-      std::to_chars(digits.begin(), digits.end(), value, std::chars_format::fixed, decimals).ptr;
-  return std::string(digits.begin(), end) + " " + unit_letters[letter] + "iB";
+  return decimal(value, decimals) + " " + unit_letters[letter] + "iB";
+}
+
+std::string decimal(double value, int decimals) {
+  std::array<char, 400> digits{};
+  return {digits.begin(),
+          std::to_chars(digits.begin(), digits.end(), value, std::chars_format::fixed, decimals).ptr};
+}
+
+std::string hexadecimal(std::string_view bytes) {
+  constexpr std::string_view digits = "0123456789abcdef";
+  std::string text;
+  for (const uint8_t byte : bytes_of(bytes)) text += {digits[byte >> 4], digits[byte & 15]};
+  return text;
+}
+
+std::string join(const std::vector<std::string>& parts, std::string_view separator) {
+  std::string text;
+  for (size_t i = 0; i < parts.size(); ++i) text.append(i == 0 ? "" : separator).append(parts[i]);
+  return text;
 }
 
 }  // namespace refrain

@@ -5,6 +5,7 @@
 #include "pipeline/memory_plan.hpp"
 #include "pipeline/resolve.hpp"
 #include "runtime/job.hpp"
+#include "support/calls.hpp"
 #include "support/damage.hpp"
 #include "support/scratch.hpp"
 

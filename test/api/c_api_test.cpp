@@ -3,7 +3,7 @@
 
 #include "io/hash.hpp"
 #include "refrain/refrain.h"
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 #include "support/scratch.hpp"
 
 namespace refrain::test {

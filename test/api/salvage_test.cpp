@@ -2,6 +2,7 @@
 #include <random>
 
 #include "io/streams.hpp"
+#include "support/calls.hpp"
 #include "support/damage.hpp"
 
 namespace refrain::test {

@@ -7,7 +7,7 @@
 #include "container/content_hash.hpp"
 #include "io/file.hpp"
 #include "io/streams.hpp"
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 
 namespace refrain::test {
 namespace {
@@ -39,7 +39,10 @@ TEST_CASE("the content hash does not depend on threads, or on how the content is
   ContentHasher writing(kind, context);
   Buffer piece(step);
   Buffer copy;
-  while (const size_t got = reading.read(in, piece.bytes())) writing.write(piece.bytes().first(got), copy);
+  while (const size_t got = reading.read(in, piece.bytes())) {
+    writing.write(piece.bytes().first(got));
+    copy.write(piece.bytes().first(got));
+  }
   CHECK((text_of(copy.bytes()) == text_of(content)));
   CHECK(reading.size() == content.size());
   CHECK(reading.digest() == expected);

@@ -5,6 +5,7 @@
 #include "container/member_writer.hpp"
 #include "io/file.hpp"
 #include "io/streams.hpp"
+#include "support/calls.hpp"
 #include "support/damage.hpp"
 
 namespace refrain::test {

@@ -2,6 +2,7 @@
 #include "conformance/checks.hpp"
 #include "fuzz/targets.hpp"
 #include "pipeline/resolve.hpp"
+#include "support/calls.hpp"
 
 namespace refrain::fuzz {
 namespace {

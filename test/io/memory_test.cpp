@@ -2,7 +2,7 @@
 
 #include "io/byte_reader.hpp"
 #include "io/checked_source.hpp"
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 
 namespace refrain::test {
 

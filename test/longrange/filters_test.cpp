@@ -3,8 +3,8 @@
 
 #include "io/streams.hpp"
 #include "longrange/format/chunk_filter.hpp"
+#include "support/calls.hpp"
 #include "support/genomes.hpp"
-#include "support/harness.hpp"
 
 namespace refrain::test {
 namespace {

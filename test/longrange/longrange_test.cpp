@@ -4,7 +4,7 @@
 #include "io/streams.hpp"
 #include "longrange/decode/old_data.hpp"
 
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 
 namespace refrain::test {
 namespace {

@@ -6,7 +6,7 @@
 #include "io/streams.hpp"
 #include "runtime/chain.hpp"
 #include "runtime/parallel.hpp"
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 
 namespace refrain::test {
 

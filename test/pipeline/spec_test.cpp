@@ -5,7 +5,7 @@
 #include "io/bytes.hpp"
 #include "pipeline/resolve.hpp"
 #include "runtime/units.hpp"
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 
 namespace refrain::test {
 

@@ -10,7 +10,7 @@
 #include "runtime/memory_budget.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/resources.hpp"
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 #include "support/scratch.hpp"
 
 namespace refrain::test {

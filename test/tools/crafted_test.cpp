@@ -6,7 +6,7 @@
 #include "io/zstd_frames.hpp"
 #include "pipeline/block_frames.hpp"
 #include "pipeline/registry.hpp"
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 #include "tools/sample.hpp"
 
 namespace refrain::test {

@@ -1,6 +1,6 @@
 #include <sstream>
 
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 #include "support/lz78_phrases.hpp"
 #include "tools/sample.hpp"
 

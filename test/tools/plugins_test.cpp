@@ -1,6 +1,6 @@
 #include "conformance/checks.hpp"
 #include "pipeline/registry.hpp"
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 #include "tools/sample.hpp"
 
 namespace refrain::test {

@@ -27,8 +27,7 @@ std::string figures_text(std::span<const Figures> ranks) {
   add("read", &Figures::read, readable_size);
   add("written", &Figures::written, readable_size);
   add("sent", &Figures::sent, readable_size);
-  add("CPU outside MPI", &Figures::cpu_seconds,
-      [](double seconds) { return cli::decimal(seconds, 2) + " s"; });
+  add("CPU outside MPI", &Figures::cpu_seconds, [](double seconds) { return decimal(seconds, 2) + " s"; });
   add("peak memory", &Figures::peak_memory, readable_size);
   return cli::definition_list(lines);
 }
@@ -37,12 +36,12 @@ std::string figures_text(std::span<const Figures> ranks) {
 std::string figures_json(std::span<const Figures> ranks) {
   std::vector<std::string> objects;
   for (const Figures& rank : ranks) {
-    objects.push_back("  {\"read\": " + std::to_string(rank.read) + ", \"written\": " +
-                      std::to_string(rank.written) + ", \"sent\": " + std::to_string(rank.sent) +
-                      ", \"cpu_seconds\": " + cli::decimal(rank.cpu_seconds, 4) +
-                      ", \"peak_memory\": " + std::to_string(rank.peak_memory) + "}");
+    objects.push_back(
+        "  {\"read\": " + std::to_string(rank.read) + ", \"written\": " + std::to_string(rank.written) +
+        ", \"sent\": " + std::to_string(rank.sent) + ", \"cpu_seconds\": " + decimal(rank.cpu_seconds, 4) +
+        ", \"peak_memory\": " + std::to_string(rank.peak_memory) + "}");
   }
-  return "[\n" + cli::join(objects, ",\n") + "\n]\n";
+  return "[\n" + join(objects, ",\n") + "\n]\n";
 }
 
 }  // namespace refrain::cluster

@@ -23,7 +23,7 @@ constexpr uint64_t mpi_memory = 16 * MiB;
 void report(const std::string& text) {
   std::vector<std::string> lines = cli::split(text, '\n');
   for (std::string& line : lines) line = cli::printable(line);
-  cli::write_message("refrain-mpi: " + cli::join(lines, "\n") + "\n");
+  cli::write_message("refrain-mpi: " + join(lines, "\n") + "\n");
 }
 
 // The sizes of the parts follow from the memory, so all ranks plan with the least that any has.

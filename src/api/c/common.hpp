@@ -1,8 +1,6 @@
 // What the functions of the C API share.
 #pragma once
 
-#include <utility>
-
 #include "refrain/refrain.h"
 #include "refrain/refrain.hpp"
 

@@ -1,5 +1,4 @@
 // The address filter as a stage of its own.
-#include <algorithm>
 
 #include "compressors/code/address_filter.hpp"
 #include "io/buffer.hpp"

@@ -1,6 +1,5 @@
 #include "compressors/inflate/block_writer.hpp"
 
-#include <algorithm>
 #include <utility>
 
 namespace refrain::inflate {

@@ -1,8 +1,6 @@
 // Names an encoder with its settings, and says how that encoder searches for matches.
 #pragma once
 
-#include <optional>
-
 #include "compressors/inflate/deflate.hpp"
 
 namespace refrain::inflate {

@@ -1,7 +1,5 @@
 #include "compressors/inflate/recipe.hpp"
 
-#include <algorithm>
-
 #include "io/adapters.hpp"
 
 namespace refrain::inflate {

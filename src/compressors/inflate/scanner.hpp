@@ -2,8 +2,6 @@
 // What it finds depends on the bytes alone, never on how they arrive.
 #pragma once
 
-#include <memory>
-
 #include "compressors/inflate/findings.hpp"
 
 namespace refrain::inflate {

@@ -1,7 +1,6 @@
 #include "compressors/lz78/probing_table.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 namespace refrain::lz78 {
 namespace {

@@ -7,7 +7,6 @@
 #pragma once
 
 #include <array>
-#include <cstdlib>
 #include <utility>
 
 #include "coders/cm/logistic.hpp"

@@ -1,7 +1,6 @@
 #include "compressors/runs/branch_tree.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <vector>
 
 namespace refrain::runs {

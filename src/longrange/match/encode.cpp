@@ -10,7 +10,6 @@
 #include "longrange/match/matcher.hpp"
 #include "longrange/match/round_reader.hpp"
 #include "runtime/resources.hpp"
-#include "runtime/work_part.hpp"
 
 namespace refrain::longrange {
 namespace {

@@ -1,7 +1,6 @@
 #include "longrange/match/match_list.hpp"
 
 #include <algorithm>
-#include <utility>
 
 namespace refrain::longrange {
 namespace {

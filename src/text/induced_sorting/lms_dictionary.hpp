@@ -7,7 +7,6 @@
 #pragma once
 
 #include <compare>
-#include <memory>
 #include <optional>
 
 #include "text/induced_sorting/lms_positions.hpp"

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "support/brute_indexes.hpp"
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 #include "support/lz77_phrases.hpp"
 #include "support/run_texts.hpp"
 #include "text/lyndon.hpp"

@@ -3,8 +3,8 @@
 
 #include "compressors/inflate/reference.hpp"
 #include "pipeline/block_frames.hpp"
+#include "support/calls.hpp"
 #include "support/deflate_streams.hpp"
-#include "support/harness.hpp"
 #include "support/scratch.hpp"
 
 namespace refrain::test {

@@ -4,7 +4,7 @@
 #include "compressors/lcpcomp/resolve_copies.hpp"
 #include "io/buffer.hpp"
 #include "pipeline/instantiate.hpp"
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 #include "support/lz77_phrases.hpp"
 
 namespace refrain::test {

@@ -3,7 +3,7 @@
 #include "compressors/lz77/lz77_format.hpp"
 #include "io/buffer.hpp"
 #include "pipeline/instantiate.hpp"
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 #include "support/lz77_phrases.hpp"
 
 namespace refrain::test {

@@ -3,6 +3,7 @@
 
 #include "compressors/lz78/phrase_stream.hpp"
 #include "io/streams.hpp"
+#include "support/calls.hpp"
 #include "support/lz78_phrases.hpp"
 
 namespace refrain::test {

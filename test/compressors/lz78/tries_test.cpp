@@ -2,6 +2,7 @@
 
 #include "compressors/lz78/compact_table.hpp"
 #include "compressors/lz78/fingerprint.hpp"
+#include "support/calls.hpp"
 #include "support/lz77_phrases.hpp"
 #include "support/lz78_phrases.hpp"
 

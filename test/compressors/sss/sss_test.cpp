@@ -7,7 +7,7 @@
 #include "compressors/sss/weighted_grid.hpp"
 #include "pipeline/instantiate.hpp"
 #include "refrain/compressor.hpp"
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 #include "support/lz77_phrases.hpp"
 #include "support/run_texts.hpp"
 #include "support/simd_levels.hpp"

@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 #include <map>
 
-#include "support/harness.hpp"
+#include "support/calls.hpp"
 #include "support/lz77_phrases.hpp"
 #include "support/lz78_phrases.hpp"
 

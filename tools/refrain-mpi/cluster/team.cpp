@@ -73,8 +73,6 @@ std::vector<Buffer> Team::transfer(std::vector<Bytes> to, std::span<const uint64
   }
 }
 
-std::vector<Buffer> Team::exchange(std::span<const Bytes> to) { return exchange(to, false); }
-
 std::vector<Buffer> Team::exchange(const std::vector<Buffer>& to) {
   std::vector<Bytes> messages(size());
   std::ranges::transform(to, messages.begin(), [](const Buffer& message) { return message.bytes(); });

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <functional>
-#include <optional>
 #include <type_traits>
 
 #include "cluster/communicator.hpp"
@@ -55,7 +54,7 @@ class Team {
   void run(const std::function<void()>& work);
 
   /// Sends `to[r]` to rank r, and returns what each rank has sent to this one.
-  std::vector<Buffer> exchange(std::span<const Bytes> to);
+  std::vector<Buffer> exchange(std::span<const Bytes> to) { return exchange(to, false); }
   std::vector<Buffer> exchange(const std::vector<Buffer>& to);
   void wait_for_all();
   /// Returns the message of each rank.

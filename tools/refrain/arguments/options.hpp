@@ -1,7 +1,6 @@
 // Options as plain data, from which parsing and help are derived. Targets must outlive the option.
 #pragma once
 
-#include <concepts>
 #include <functional>
 #include <limits>
 #include <optional>

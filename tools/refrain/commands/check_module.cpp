@@ -2,7 +2,6 @@
 #include <unistd.h>
 
 #include <csignal>
-#include <cstring>
 
 #include "arguments/command.hpp"
 #include "conformance/checks.hpp"

@@ -45,10 +45,7 @@ bool Input::is_terminal() const { return isatty(source_.file().descriptor()) != 
 
 RandomSource& Input::random_source() {
   if (source_.seekable()) return source_;
-  if (!copy_) {
-    copy_ = std::make_unique<Spool>(MiB);
-    copy_all(source_, *copy_);
-  }
+  if (!copy_) copy_ = spooled_copy(source_);
   return *copy_;
 }
 

@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <charconv>
 
 #include "reports/text.hpp"
 
@@ -19,10 +18,7 @@ std::optional<int> descriptor_named(std::string_view path) {
   if (path == "/dev/stdin") return STDIN_FILENO;
   if (path == "/dev/stderr") return STDERR_FILENO;
   for (const std::string_view directory : {"/dev/fd/", "/proc/self/fd/"}) {
-    if (!path.starts_with(directory)) continue;
-    int number = 0;
-    const auto [end, error] = std::from_chars(path.begin() + directory.size(), path.end(), number);
-    if (error == std::errc() && end == path.end()) return number;
+    if (path.starts_with(directory)) return parse_whole<int>(path.substr(directory.size()));
   }
   return std::nullopt;
 }

@@ -62,7 +62,7 @@ std::string case_label(const Position& position) {
 std::string zsh_option(const cli::Option& option) {
   std::string rest = "[" + escaped(option.help, "\\[]:") + "]";
   if (!option.is_flag()) {
-    const std::string choices = option.choices.empty() ? " " : "(" + cli::join(option.choices, " ") + ")";
+    const std::string choices = option.choices.empty() ? " " : "(" + join(option.choices, " ") + ")";
     rest += ":" + escaped(option.value_name, ":") + ":" + (takes_path(option) ? "_files" : choices);
   }
   std::string lines;
@@ -82,7 +82,7 @@ std::string fish_option(const cli::Option& option) {
     rule += spelling.starts_with("--") ? " -l " + spelling.substr(2) : " -s " + spelling.substr(1);
   }
   if (!option.is_flag()) rule += takes_path(option) ? " -r" : " -x";
-  if (!option.choices.empty()) rule += " -a " + fish_word(cli::join(option.choices, " "));
+  if (!option.choices.empty()) rule += " -a " + fish_word(join(option.choices, " "));
   return rule + " -d " + fish_word(option.help);
 }
 
@@ -96,12 +96,11 @@ std::string bash_cases(const Manual& manual) {
     for (const cli::Option& option : position.options) {
       std::ranges::move(option.spellings(), std::back_inserter(spellings));
       if (option.is_flag()) continue;
-      values += "        " + cli::join(option.spellings(), " | ") + ") " +
-                (takes_path(option) ? "return" : "value=" + shell_word(cli::join(option.choices, " "))) +
-                " ;;\n";
+      values += "        " + join(option.spellings(), " | ") + ") " +
+                (takes_path(option) ? "return" : "value=" + shell_word(join(option.choices, " "))) + " ;;\n";
     }
-    cases += case_label(position) + "      options=" + shell_word(cli::join(spellings, " ")) + "\n";
-    if (position.takes_module) cases += "      words=" + shell_word(cli::join(module_names(), " ")) + "\n";
+    cases += case_label(position) + "      options=" + shell_word(join(spellings, " ")) + "\n";
+    if (position.takes_module) cases += "      words=" + shell_word(join(module_names(), " ")) + "\n";
     if (!position.next.empty()) {
       cases += "      [[ $typed == " + shell_word(position.name + " ") + " ]] && words='";
       for (const cli::Definition& next : position.next) cases += next.term + " ";
@@ -123,7 +122,7 @@ std::string zsh_cases(const Manual& manual) {
       cases += " " + shell_word(next.term + ":" + next.meaning);
     cases += " )\n";
     if (position.takes_module) {
-      cases += "      operand=" + shell_word("(" + cli::join(module_names(), " ") + ")") + "\n";
+      cases += "      operand=" + shell_word("(" + join(module_names(), " ") + ")") + "\n";
     }
     cases += "      ;;\n";
   }
@@ -140,7 +139,7 @@ std::string fish_rules(const Manual& manual) {
   for (const Position& position : positions) {
     const std::string within = "complete -c refrain -n '__refrain_within " + position.name + "'";
     for (const cli::Option& option : position.options) rules += within + fish_option(option) + "\n";
-    if (position.takes_module) rules += within + " -f -a " + fish_word(cli::join(module_names(), " ")) + "\n";
+    if (position.takes_module) rules += within + " -f -a " + fish_word(join(module_names(), " ")) + "\n";
     for (const cli::Definition& next : position.next) {
       rules += "complete -c refrain -n '__refrain_after " + position.name + "' -a " + next.term + " -d " +
                fish_word(next.meaning) + "\n";

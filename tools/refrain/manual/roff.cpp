@@ -10,7 +10,7 @@ std::string roff_line(std::string_view text) { return "\\&" + escaped(text, "\\-
 std::string roff_options(const std::vector<cli::Option>& options) {
   std::string page;
   for (const cli::Option& option : options) {
-    page += ".TP\n\\fB" + escaped(cli::join(option.spellings(), ", "), "-") + "\\fR";
+    page += ".TP\n\\fB" + escaped(join(option.spellings(), ", "), "-") + "\\fR";
     if (!option.is_flag()) page += " \\fI" + escaped(option.value_name, "\\-") + "\\fR";
     page += "\n" + roff_line(option.help + (option.required ? " (required)" : ""));
   }

@@ -55,16 +55,6 @@ std::string printable(std::string_view text) {
 
 std::string quote(std::string_view text) { return "'" + printable(text) + "'"; }
 
-std::string hexadecimal(std::string_view bytes) {
-  constexpr std::string_view digits = "0123456789abcdef";
-  std::string text;
-  for (const char c : bytes) {
-    const auto byte = static_cast<uint8_t>(c);
-    text += {digits[byte >> 4], digits[byte & 15]};
-  }
-  return text;
-}
-
 std::vector<std::string> split(std::string_view text, char separator) {
   std::vector<std::string> parts;
   for (size_t start = 0; start < text.size();) {
@@ -73,12 +63,6 @@ std::vector<std::string> split(std::string_view text, char separator) {
     start = end + 1;
   }
   return parts;
-}
-
-std::string join(const std::vector<std::string>& parts, std::string_view separator) {
-  std::string text;
-  for (size_t i = 0; i < parts.size(); ++i) text.append(i == 0 ? "" : separator).append(parts[i]);
-  return text;
 }
 
 std::string right_aligned(const std::string& text, size_t width) {
@@ -92,12 +76,6 @@ std::string digits_of(__uint128_t count, std::string_view separator) {
     digits.insert(0, 1, static_cast<char>('0' + (count % 10)));
   }
   return digits;
-}
-
-std::string decimal(double value, int decimals) {
-  std::array<char, 400> digits{};
-  return {digits.begin(),
-          std::to_chars(digits.begin(), digits.end(), value, std::chars_format::fixed, decimals).ptr};
 }
 
 std::string short_decimal(double value) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "runtime/units.hpp"
 
 namespace refrain::cli {
 
@@ -13,16 +14,13 @@ bool is_utf8(std::string_view text);
 std::string printable(std::string_view text);
 /// Printable, and in single quotes.
 std::string quote(std::string_view text);
-std::string hexadecimal(std::string_view bytes);
 
 /// Empty parts are left out.
 std::vector<std::string> split(std::string_view text, char separator);
-std::string join(const std::vector<std::string>& parts, std::string_view separator);
 
 std::string right_aligned(const std::string& text, size_t width);
 /// With `separator` between the thousands.
 std::string digits_of(__uint128_t count, std::string_view separator = "");
-std::string decimal(double value, int decimals);
 /// With up to six decimals, and no zeros at their end.
 std::string short_decimal(double value);
 /// Content over archive, such as "3.52".

@@ -3,7 +3,6 @@
 #include "container/member_index.hpp"
 #include "container/member_writer.hpp"
 #include "io/streams.hpp"
-#include "support/lz77_phrases.hpp"
 
 namespace refrain::test {
 
@@ -16,15 +15,6 @@ std::optional<ErrorCode> error_of(const std::function<void()>& work) {
   return std::nullopt;
 }
 
-std::string message_of(const std::function<void()>& work) {
-  try {
-    work();
-  } catch (const Error& error) {
-    return error.what();
-  }
-  return "";
-}
-
 bool blames_the_data(const Error& error) {
   return error.code() != ErrorCode::misuse && error.code() != ErrorCode::io &&
          error.code() != ErrorCode::cancelled;
@@ -32,13 +22,6 @@ bool blames_the_data(const Error& error) {
 
 bool round_trips(const Text& plain, const Options& options) {
   return decompress(compress(plain, options), options) == plain;
-}
-
-std::vector<Phrase> phrases_of(const Text& plain, const std::string& spec, unsigned threads) {
-  PhraseList list;
-  MemorySource in(plain);
-  factorize(in, list, {.spec = spec, .threads = threads});
-  return std::move(list.phrases);
 }
 
 Text payload_of(const Text& archive) {
@@ -63,15 +46,6 @@ Text with_payload(const Text& archive, const Text& payload) {
 std::string spec_of(const Text& archive) {
   MemorySource source(archive);
   return inspect(source).at(0).spec;
-}
-
-Text forged_archive(const std::string& spec, Bytes payload, uint64_t content_size) {
-  Text forged;
-  VectorSink out(forged);
-  container::MemberWriter writer(out, {.spec = spec, .reference = std::nullopt});
-  writer.write(payload);
-  writer.finish(content_size, 0);
-  return forged;
 }
 
 }  // namespace refrain::test

@@ -23,8 +23,6 @@ class PipeSource final : public Source {
 
 /// The code of the Error that `work` throws, if it does.
 std::optional<ErrorCode> error_of(const std::function<void()>& work);
-/// Its message, or "".
-std::string message_of(const std::function<void()>& work);
 
 /// Whether it is one of the errors with which a bad archive may be refused.
 bool blames_the_data(const Error& error);
@@ -32,14 +30,11 @@ bool blames_the_data(const Error& error);
 /// Whether the text comes back. A plain bool keeps Catch2 from printing megabytes.
 bool round_trips(const Text& plain, const Options& options);
 
-std::vector<Phrase> phrases_of(const Text& plain, const std::string& spec, unsigned threads = 1);
-
 /// The payload of a one-member archive, and the same archive with another payload behind valid
 /// container checksums. This is how tests reach a decoder with damaged input.
 Text payload_of(const Text& archive);
 Text with_payload(const Text& archive, const Text& payload);
-/// The resolved spec of a one-member archive, and an archive of any spec and payload with valid records.
+/// The resolved spec of a one-member archive.
 std::string spec_of(const Text& archive);
-Text forged_archive(const std::string& spec, Bytes payload, uint64_t content_size);
 
 }  // namespace refrain::test
