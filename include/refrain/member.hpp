@@ -63,7 +63,7 @@ class REFRAIN_API BlockCache {
  public:
   struct Key {
     /// Any address that belongs to the reader.
-    const void* owner;
+    std::uintptr_t owner;
     std::uint64_t number;
 
     auto operator<=>(const Key&) const = default;
@@ -75,7 +75,7 @@ class REFRAIN_API BlockCache {
   virtual std::shared_ptr<const void> find(Key key, std::uint64_t memory) = 0;
   virtual void add(Key key, std::shared_ptr<const void> block, std::uint64_t memory) = 0;
   /// Must be called before the owner's address is given up.
-  virtual void forget(const void* owner) noexcept = 0;
+  virtual void forget(std::uintptr_t owner) noexcept = 0;
 };
 
 }  // namespace refrain

@@ -7,30 +7,26 @@ namespace {
 
 uint64_t listing_memory() { return default_memory() / 2; }
 
-MemberInfo member_info(const container::Member& member) {
+MemberDescription described(const container::Member& member) {
   const container::Header& header = member.header;
-  return {.format_version = member.version,
-          .spec = resolved_spec_text(header),
-          .archive_size = member.size,
-          .content_size = member.end.content_size,
-          .content_hash = member.end.content_hash,
-          .reference = header.reference ? std::optional(to_public(*header.reference)) : std::nullopt};
+  return {
+      .info = {.format_version = member.version,
+               .spec = resolved_spec_text(header),
+               .archive_size = member.size,
+               .content_size = member.end.content_size,
+               .content_hash = member.end.content_hash,
+               .reference = header.reference ? std::optional(to_public(*header.reference)) : std::nullopt},
+      .archive_offset = member.offset,
+      .appended_to = header.addition ? header.addition->members : 0,
+      .recovery = header.recovery / 1000.0,
+      .has_summed_hash = header.hash_kind == container::HashKind::summed};
 }
 
 std::vector<MemberInfo> member_infos(const std::vector<container::Member>& members) {
   std::vector<MemberInfo> infos;
   infos.reserve(members.size());
-  for (const container::Member& member : members) infos.push_back(member_info(member));
+  for (const container::Member& member : members) infos.push_back(described(member).info);
   return infos;
-}
-
-MemberDescription described(const container::Member& member) {
-  const container::Header& header = member.header;
-  return {.info = member_info(member),
-          .archive_offset = member.offset,
-          .appended_to = header.addition ? header.addition->members : 0,
-          .recovery = header.recovery / 1000.0,
-          .has_summed_hash = header.hash_kind == container::HashKind::summed};
 }
 
 MemberDescription described(const container::FoundMember& found) {

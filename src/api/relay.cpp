@@ -1,6 +1,5 @@
 #include "api/relay.hpp"
 
-#include <system_error>
 #include <utility>
 
 #include "archive/decode.hpp"

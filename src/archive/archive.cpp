@@ -56,7 +56,7 @@ void Archive::list_members() {
   }
   list_memory_ = job_.budget().reserve(memory, "the list of members");
   index_memory_ = job_.budget().reserve_spare(std::min(all_open, open_payloads_memory), 32);
-  open_payloads_.shrink_to(MemoryBudget::size_of(index_memory_));
+  open_payloads_.set_limit(MemoryBudget::size_of(index_memory_));
   members_ = std::move(members);
   starts_ = std::move(starts);
   if (corrects) std::ranges::for_each(unfinished, warn_of_unfinished(job_));
@@ -77,7 +77,6 @@ size_t Archive::member_at(uint64_t content_offset) const {
 
 StoredMember Archive::stored(size_t number) const {
   const container::Member& member = members_[number];
-  const container::Header& header = member.header;
   // It is opened only when it is read, since most members are asked for just to see their spec.
   const auto read_at = [this, &member, number](uint64_t offset, MutableBytes out) {
     const auto open = [&] {
@@ -87,9 +86,9 @@ StoredMember Archive::stored(size_t number) const {
       payloads_.get(number, container::Payload::memory(member), open)->read_at(offset, out);
     });
   };
-  return {.spec = std::string(archived_spec_text(header)),
-          .has_reference = header.reference.has_value(),
-          .reach = reach_of(header),
+  return {.spec = std::string(archived_spec_text(member.header)),
+          .has_reference = member.header.reference.has_value(),
+          .reach = reach_of(member.header),
           .payload = std::make_shared<FunctionFile>(member.end.payload_size, read_at)};
 }
 

@@ -202,7 +202,7 @@ Context ContentReader::context_for(size_t first, size_t last) const {
   // The cache only saves time, and so gives way to a pipeline that would not fit beside it.
   const uint64_t all = work_memory_ + MemoryBudget::size_of(cache_memory_);
   const uint64_t memory = std::min(wanted, std::clamp(needed, work_memory_, all));
-  cache_.shrink_to(all - memory);
+  if (all - memory < cache_.limit()) cache_.set_limit(all - memory);
   return job_.context(archive_.start_of(last + 1)).with_memory(memory);
 }
 

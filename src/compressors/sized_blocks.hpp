@@ -14,7 +14,7 @@ class SizedBlocks : public BlockCompressor {
  public:
   explicit SizedBlocks(const Arguments& arguments) : block_size_(arguments.integer("block")) {}
 
-  [[nodiscard]] std::string ways_to_save_memory() const final { return "give it a smaller block"; }
+  [[nodiscard]] std::string ways_to_save_memory() const override { return "give it a smaller block"; }
   [[nodiscard]] uint64_t block_size() const final { return block_size_; }
 
  private:

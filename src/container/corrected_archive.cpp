@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "container/archive_reader.hpp"
 #include "container/scanner.hpp"
 #include "container/stripe.hpp"
 #include "io/streams.hpp"

@@ -1,11 +1,10 @@
 #include "runtime/block_cache.hpp"
-#include <algorithm>
 
 namespace refrain {
 
-void RecentBlocks::shrink_to(uint64_t limit) {
+void RecentBlocks::set_limit(uint64_t limit) {
   const std::scoped_lock lock(mutex_);
-  limit_ = std::min(limit_, limit);
+  limit_ = limit;
   make_room(0);
 }
 
@@ -30,7 +29,7 @@ void RecentBlocks::add(Key key, std::shared_ptr<const void> block, uint64_t memo
   held_ += memory + entry_memory;
 }
 
-void RecentBlocks::forget(const void* owner) noexcept {
+void RecentBlocks::forget(std::uintptr_t owner) noexcept {
   const std::scoped_lock lock(mutex_);
   for (auto place = places_.lower_bound({owner, 0}); place != places_.end() && place->first.owner == owner;)
     drop((place++)->second);

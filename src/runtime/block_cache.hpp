@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <list>
 #include <map>
 #include <memory>
@@ -16,12 +17,12 @@ class RecentBlocks final : public BlockCache {
   static constexpr std::uint64_t entry_memory = 512;
 
   explicit RecentBlocks(std::uint64_t limit) : limit_(limit) {}
-  /// Never raises the limit.
-  void shrink_to(std::uint64_t limit);
+  [[nodiscard]] std::uint64_t limit() const { return limit_; }
+  void set_limit(std::uint64_t limit);
 
   std::shared_ptr<const void> find(Key key, std::uint64_t memory) override;
   void add(Key key, std::shared_ptr<const void> block, std::uint64_t memory) override;
-  void forget(const void* owner) noexcept override;
+  void forget(std::uintptr_t owner) noexcept override;
 
  private:
   struct Entry {
@@ -34,7 +35,7 @@ class RecentBlocks final : public BlockCache {
   void make_room(std::uint64_t memory);
   void drop(Entries::iterator entry);
 
-  std::uint64_t limit_;
+  std::atomic<std::uint64_t> limit_;
   std::mutex mutex_;
   // The latest comes first.
   Entries entries_;
@@ -52,16 +53,16 @@ class CachedBlocks {
   CachedBlocks(const CachedBlocks&) = delete;
   CachedBlocks& operator=(const CachedBlocks&) = delete;
   ~CachedBlocks() {
-    if (cache_ != nullptr) cache_->forget(this);
+    if (cache_ != nullptr) cache_->forget(owner());
   }
 
   /// See BlockCache.
   [[nodiscard]] Shared find(std::uint64_t number, std::uint64_t memory) const {
-    return cache_ != nullptr ? std::static_pointer_cast<const Block>(cache_->find({this, number}, memory))
+    return cache_ != nullptr ? std::static_pointer_cast<const Block>(cache_->find({owner(), number}, memory))
                              : nullptr;
   }
   Shared add(std::uint64_t number, std::uint64_t memory, Shared block) const {
-    if (cache_ != nullptr) cache_->add({this, number}, block, memory);
+    if (cache_ != nullptr) cache_->add({owner(), number}, block, memory);
     return block;
   }
   /// `load` returns a pointer to the block. Two threads that miss it at once both call that.
@@ -72,6 +73,8 @@ class CachedBlocks {
   }
 
  private:
+  [[nodiscard]] std::uintptr_t owner() const { return reinterpret_cast<std::uintptr_t>(this); }
+
   BlockCache* cache_;
 };
 

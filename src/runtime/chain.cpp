@@ -11,8 +11,8 @@
 #include "io/buffer.hpp"
 #include "io/spool.hpp"
 #include "io/streams.hpp"
-#include "runtime/parallel.hpp"
 #include "runtime/thread.hpp"
+#include "runtime/thread_pool.hpp"
 #include "runtime/trace.hpp"
 
 namespace refrain {

@@ -17,6 +17,11 @@ uint64_t mapping_limit();
 uint64_t available_memory();
 uint64_t resident_memory();
 
+/// The context for the next step, when `held` bytes of its memory are still in use.
+inline Context without(const Context& context, uint64_t held) {
+  return context.with_memory(saturating_subtract(context.memory, held));
+}
+
 /// Throws ErrorCode::memory_limit with the estimate if `needed` passes context.memory. `way_out`
 /// names what the user can do besides raising the limit, such as "use a smaller block".
 void require_memory(const Context& context, uint64_t needed, std::string_view what,

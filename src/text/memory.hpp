@@ -8,12 +8,7 @@
 
 namespace refrain {
 
-/// The context for the next step, when `held` bytes of its memory are still in use.
-inline Context without(const Context& context, uint64_t held) {
-  return context.with_memory(saturating_subtract(context.memory, held));
-}
-
-/// The same, but throws as require_memory() does if there are fewer.
+/// Like without(), but throws as require_memory() does if there are fewer.
 inline Context reserve_memory(const Context& context, uint64_t needed, std::string_view what) {
   require_memory(context, needed, what);
   return without(context, needed);

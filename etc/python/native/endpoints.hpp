@@ -22,8 +22,7 @@ inline void read_by_calls(const py::function& read_at, Relay& relay, uint64_t of
   for (size_t got = 0; !out.empty(); offset += got, out = out.subspan(got)) {
     Unlocked::ask(relay, [&] {
       const View piece(call(read_at, offset, out.size()));
-      got = std::min(piece.bytes().size(), out.size());
-      copy_bytes(piece.bytes().first(got), out);
+      got = copy_some(piece.bytes(), out);
     });
     if (got == 0) throw_changed("the file");
   }

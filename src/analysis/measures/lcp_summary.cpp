@@ -1,6 +1,7 @@
 #include "analysis/measures/lcp_summary.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace refrain {
 

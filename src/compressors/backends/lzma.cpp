@@ -8,7 +8,6 @@
 
 #include "compressors/sized_blocks.hpp"
 #include "io/buffer.hpp"
-#include "refrain/plugin.hpp"
 
 namespace refrain {
 namespace {

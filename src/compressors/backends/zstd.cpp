@@ -1,13 +1,13 @@
+#include "compressors/sized_blocks.hpp"
 #include "io/zstd_frames.hpp"
-#include "refrain/plugin.hpp"
 
 namespace refrain {
 namespace {
 
-class Zstd final : public BlockCompressor {
+class Zstd final : public SizedBlocks {
  public:
   explicit Zstd(const Arguments& arguments)
-      : frames_(static_cast<int>(arguments.integer("level"))), block_size_(arguments.integer("block")) {}
+      : SizedBlocks(arguments), frames_(static_cast<int>(arguments.integer("level"))) {}
 
   [[nodiscard]] uint64_t memory(Direction direction, uint64_t size) const override {
     return direction == Direction::encode ? frames_.compress_memory(size) : ZstdFrames::decompress_memory();
@@ -15,7 +15,6 @@ class Zstd final : public BlockCompressor {
   [[nodiscard]] std::string ways_to_save_memory() const override {
     return "give it a smaller block or level";
   }
-  [[nodiscard]] uint64_t block_size() const override { return block_size_; }
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     // No one counts an idle context, and a stage such as `trial` leaves several beside the one that works.
@@ -35,7 +34,6 @@ class Zstd final : public BlockCompressor {
 
  private:
   ZstdFrames frames_;
-  uint64_t block_size_;
 };
 
 }  // namespace
@@ -45,7 +43,7 @@ REFRAIN_MODULE(compressor, zstd) {
   using namespace refrain;
   return {.summary = "Zstandard, in independent blocks",
           .parameters = {{"level", Parameter::Integer{1, ZstdFrames::max_level}, "3", "zstd's own level"},
-                         {"block", Parameter::Size{KiB, GiB}, "16M", "bytes in a block"}},
+                         block_parameter("16M")},
           .examples = {"zstd(level=16,block=64K)"},
           .create = construct<Zstd>};
 }

@@ -4,13 +4,12 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 #include <random>
-#include <unordered_map>
 #include <vector>
 
 #include "compressors/inflate/deflate.hpp"
 #include "io/hash.hpp"
+#include "runtime/block_cache.hpp"
 
 namespace refrain::inflate {
 
@@ -20,52 +19,25 @@ class Memo {
  public:
   using Shared = std::shared_ptr<const Value>;
 
-  /// Applies to what is added from now on. At first it is 0.
-  void limit_memory(uint64_t memory) {
-    const std::scoped_lock lock(mutex_);
-    generation_memory_ = memory / 2;
-  }
+  /// At first it is 0.
+  void limit_memory(uint64_t memory) { values_.set_limit(memory); }
 
   Shared find(const Hash128& key) {
-    const std::scoped_lock lock(mutex_);
-    if (const auto young = young_.find(key); young != young_.end()) return young->second;
-    const auto old = old_.extract(key);
-    if (old.empty()) return nullptr;
-    add_locked(key, old.mapped());
-    return old.mapped();
+    return std::static_pointer_cast<const Value>(values_.find(halves_of(key), 0));
   }
 
   Shared add(const Hash128& key, Value value) {
     Shared shared = std::make_shared<const Value>(std::move(value));
-    const std::scoped_lock lock(mutex_);
-    add_locked(key, shared);
+    if (shared->memory() < values_.limit() / 2) values_.add(halves_of(key), shared, shared->memory());
     return shared;
   }
 
  private:
-  struct KeyHash {
-    size_t operator()(const Hash128& key) const noexcept { return load<uint64_t>(key); }
-  };
-  using Generation = std::unordered_map<Hash128, Shared, KeyHash>;
-
-  void add_locked(const Hash128& key, const Shared& value) {
-    // The node of the map, the shared block and the allocator's headers.
-    constexpr uint64_t entry_overhead = 192;
-    const uint64_t memory = entry_overhead + value->memory();
-    if (memory > generation_memory_) return;
-    if (young_memory_ + memory > generation_memory_) {
-      old_ = std::exchange(young_, {});
-      young_memory_ = 0;
-    }
-    if (young_.emplace(key, value).second) young_memory_ += memory;
+  static BlockCache::Key halves_of(const Hash128& key) {
+    return {load<uint64_t>(key), load<uint64_t>(key, 8)};
   }
 
-  std::mutex mutex_;
-  uint64_t generation_memory_ = 0;
-  // When the young generation is full, it replaces the old one. A value that is used becomes young again.
-  Generation young_;
-  Generation old_;
-  uint64_t young_memory_ = 0;
+  RecentBlocks values_{0};
 };
 
 /// The tokens that a model predicts for a stretch of content.

@@ -1,6 +1,7 @@
 #include "compressors/lz78/compact_table.hpp"
 
 #include <algorithm>
+#include <vector>
 
 namespace refrain::lz78 {
 namespace {

@@ -1,6 +1,7 @@
 #include "longrange/decode/member_state.hpp"
 
 #include "longrange/decode/decoder.hpp"
+#include "runtime/resources.hpp"
 
 namespace refrain::longrange {
 namespace {
@@ -58,8 +59,7 @@ History& MemberSetting::history() {
 }
 
 Context MemberSetting::block_context() {
-  return context_.with_memory(saturating_subtract(
-      context_.memory, fixed_memory(codec_, history().ring_size()) + state_->old.extra_memory()));
+  return without(context_, fixed_memory(codec_, history().ring_size()) + state_->old.extra_memory());
 }
 
 }  // namespace refrain::longrange

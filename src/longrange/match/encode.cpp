@@ -60,15 +60,14 @@ class Encoding {
         reader_(in, replay, filterer, digest_memory(settings), context_),
         old_(left_over / 4),
         history_(ring_size(settings, codec, left_over), reference, old_),
-        block_context_(context.with_memory(saturating_subtract(
-            context.memory,
-            matching_memory(settings, history_.ring_size(), in.size_hint().value_or(unlimited)) +
-                old_.extra_memory()))),
+        block_context_(without(
+            context, matching_memory(settings, history_.ring_size(), in.size_hint().value_or(unlimited)) +
+                         old_.extra_memory())),
         write_(write),
         builder_(codec, settings.span, placement_.start, [this](Block block) { hold(std::move(block)); }),
         joiner_(history_, builder_),
         matcher_(settings, history_, context_),
-        jobs_(context.with_memory(saturating_subtract(block_context_.memory, codec.max_literals()))) {}
+        jobs_(without(block_context_, codec.max_literals())) {}
 
   void run() {
     index_earlier_data();

@@ -3,6 +3,7 @@
 #include "cluster/compress.hpp"
 
 #include "cluster/earlier_input.hpp"
+#include "cluster/shared_hash.hpp"
 #include "cluster/shared_member.hpp"
 #include "cluster/shared_samples.hpp"
 #include "longrange/match/encode.hpp"
@@ -59,7 +60,7 @@ void compress(RandomSource& in, SharedFile& out, const MemberRequest& request, T
   const uint64_t held = (2 * parts.largest()) + max_indexed + EarlierInput::cache_memory +
                         SharedSamples::memory(parts, max_table) +
                         FilteredInput::memory(parts.largest_share());
-  const Context inner = context.with_memory(saturating_subtract(context.memory, held));
+  const Context inner = without(context, held);
   const Encoder encoder(request, parts.largest(), inner);
   require_memory(context, held + least_encoding_memory(encoder.settings, encoder.codec, parts.largest()),
                  "each rank", "use a lower level or more ranks");
@@ -71,13 +72,13 @@ void compress(RandomSource& in, SharedFile& out, const MemberRequest& request, T
                        .recovery = request.header.recovery,
                        .hash_kind = container::HashKind::summed},
                       team);
-  uint64_t hash_share = 0;
+  SharedHash hash(container::HashKind::summed, team);
   Buffer plain;
   for (uint64_t round = 0; round < parts.rounds(); ++round) {
     const Range part = parts.of(round, team.rank());
     plain.resize(part.size());
     in.read_at(part.begin, plain.bytes());
-    hash_share += container::summed_hash(plain.bytes(), part.begin);
+    hash.add(part, plain.bytes());
     const longrange::ChunkFilterer filterer =
         filtered.filter_part(part, plain.bytes(), [&](const Piece& chunk) { samples.add(chunk, part); });
 
@@ -93,7 +94,7 @@ void compress(RandomSource& in, SharedFile& out, const MemberRequest& request, T
     filtered.confirm(earlier.receipts());
     member.write(blocks);
   }
-  member.finish(hash_share);
+  member.finish(hash.digest());
 }
 
 }  // namespace refrain::cluster

@@ -87,9 +87,7 @@ void SharedMember::write_recovery(std::span<const Section> sections) {
   }
 }
 
-void SharedMember::finish(uint64_t hash_share) {
-  uint64_t content_hash = 0;
-  for (const uint64_t share : team_.share(hash_share)) content_hash += share;
+void SharedMember::finish(uint64_t content_hash) {
   const std::vector<Section> planned = team_.leads() ? write_end(content_hash) : std::vector<Section>();
   const auto sections = values_in<Section>(team_.broadcast(0, as_message<Section>(planned)));
   file_.publish(team_);

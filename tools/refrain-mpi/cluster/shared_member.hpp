@@ -18,8 +18,7 @@ class SharedMember {
 
   /// Adds the blocks of all ranks, in their order.
   void write(std::span<const EncodedBlock> blocks);
-  /// `hash_share` is what this rank's parts add to the content hash.
-  void finish(uint64_t hash_share);
+  void finish(uint64_t content_hash);
 
  private:
   std::vector<container::Section> write_end(uint64_t content_hash);

@@ -61,9 +61,7 @@ class DescribedCommand final : public Command {
     for (const Input& other : others_) rules.inputs.push_back(&other);
     Output output(output_, std::move(rules));
     const bool binary = request_.format != "text";
-    if (binary && output.is_terminal() && !force_) {
-      throw Error(ErrorCode::io, "binary output is not written to a terminal without -f; redirect it");
-    }
+    if (binary) output.refuse_terminal("binary output");
     Task task(invocation, input, {.output = &output});
     Job job(task.options());
     WatchedSource source(input.source(), job);

@@ -129,9 +129,7 @@ class Factorize final : public Command {
  private:
   void print_phrases(Invocation& invocation, Input& input) const {
     Output output(output_, {.force = force_, .inputs = {&input}});
-    if ((format_ == "binary" || format_ == "trie") && output.is_terminal() && !force_) {
-      throw Error(ErrorCode::io, "binary phrases are not written to a terminal without -f; redirect them");
-    }
+    if (format_ == "binary" || format_ == "trie") output.refuse_terminal("binary output");
     // A count is printed only after the bar has gone.
     Task task(invocation, input, {.output = count_ ? nullptr : &output});
     task.options().spec = spec_;

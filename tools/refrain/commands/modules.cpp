@@ -1,6 +1,5 @@
 #include "arguments/command.hpp"
 #include "files/output.hpp"
-#include "pipeline/registry.hpp"
 #include "reports/module_description.hpp"
 #include "reports/text.hpp"
 

@@ -178,10 +178,7 @@ void Converter::convert(Invocation& invocation, Input& input) const {
                                      .inputs = {&input, reference},
                                      .durable = request_.remove || request_.synchronous,
                                      .sparse = request_.sparse});
-  if (request_.mode != Mode::decompress && !request_.force && output.is_terminal()) {
-    throw Error(ErrorCode::io,
-                "an archive is not written to a terminal without -f; redirect it, or try 'refrain --help'");
-  }
+  if (request_.mode != Mode::decompress) output.refuse_terminal("an archive", ", or try 'refrain --help'");
   bool sound = true;
   if (request_.mode == Mode::compress) {
     encode(invocation, input, output);

@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "io/streams.hpp"
 #include "reports/text.hpp"
 
 namespace refrain::cli {

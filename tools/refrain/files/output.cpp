@@ -94,6 +94,11 @@ const File& Output::file() const {
 
 bool Output::is_terminal() const { return isatty(file().descriptor()) != 0; }
 
+void Output::refuse_terminal(const std::string& what, const std::string& hint) const {
+  if (!rules_.force && is_terminal())
+    throw Error(ErrorCode::io, what + " is not written to a terminal without -f; redirect it" + hint);
+}
+
 void Output::write(Bytes bytes) {
   if (bytes.empty()) return;
   sparse_ ? sparse_->write(file(), bytes) : file().write(bytes);

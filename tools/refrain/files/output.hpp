@@ -31,6 +31,7 @@ class Output final : public Sink, public RandomSource {
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] bool is_terminal() const;
+  void refuse_terminal(const std::string& what, const std::string& hint = "") const;
   /// Whether the output is a file of its own, which is removed unless commit() is called.
   [[nodiscard]] bool is_new_file() const { return pending_.has_value(); }
   /// Where that file is, for other processes that write to it.

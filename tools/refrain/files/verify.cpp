@@ -20,18 +20,16 @@ class ComparingSink final : public Sink {
         throw_different();
       }
       bytes = bytes.subspan(piece.size());
-      size_ += piece.size();
     }
   }
   // What was written equals the original so far, so the decoder needs no copy of its history.
   RandomSource* replay() override { return &original_; }
-  [[nodiscard]] std::optional<uint64_t> replay_position() const override { return size_; }
+  [[nodiscard]] std::optional<uint64_t> replay_position() const override { return rest_.replay_position(); }
 
  private:
   RandomSource& original_;
   Slice rest_;
   Buffer expected_;
-  uint64_t size_ = 0;
 };
 
 }  // namespace
@@ -45,18 +43,11 @@ void expect_decodes_to(Source& archive, RandomSource& original, const Options& o
 size_t VerifiedSource::read(MutableBytes out) {
   const size_t got = file_.read(out);
   if (!file_.seekable()) hasher_.write(out.first(got));
-  size_ += got;
   return got;
 }
 
-size_t VerifiedSource::pass_over(size_t count) {
-  count = file_.pass_over(count);
-  size_ += count;
-  return count;
-}
-
 void VerifiedSource::verify(RandomSource& archive, Options options) {
-  options.max_output = size_;
+  options.max_output = size();
   Slice encoded(archive);
   try {
     if (file_.seekable()) {

@@ -17,16 +17,15 @@ class VerifiedSource final : public ForwardingSource {
   explicit VerifiedSource(FileSource& in) : ForwardingSource(in), file_(in) {}
 
   size_t read(MutableBytes out) override;
-  size_t pass_over(size_t count) override;
+  size_t pass_over(size_t count) override { return file_.pass_over(count); }
 
   /// How much has been read.
-  [[nodiscard]] uint64_t size() const { return size_; }
+  [[nodiscard]] uint64_t size() const { return file_.replay_position().value_or(0); }
   void verify(RandomSource& archive, Options options);
 
  private:
   FileSource& file_;
   Hasher hasher_;
-  uint64_t size_ = 0;
 };
 
 }  // namespace refrain::cli

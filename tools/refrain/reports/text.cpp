@@ -1,8 +1,6 @@
 #include "reports/text.hpp"
 
 #include <algorithm>
-#include <array>
-#include <charconv>
 
 namespace refrain::cli {
 namespace {
