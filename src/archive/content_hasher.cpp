@@ -66,15 +66,15 @@ void ContentHasher::add_to_sum(Bytes bytes, uint64_t position) {
   constexpr size_t piece_size = container::hashed_piece_size;
   for (size_t count = 0; !bytes.empty(); position += count, bytes = bytes.subspan(count)) {
     count = std::min(bytes.size(), piece_size - (position % piece_size));
-    if (!begun_) begun_.emplace(position / piece_size);
-    begun_->write(bytes.first(count));
-    if ((position + count) % piece_size == 0) sum_ += std::exchange(begun_, std::nullopt)->digest64();
+    begun_.write(bytes.first(count));
+    if (const uint64_t end = position + count; end % piece_size == 0)
+      sum_ += std::exchange(begun_, Hasher(end / piece_size)).digest64();
   }
 }
 
 uint64_t ContentHasher::digest() const {
   if (kind_ == container::HashKind::whole) return whole_.digest();
-  return sum_ + (begun_ ? begun_->digest64() : 0);
+  return sum_ + (size_ % container::hashed_piece_size != 0 ? begun_.digest64() : 0);
 }
 
 }  // namespace refrain

@@ -9,8 +9,8 @@
 
 namespace refrain {
 
-/// Computes the content hash of a member. It is given the content in order, and spreads each large part of it
-/// over the threads.
+/// Computes the content hash of a member. It is given the content in order. For the usual kind of hash, it
+/// spreads each large part over the threads.
 class ContentHasher {
  public:
   ContentHasher(container::HashKind kind, const Context& context) : kind_(kind), context_(context) {}
@@ -41,7 +41,7 @@ class ContentHasher {
 
   // For HashKind::summed: the sum over the complete pieces, and the piece that has begun.
   uint64_t sum_ = 0;
-  std::optional<Hasher> begun_;
+  Hasher begun_;
 };
 
 }  // namespace refrain

@@ -26,9 +26,9 @@ struct Sampling {
 };
 
 struct Matching {
-  uint64_t block, span, table;
-  unsigned sample, relax, ways, min_copy, min_repeat;
-  Sampling dna;
+  uint64_t block = 0, span = 0, table = 0;
+  unsigned sample = 0, relax = 0, ways = 0, min_copy = 0, min_repeat = 0;
+  Sampling dna{};
   // Machine code is filtered only if it has a block size. Deflate streams are then opened too.
   Sampling x86{};
   uint64_t x86_block = 0;

@@ -161,6 +161,7 @@ void Pipeline::run(Source& in, Sink& out) const {
   guard_->restart(0);
   MemberContext member = member_of_last_stage();
   std::vector<Filter> filters;
+  filters.reserve(stages_.size());
   for (const PipelineStage& stage : stages_) {
     filters.emplace_back([&, context = context_of(filters.size(), member)](Source& from, Sink& to) {
       const Phase phase(context, stage.name());

@@ -69,6 +69,7 @@ TEST_CASE("threads share a reader without a race", "[.][races]") {
   std::atomic<int> right = 0;
   {
     std::vector<std::jthread> threads;
+    threads.reserve(3);
     for (uint64_t seed = 0; seed < 3; ++seed) {
       threads.emplace_back([&, random = std::mt19937_64(seed)]() mutable {
         Text range(20'000);

@@ -208,6 +208,7 @@ TEST_CASE("common squares are those of the first text that every other contains"
       others.push_back(other);
       std::deque<MemorySource> opened;
       std::vector<Source*> sources;
+      sources.reserve(others.size());
       for (const Text& each : others) sources.push_back(&opened.emplace_back(each));
       Buffer stored;
       stored.write(text);

@@ -13,6 +13,7 @@ REFRAIN_COMMAND(index_common_squares) {
            "start.",
        .write = [](TextRun& run) {
          std::vector<refrain::Source*> others;
+         others.reserve(run.others.size());
          for (Input& other : run.others) others.push_back(&other.source());
          find_common_squares(run.read(refrain::squares_memory), others, run.context,
                              [&](auto square) { run.rows.add(square.start, square.length); });
