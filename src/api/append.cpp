@@ -1,62 +1,19 @@
 // Adding a member to an archive that is a file. Until the member is on the disk, a marker stands in
 // place of its signature, so that a crash at any moment leaves something that readers skip.
+#include "api/append.hpp"
+
 #include <fcntl.h>
 #include <sys/file.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <filesystem>
+#include <tuple>
 
 #include "archive/writer.hpp"
-#include "io/file.hpp"
+#include "io/directory.hpp"
 
 namespace refrain {
 namespace {
-
-class LockedArchive {
- public:
-  LockedArchive(const std::string& path, unsigned mode, const Warn& warn) {
-    // Whoever held the lock may have removed the file meanwhile.
-    do {
-      open_or_create(path, mode);
-      lock(warn);
-    } while (file().status().st_nlink == 0);
-  }
-  LockedArchive(const LockedArchive&) = delete;
-  LockedArchive& operator=(const LockedArchive&) = delete;
-  // Closing is not enough if the process has forked meanwhile, since the child shares the lock.
-  ~LockedArchive() { flock(file().descriptor(), LOCK_UN); }
-
-  [[nodiscard]] const File& file() const { return *file_; }
-  [[nodiscard]] bool was_created() const { return created_; }
-
- private:
-  void open_or_create(const std::string& path, unsigned mode) {
-    const int descriptor = open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode);
-    created_ = descriptor >= 0;
-    if (created_) {
-      file_ = std::make_unique<File>(descriptor, path);
-    } else if (const int number = errno; number != EEXIST) {
-      throw SystemError("cannot create " + path, number);
-    } else {
-      file_ = std::make_unique<File>(File::open(path, O_RDWR, path));
-    }
-    if (!S_ISREG(file().status().st_mode)) {
-      throw Error(ErrorCode::io, "cannot append to " + path + ": it is not a regular file");
-    }
-  }
-
-  void lock(const Warn& warn) const {
-    if (flock(file().descriptor(), LOCK_EX | LOCK_NB) == 0) return;
-    if (errno == EWOULDBLOCK && warn) warn("waiting for another append to finish");
-    while (flock(file().descriptor(), LOCK_EX) != 0) {
-      if (errno != EINTR) file().fail("lock");
-    }
-  }
-
-  std::unique_ptr<File> file_;
-  bool created_ = false;
-};
 
 // Writes a member at `start`, which becomes the end of the file.
 class PendingMember final : public Sink {
@@ -94,12 +51,6 @@ class PendingMember final : public Sink {
   uint64_t size_ = 0;
 };
 
-void sync_directory_of(const std::string& path) {
-  const std::string directory = std::filesystem::absolute(path).parent_path();
-  // A directory that cannot be read cannot be synced either.
-  if (access(directory.c_str(), R_OK) == 0) File::open(directory, O_RDONLY | O_DIRECTORY, directory).sync();
-}
-
 // The caller's message is likely to name the input, which is not what is damaged.
 template <typename Work>
 auto naming_the_archive(const std::string& path, Work work) {
@@ -114,25 +65,75 @@ auto naming_the_archive(const std::string& path, Work work) {
 
 }  // namespace
 
-void append(const std::string& path, Source& in, const Options& options, const AppendOptions& how) {
-  guard_allocation([&] {
-    const LockedArchive locked(path, how.mode, options.warn);
-    FileSource archive(File::duplicate(locked.file().descriptor(), path));
-    const auto size = static_cast<uint64_t>(locked.file().status().st_size);
-    Slice bytes(archive, 0, size);
-    const auto writer = naming_the_archive(path, [&] { return std::make_unique<Writer>(options, &bytes); });
-    if (writer->start() < size && options.warn)
-      options.warn("removing an unfinished addition of " + std::to_string(size - writer->start()) + " bytes");
-    PendingMember member(locked.file(), writer->start());
+LockedArchive::LockedArchive(std::string path, unsigned mode, const Warn& warn) : path_(std::move(path)) {
+  // Whoever held the lock may have removed the file meanwhile.
+  do {
+    open_or_create(mode);
     try {
-      naming_the_archive(path, [&] { writer->write(in, member, how.same_spec); });
-      member.commit();
-    } catch (...) {
-      if (member.cut_off() && locked.was_created() && size == 0) unlink(path.c_str());
+      lock(warn);
+    } catch (const SystemError&) {
+      // Nobody else can lock it either.
+      if (created_ && file().status().st_size == 0) unlink(path_.c_str());
       throw;
     }
-    if (writer->start() == 0) sync_directory_of(path);
-  });
+  } while (file().status().st_nlink == 0);
+  provisional_ = created_ && file().status().st_size == 0;
+}
+
+LockedArchive::~LockedArchive() {
+  if (provisional_) unlink(path_.c_str());
+  // Closing is not enough if the process has forked meanwhile, since the child shares the lock.
+  flock(file().descriptor(), LOCK_UN);
+}
+
+void LockedArchive::open_or_create(unsigned mode) {
+  int descriptor = -1;
+  for (struct stat link{}; descriptor < 0;) {
+    descriptor = open(path_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    created_ = descriptor >= 0;
+    if (created_) break;
+    if (const int number = errno; number != EEXIST) throw SystemError("cannot create " + path_, number);
+    descriptor = open(path_.c_str(), O_RDWR | O_CLOEXEC | O_NOCTTY);
+    // A first append that failed may have removed it between the two calls.
+    if (const int number = errno;
+        descriptor < 0 && (number != ENOENT || (lstat(path_.c_str(), &link) == 0 && S_ISLNK(link.st_mode))))
+      throw SystemError("cannot open " + path_, number);
+  }
+  file_ = std::make_unique<File>(descriptor, path_);
+  if (!S_ISREG(file().status().st_mode))
+    throw Error(ErrorCode::io, "cannot append to " + path_ + ": it is not a regular file");
+}
+
+void LockedArchive::lock(const Warn& warn) const {
+  if (flock(file().descriptor(), LOCK_EX | LOCK_NB) == 0) return;
+  if (errno == EWOULDBLOCK && warn) warn("waiting for another append to finish");
+  while (flock(file().descriptor(), LOCK_EX) != 0) {
+    if (errno != EINTR) file().fail("lock");
+  }
+}
+
+void LockedArchive::append(Source& in, const Options& options, bool same_spec) {
+  FileSource archive(File::duplicate(file().descriptor(), path_));
+  const auto size = static_cast<uint64_t>(file().status().st_size);
+  Slice bytes(archive, 0, size);
+  const auto writer = naming_the_archive(path_, [&] { return std::make_unique<Writer>(options, &bytes); });
+  if (writer->start() < size && options.warn)
+    options.warn("removing an unfinished addition of " + std::to_string(size - writer->start()) + " bytes");
+  PendingMember member(file(), writer->start());
+  try {
+    naming_the_archive(path_, [&] { writer->write(in, member, same_spec); });
+    // Nothing may fail after the commit, or a second try would add the content twice.
+    if (writer->start() == 0) sync_directory_of(path_);
+    member.commit();
+  } catch (...) {
+    std::ignore = member.cut_off();
+    throw;
+  }
+  provisional_ = false;
+}
+
+void append(const std::string& path, Source& in, const Options& options, const AppendOptions& how) {
+  guard_allocation([&] { LockedArchive(path, how.mode, options.warn).append(in, options, how.same_spec); });
 }
 
 }  // namespace refrain

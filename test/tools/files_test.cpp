@@ -1,3 +1,4 @@
+#include <csignal>
 #include <filesystem>
 
 #include "tools/sample.hpp"
@@ -134,6 +135,70 @@ TEST_CASE_METHOD(Sample, "--rm keeps a source that no file replaces", "[cli]") {
     CHECK(is_intact());
   }
   CHECK_FAILS(run({"--rm", "--ref", "data", "data"}), 1, "would remove the reference");
+  CHECK(is_intact());
+}
+
+TEST_CASE_METHOD(Sample, "--rm sees a change that size and time do not show", "[cli]") {
+  for (const std::string script :
+       {"cp data mapped; refrain --rm mapped -o out", "cp data mapped; refrain --rm --append out mapped",
+        "truncate -s 1M mapped; refrain --rm mapped -o out",
+        "cp packed.rfn mapped; refrain -d --rm mapped -o out"}) {
+    CAPTURE(script);
+    CHECK_FAILS(shell(with_faults("unseen-change") + "rm -f mapped out; " + script), 1,
+                "not removed, since the file changed");
+    CHECK(read("mapped").front() == '!');
+  }
+}
+
+TEST_CASE_METHOD(Sample, "--rm keeps a source whose special bits would be lost", "[cli]") {
+  for (const auto& [mode, bit] :
+       {std::pair{"4755", "set-user-ID"}, {"2755", "set-group-ID"}, {"1644", "sticky"}}) {
+    for (const std::string words : {"-f data -o out", "--append out data", "-df packed.rfn -o out"}) {
+      CHECK_FAILS(shell("rm -f out; chmod $1 data packed.rfn; refrain --rm " + words, {mode}), 0,
+                  "kept, since its " + std::string(bit) + " bit would be lost");
+      CHECK(is_intact({"out"}));
+    }
+  }
+}
+
+TEST_CASE_METHOD(Sample, "--synchronous syncs a file that the shell opened, but no pipe", "[cli]") {
+  CHECK(shell(with_faults("trace") + "refrain --synchronous -c data >out").err ==
+        "sync file\nsync directory\n");
+  CHECK(shell(with_faults("trace") + "refrain --synchronous -c data | cmp - out; refrain -c data >out"));
+  CHECK_FAILS(shell(with_faults("unsynced-file") + "refrain --synchronous -dc packed.rfn >out"), 1,
+              "cannot sync");
+}
+
+TEST_CASE_METHOD(Sample, "--synchronous syncs a block device", "[cli]") {
+  const Outcome outcome = shell(with_faults("trace") + R"sh(
+    truncate -s 1M disk; device=$(losetup --find --show disk) || exit 77; trap "losetup -d $device" EXIT
+    refrain --synchronous -f data -o $device)sh");
+  if (outcome.status == 77) {
+    WARN("skipped, since it needs a loop device");
+  } else {
+    CHECK(outcome.err == "sync file\n");
+  }
+}
+
+TEST_CASE_METHOD(Sample, "a file system need not be able to sync a directory", "[cli]") {
+  CHECK(shell(with_faults("no-directory-sync") +
+              "refrain --append added data; refrain --rm data -o out; refrain -d --rm added -o data"));
+  CHECK(is_intact({"out"}));
+}
+
+TEST_CASE_METHOD(Sample, "a first append that fails leaves no file", "[cli]") {
+  for (const std::string& command :
+       {with_faults("unsynced-directory") + "refrain", with_faults("full") + "refrain",
+        std::string("refrain --memory 1M"), std::string("refrain --stream-size 1")}) {
+    CAPTURE(command);
+    CHECK(shell(command + " --append out <data").status == 1);
+    CHECK(is_intact());
+  }
+  Process process = start("exec refrain --append out");
+  // More than a pipe holds, so the command has begun to read.
+  process.feed(Text(2 * MiB));
+  process.signal(SIGTERM);
+  CHECK(process.finish().status == 128 + SIGTERM);
   CHECK(is_intact());
 }
 

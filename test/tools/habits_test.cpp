@@ -43,6 +43,36 @@ TEST_CASE_METHOD(Sample, "other names for modes, references and suffixes work", 
         "sync file\nrename\nsync directory\n");
 }
 
+TEST_CASE_METHOD(Sample, "-C and --check take the name of a checksum, or nothing", "[cli][habits]") {
+  for (const std::string words :
+       {"-c -C data", "-Cc data", "-c data -C", "-cC -- data", "-c --check data", "-c --check crc32 data",
+        "-cC none data", "-3cCcrc64 data", "-S -C -c data"}) {
+    CAPTURE(words);
+    CHECK(shell("refrain " + words + " | cmp - packed.rfn"));
+  }
+  CHECK(shell("cp data none; refrain -o -C none; refrain -C -- none"));
+  CHECK(is_intact({"-C", "none", "none.rfn"}));
+}
+
+TEST_CASE_METHOD(Sample, "the last mode wins", "[cli][habits]") {
+  for (const std::string first : {"-t", "-l", "--repair", "-z"}) {
+    CHECK(text(run({first, "-dc", "packed.rfn"}).out) == plain);
+    CHECK(run({first, "-dt", "packed.rfn"}));
+  }
+  CHECK(is_intact());
+}
+
+TEST_CASE_METHOD(Sample, "--stream-size holds a pipe to its size", "[cli][habits]") {
+  const auto stated = [](size_t size) { return "--stream-size=" + std::to_string(size); };
+  CHECK(decompress(text(run({stated(plain.size())}, plain).out)) == plain);
+  CHECK_FAILS(run({stated(plain.size() + 1), "-o", "out"}, plain), 1, "but the input has only");
+  CHECK_FAILS(run({stated(plain.size() - 1), "-o", "out"}, plain), 1, "but the input has more");
+  CHECK_FAILS(run({stated(1), "-o", "out"}), 1, "has only 0 bytes");
+  // As in zstd, it says nothing about a file that is named, or about decoding.
+  CHECK(shell("refrain --stream-size 1 -c data | refrain -d --stream-size 1 | cmp - data"));
+  CHECK(is_intact());
+}
+
 TEST_CASE_METHOD(Sample, "-r takes the files that suit the mode, and follows no link", "[cli][habits]") {
   REQUIRE(shell(R"(
     mkdir -p tree/sub tree/empty; cp data tree/b; echo one >tree/sub/a; cp packed.rfn tree/old.rfn

@@ -23,6 +23,8 @@ uint64_t peak_memory();
 
 /// For people: the largest of each figure, and the sum.
 std::string figures_text(std::span<const Figures> ranks);
+inline constexpr std::string_view figures_opening = "[\n  {\"read\":";
+/// It starts with figures_opening.
 std::string figures_json(std::span<const Figures> ranks);
 
 }  // namespace refrain::cluster

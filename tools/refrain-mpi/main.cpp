@@ -3,7 +3,7 @@
 
 #include "cluster/decompress.hpp"
 #include "figures.hpp"
-#include "files/output.hpp"
+#include "files/report_file.hpp"
 #include "io/hash.hpp"
 #include "io/streams.hpp"
 #include "mpi_communicator.hpp"
@@ -89,9 +89,9 @@ void convert(const Request& request, Team& team, const MpiCommunicator& ranks) {
   cli::Input input(request.input);
   const uint64_t size = common_size(input, team);
   SharedFile in(request.input, "", SharedFile::Access::read);
-  std::optional<cli::Output> statistics;
+  std::optional<cli::ReportFile> statistics;
   if (team.leads() && !request.statistics_path.empty())
-    statistics.emplace(request.statistics_path, cli::OutputRules{.force = true, .inputs = {&input}});
+    statistics.emplace(request.statistics_path, figures_opening, std::vector{request.input}).add_input(input);
   SharedOutput output(request, input, team);
   SharedFile& out = output.file();
 
@@ -108,15 +108,12 @@ void convert(const Request& request, Team& team, const MpiCommunicator& ranks) {
                                                           .sent = team.bytes_sent(),
                                                           .cpu_seconds = ranks.own_cpu_time().count(),
                                                           .peak_memory = peak_memory()});
-  if (statistics) {
-    statistics->write(bytes_of(figures_json(figures)));
-    statistics->commit();
-  }
   if (request.verbose && team.leads()) {
     report(request.input + ": " + std::to_string(size) + " -> " + std::to_string(out.size()) + " bytes");
     cli::write_message(figures_text(figures));
   }
   output.commit(input);
+  if (statistics) statistics->write(figures_json(figures));
 }
 
 int run(const std::vector<std::string>& words) {

@@ -29,6 +29,8 @@ void add_refusals(std::vector<Option>& options) {
        {"-t,--test", "-l,--list", "-r,--recursive", "--repair", "--salvage", "--ref", "-D,--patch-from",
         "--append", "--max-output", "--plugin", "--sparse", "--progress", "--pass-through", "--synchronous"})
     refuse(names, use_refrain);
+  // As in zstd, it says nothing about a regular file.
+  options.push_back({"--stream-size", "SIZE", "", [](const std::string& /*size*/) {}});
   for (Option& option : cli::foreign_options()) {
     option.help.clear();
     options.push_back(std::move(option));

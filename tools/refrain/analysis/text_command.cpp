@@ -49,7 +49,7 @@ class DescribedCommand final : public Command {
       if (names_standard_input(other) && std::exchange(standard_input_is_taken, true)) {
         throw_usage("standard input cannot be both " + role + " and another input");
       }
-      others_.emplace_back(other, role);
+      invocation.add_input(others_.emplace_back(other, role));
     }
     invocation.for_each_file(
         {path}, [&](Input& input) { guard_allocation([&] { write_result(invocation, input); }); });

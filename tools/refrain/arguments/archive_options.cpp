@@ -16,13 +16,14 @@ Option ArchiveOptions::max_output_option() {
                      max_output_);
 }
 
-void ArchiveOptions::open(const std::vector<std::string>& paths) {
+void ArchiveOptions::open(Invocation& invocation, const std::vector<std::string>& paths) {
   if (reference_path_.empty()) return;
   if (reference_path_ == standard_stream &&
       (paths.empty() || std::ranges::find(paths, standard_stream) != paths.end())) {
     throw_usage("standard input cannot be both the reference and an input");
   }
   reference_ = std::make_unique<Input>(reference_path_, "the reference file");
+  invocation.add_input(*reference_);
 }
 
 void ArchiveOptions::apply_to(Options& options) const {

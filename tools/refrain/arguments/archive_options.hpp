@@ -2,9 +2,8 @@
 
 #include <memory>
 
+#include "arguments/invocation.hpp"
 #include "arguments/options.hpp"
-#include "files/input.hpp"
-#include "refrain/refrain.hpp"
 
 namespace refrain::cli {
 
@@ -17,7 +16,7 @@ class ArchiveOptions {
   Option max_output_option();
 
   /// Opens the reference, if one was named. `paths` are the command's other inputs.
-  void open(const std::vector<std::string>& paths);
+  void open(Invocation& invocation, const std::vector<std::string>& paths);
   /// Null without --ref.
   [[nodiscard]] const Input* reference() const { return reference_.get(); }
   void apply_to(Options& options) const;

@@ -2,10 +2,14 @@
 
 #include <unistd.h>
 
+#include <array>
+#include <cctype>
+
 #include "arguments/help.hpp"
 #include "arguments/parse.hpp"
 #include "arguments/plugins.hpp"
 #include "files/output.hpp"
+#include "pipeline/spec.hpp"
 #include "reports/text.hpp"
 
 namespace refrain::cli {
@@ -13,26 +17,45 @@ namespace {
 
 constexpr std::string_view default_command = "compress";
 
-// Whether one letter was added, lost, changed or swapped with the next.
-bool is_one_typo_from(std::string_view a, std::string_view b) {
-  const auto [a_rest, b_rest] = std::ranges::mismatch(a, b);
-  a = {a_rest, a.end()};
-  b = {b_rest, b.end()};
-  if (a.size() < b.size()) std::swap(a, b);
-  if (a.size() != b.size()) return a.substr(1) == b;
-  return a.size() <= 1 || a.substr(1) == b.substr(1) ||
-         (a[0] == b[1] && a[1] == b[0] && a.substr(2) == b.substr(2));
+// What other programs call the commands and modes.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 6> other_names{
+    {{"--list", "ls,dir,show,stat"},
+     {"decompress", "x,unpack,unzip,decode,expand,restore"},
+     {"compress", "pack,zip,encode,create"},
+     {"test", "check,verify"},
+     {"--append", "add"},
+     {"-dc", "cat"}}};
+
+// The end of a message that names what `word` is close to, or nothing.
+std::string command_hint(std::string word, const std::vector<Option>& options) {
+  for (char& letter : word) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  if (word.empty() || word.find_first_not_of("abcdefghijklmnopqrstuvwxyz-_") != std::string::npos) return "";
+  const auto hint = [](std::string_view meant) { return "; did you mean '" + std::string(meant) + "'?"; };
+  for (const auto& [meant, names] : other_names) {
+    if (std::ranges::count(split(std::string(names), ','), word) > 0) return hint(meant);
+  }
+  const std::string as_option = (word.size() == 1 ? "-" : "--") + word;
+  for (const Option& option : options) {
+    if (!option.is_refused && std::ranges::count(option.spellings(), as_option) > 0) return hint(as_option);
+  }
+  for (const CommandEntry& entry : commands()) {
+    if (entry.name.ends_with(" " + word)) return hint(entry.name);
+  }
+  std::vector<std::string> names = words_after("");
+  for (const std::string& name : names) {
+    if (name.starts_with(word)) return hint(name);
+  }
+  names.insert(names.end(), {"--list", "--repair", "--salvage", "--append"});
+  return suggest(word, names);
 }
 
 // Otherwise `refrain decompres x.rfn` would report a missing file and go on to compress x.rfn.
-void refuse_mistaken_command(const std::string& word) {
+void refuse_mistaken_command(const std::string& word, const std::vector<Option>& options) {
   if (access(word.c_str(), F_OK) == 0) return;
-  const std::string problem = "there is no file or command " + quote(word) + "; did you mean ";
-  if (word == "help" || word == "version") throw_usage(problem + quote("--" + word) + "?");
-  for (const std::string& name : words_after("")) {
-    if (word == name) throw_usage("the command " + quote(word) + " must be the first word");
-    if (is_one_typo_from(word, name)) throw_usage(problem + quote(name) + "?");
-  }
+  if (std::ranges::count(words_after(""), word) > 0)
+    throw_usage("the command " + quote(word) + " must be the first word");
+  const std::string hint = command_hint(word, options);
+  if (!hint.empty()) throw_usage("there is no file or command " + quote(word) + hint);
 }
 
 void check_complete(const Usage& usage, const Parsed& parsed) {
@@ -61,7 +84,7 @@ int run_command(const std::string& name, const std::vector<std::string>& words) 
   }
   check_complete(usage, parsed);
   if (name.empty() && !parsed.operands.empty() && std::ranges::find(words, "--") == words.end()) {
-    refuse_mistaken_command(parsed.operands.front());
+    refuse_mistaken_command(parsed.operands.front(), usage.options);
   }
   set_verbosity(settings.verbosity);
   load_plugins(settings.plugins);

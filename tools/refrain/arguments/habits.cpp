@@ -45,9 +45,10 @@ void add_ignored_options(std::vector<Option>& options) {
   ignore("-n,--no-name", "", "has no effect: archives hold no name and no time");
   ignore("-Q,--no-warn", "", "has no effect: warnings never change the exit status");
   ignore("--no-check,--ignore-check,--asyncio,--no-asyncio,--no-dictID", "", "");
-  ignore("--size-hint,--stream-size,--auto-threads", "VALUE", "");
-  options.push_back(with_attached_value("--check", "", check_checksum));
-  options.push_back({"-C", "CHECK", "", check_checksum});
+  ignore("--size-hint,--auto-threads", "VALUE", "");
+  Option check = with_attached_value("-C,--check", "", check_checksum);
+  check.optional_values = {"none", "crc32", "crc64", "sha256"};
+  options.push_back(std::move(check));
 }
 
 void add_refused_options(std::vector<Option>& options) {

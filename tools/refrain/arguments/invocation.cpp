@@ -21,12 +21,17 @@ void Invocation::for_each_file(const std::vector<std::string>& paths,
   for (const std::string& path : paths.empty() ? std::vector<std::string>{standard_stream} : paths) {
     try {
       Input input(path);
+      add_input(input);
       work(input);
     } catch (const std::exception& error) {
       if (is_broken_pipe(error)) throw;
       status_ = std::max(status_, report_failure(input_name(path), error));
     }
   }
+}
+
+void Invocation::add_input(const Input& input) {
+  if (statistics_) statistics_->add_input(input);
 }
 
 bool Invocation::wants_statistics() const { return statistics_ || is_logging(); }

@@ -38,6 +38,8 @@ class Invocation {
   /// Opens each of `paths`, or standard input if there are none. A failure is reported with the
   /// file's name and sets the exit status, and the other files still get their turn.
   void for_each_file(const std::vector<std::string>& paths, const std::function<void(Input&)>& work);
+  /// For an input that for_each_file() does not open: its permissions limit those of the statistics.
+  void add_input(const Input& input);
   /// Sets the exit status for a failure that the command has reported in its own way.
   void fail() { status_ = std::max(status_, exit_failure); }
 

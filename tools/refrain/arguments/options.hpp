@@ -25,6 +25,8 @@ struct Option {
   bool required = false;
   /// For a flag: it gets the N of --long=N, or for a digit the whole number, as in -19. Others get nothing.
   bool takes_attached = false;
+  /// For a flag: the words that are its value if they follow it. Any other word is not.
+  std::vector<std::string> optional_values{};
   /// Listed only by -H, the man page and the completions.
   bool is_rare = false;
   /// It exists only to say that it is not supported.

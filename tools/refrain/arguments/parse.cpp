@@ -80,9 +80,42 @@ void take_option(const Option& option, const std::string& word, size_t place, co
   }
 }
 
+// The first option in `word` that can have a value, or null, and where its name ends.
+std::pair<const Option*, size_t> find_valued(const std::vector<Option>& options, const std::string& word) {
+  const bool is_long = word.starts_with("--");
+  for (size_t end = is_long ? word.size() : 2; word.starts_with('-') && end <= word.size(); ++end) {
+    const std::string name = is_long ? word : std::string{'-', word[end - 1]};
+    for (const Option& option : options) {
+      const bool is_valued = !option.is_flag() || !option.optional_values.empty();
+      if (is_valued && std::ranges::count(option.spellings(), name) > 0) return {&option, end};
+    }
+  }
+  return {nullptr, 0};
+}
+
+// Gives flags their optional values, and returns the other words. CLI11 would take a file name for one.
+std::vector<std::string> take_optional_values(const std::vector<Option>& options,
+                                              std::vector<std::string> words) {
+  for (size_t i = 0; i < words.size() && words[i] != "--"; ++i) {
+    const auto [option, end] = find_valued(options, words[i]);
+    const bool is_attached = end < words[i].size();
+    if (option == nullptr || (!is_attached && i + 1 == words.size())) continue;
+    const std::string value = is_attached ? words[i].substr(end) : words[i + 1];
+    if (std::ranges::count(option->optional_values, value) > 0) {
+      words[i].resize(end);
+      give_value(*option, words[i], value);
+      if (!is_attached) words.erase(words.begin() + static_cast<ptrdiff_t>(i) + 1);
+    } else if (!option->is_flag() && !is_attached) {
+      ++i;
+    }
+  }
+  return words;
+}
+
 }  // namespace
 
-Parsed parse_options(const std::vector<Option>& options, const std::vector<std::string>& words) {
+Parsed parse_options(const std::vector<Option>& options, const std::vector<std::string>& all_words) {
+  const std::vector<std::string> words = take_optional_values(options, all_words);
   CLI::App app;
   app.set_help_flag();
   // Operands are taken as extras, because a positional would split a file named [a,b] in two.

@@ -11,6 +11,6 @@ struct Parsed {
 };
 
 /// Hands each option in `words` its value. Calls throw_usage for what it does not understand.
-Parsed parse_options(const std::vector<Option>& options, const std::vector<std::string>& words);
+Parsed parse_options(const std::vector<Option>& options, const std::vector<std::string>& all_words);
 
 }  // namespace refrain::cli

@@ -2,7 +2,7 @@
 #include "arguments/command.hpp"
 #include "compare/reports.hpp"
 #include "compare/trial.hpp"
-#include "files/output.hpp"
+#include "files/report_file.hpp"
 #include "io/streams.hpp"
 #include "reports/text.hpp"
 
@@ -44,10 +44,15 @@ class Compare final : public Command {
     }
     std::optional<Output> page;
     if (!html_path_.empty()) {
-      check_page_path(paths);
+      if (json_ && html_path_ == standard_stream)
+        throw_usage("--json and --html cannot share standard output");
+      refuse_input_path("--html", html_path_, paths);
       page.emplace(html_path_, OutputRules{.force = force_});
     }
-    invocation.for_each_file(paths, [&](Input& input) { compare_on(invocation, input); });
+    invocation.for_each_file(paths, [&](Input& input) {
+      if (page) page->add_input(input);
+      compare_on(invocation, input);
+    });
     if (json_) print(json_text(comparisons_json(comparisons_)));
     if (page && !comparisons_.empty()) {
       page->write(bytes_of(comparisons_html(comparisons_)));
@@ -56,19 +61,6 @@ class Compare final : public Command {
   }
 
  private:
-  // The inputs are compared by path, because opening one here would use up a pipe.
-  void check_page_path(const std::vector<std::string>& paths) const {
-    if (json_ && html_path_ == standard_stream) throw_usage("--json and --html cannot share standard output");
-    struct stat page{};
-    if (stat(html_path_.c_str(), &page) != 0) return;
-    for (const std::string& path : paths) {
-      const char* const name = path == standard_stream ? "/dev/stdin" : path.c_str();
-      if (struct stat input{}; stat(name, &input) == 0 && is_same_file(page, input)) {
-        throw_usage("--html: " + printable(html_path_) + " is an input too");
-      }
-    }
-  }
-
   void compare_on(Invocation& invocation, Input& input) {
     const auto show = [&](const std::string& text) {
       if (!json_ && html_path_ != standard_stream) print(text);

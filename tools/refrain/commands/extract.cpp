@@ -28,7 +28,7 @@ class Extract final : public Command {
   void run(Invocation& invocation, const std::vector<std::string>& paths) override {
     // A range takes only milliseconds, a third of them in page faults. Most ranges need less heap than this.
     use_huge_heap(16 * MiB);
-    archive_.open(paths);
+    archive_.open(invocation, paths);
     invocation.for_each_file(paths, [&](Input& input) { extract(invocation, input); });
   }
 

@@ -18,7 +18,7 @@ std::vector<Option> ConversionRequest::options() {
     for (Option& option : several) add(std::move(option), matter);
   };
   const bool compresses = mode == Mode::compress;
-  const auto decompress = [this] { mode = mode == Mode::compress ? Mode::decompress : mode; };
+  const auto decompress = [this] { mode = Mode::decompress; };
   add(action_option("-d,--decompress", "decompress", decompress), compresses);
   add(action_option("--uncompress", "", decompress), false);
   add(action_option("-t,--test", "check archives without writing anything", [this] { mode = Mode::test; }),
@@ -48,8 +48,9 @@ std::vector<Option> ConversionRequest::options() {
       true);
   add(flag_option("-f,--force", "replace existing files, and allow archives on a terminal", force), writes());
   add(action_option("-k,--keep", "keep the source (default)", [this] { remove = false; }), writes());
-  add(flag_option("--rm", "remove the source once the output file is on the disk", remove), writes());
-  add(rare(flag_option("--synchronous", "wait until each output file is on the disk", synchronous)),
+  add(flag_option("--rm", "remove the source if it is unchanged once the output is on the disk", remove),
+      writes());
+  add(rare(flag_option("--synchronous", "wait until each output is on the disk, also with -c", synchronous)),
       writes());
   std::vector<Option> switches;
   add_sparse_switch(switches, sparse);
@@ -58,6 +59,9 @@ std::vector<Option> ConversionRequest::options() {
              "refuse a file that is no archive, even with -cdf", pass_through);
   add_all(std::move(switches), writes());
   add(flag_option("--verify", "decode and compare before the output is put in place", verify), compresses);
+  add(rare(size_option("--stream-size", "SIZE", "fail unless standard input or a pipe has exactly this size",
+                       stream_size)),
+      compresses);
   add({"--recovery", "N%", "add this much recovery data, from which damage is corrected",
        [this](const std::string& text) { recovery = share_value(text); }},
       compresses);

@@ -29,6 +29,8 @@ struct ConversionRequest {
   std::string suffix{archive_suffix};
   std::string append_path;
   std::optional<double> recovery;
+  /// 0 if it is not stated.
+  uint64_t stream_size = 0;
   std::optional<bool> sparse;
   std::optional<bool> pass_through;
   bool salvage = false;

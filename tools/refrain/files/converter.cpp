@@ -1,14 +1,10 @@
 #include "files/converter.hpp"
 
-#include <unistd.h>
-
-#include <cerrno>
-
 #include "files/inflate_option.hpp"
 #include "files/other_formats.hpp"
+#include "files/source_removal.hpp"
 #include "files/task.hpp"
 #include "files/tree_walk.hpp"
-#include "files/verify.hpp"
 #include "io/streams.hpp"
 #include "reports/text.hpp"
 #include "runtime/units.hpp"
@@ -33,30 +29,6 @@ auto with_salvage_hint(Work work) {
 
 [[noreturn]] void throw_salvaged() {
   throw Error(ErrorCode::corrupt, "the archive is damaged; all that could be verified was salvaged");
-}
-
-// `is_kept` says whether the output is a file of its own.
-void remove_source(Input& input, bool is_kept) {
-  if (input.path() == standard_stream) return;
-  struct stat now{};
-  const bool exists = lstat(input.path().c_str(), &now) == 0;
-  if (!is_kept || !input.is_regular_file() || S_ISLNK(now.st_mode)) {
-    warn(input.name() + ": kept, since --rm needs a regular file as both input and output");
-    return;
-  }
-  if (input.source().file().status().st_size > input.status().st_size) {
-    warn(input.name() + ": kept, since it has grown");
-    return;
-  }
-  input.source().expect_unchanged();
-  if (!exists || !is_same_file(now, input.status())) {
-    throw Error(ErrorCode::io, "not removed, since it was moved or replaced while it was being read");
-  }
-  if (unlink(input.path().c_str()) != 0) {
-    const int number = errno;
-    throw SystemError("cannot remove", number);
-  }
-  log_verbose(input.name() + ": removed");
 }
 
 void warn_if_grown(Input& input) {
@@ -101,7 +73,8 @@ void Converter::run(Invocation& invocation, const std::vector<std::string>& path
   if (!request_.output.empty() && request_.output != standard_stream && request_.recursive &&
       std::ranges::any_of(paths, is_directory))
     throw_usage("-o takes one input; to join the files of a directory, use -c and redirect the output");
-  request_.archive.open(paths);
+  request_.archive.open(invocation, paths);
+  if (!request_.append_path.empty()) growing_.emplace(request_.append_path);
   const auto process_file = [&](const std::string& path) {
     invocation.for_each_file({path}, [&](Input& input) { process(invocation, input); });
   };
@@ -119,6 +92,7 @@ void Converter::run(Invocation& invocation, const std::vector<std::string>& path
       invocation.fail();
     }
   }
+  if (growing_) growing_->finish();
   listing_.print_totals();
 }
 
@@ -141,10 +115,10 @@ void Converter::process(Invocation& invocation, Input& input) {
   } else if (request_.mode == Mode::test) {
     if (!decode(invocation, input, nullptr)) throw_salvaged();
     if (shows_outcomes()) write_message(input.name() + ": ok\n");
-  } else if (request_.append_path.empty()) {
-    convert(invocation, input);
+  } else if (growing_) {
+    append_to(invocation, input, *growing_);
   } else {
-    append_to_archive(invocation, input);
+    convert(invocation, input);
   }
 }
 
@@ -172,6 +146,11 @@ std::string Converter::output_path(Input& input) const {
   return stem == standard_stream ? "./-" : stem;
 }
 
+VerifiedSource::Checks Converter::checks_for(Input& input, bool removes) const {
+  return {.keeps_hash = removes || (request_.verify && !input.source().seekable()),
+          .stated_size = input.is_regular_file() ? 0 : request_.stream_size};
+}
+
 void Converter::convert(Invocation& invocation, Input& input) const {
   const Input* const reference = request_.archive.reference();
   Output output(output_path(input), {.force = request_.force,
@@ -179,9 +158,14 @@ void Converter::convert(Invocation& invocation, Input& input) const {
                                      .durable = request_.remove || request_.synchronous,
                                      .sparse = request_.sparse});
   if (request_.mode != Mode::decompress) output.refuse_terminal("an archive", ", or try 'refrain --help'");
+  const bool removes = request_.remove && may_remove(input, output.is_new_file());
+  // An archive is not read in order, but its checksums show a change that is undone before the end.
+  Hash128 hash = removes && request_.mode != Mode::compress ? present_hash(input) : Hash128();
   bool sound = true;
   if (request_.mode == Mode::compress) {
-    encode(invocation, input, output);
+    VerifiedSource content(input.source(), checks_for(input, removes));
+    encode(invocation, input, content, output);
+    hash = content.hash();
   } else if (request_.mode == Mode::repair) {
     repair_to(invocation, input, output);
   } else {
@@ -191,18 +175,17 @@ void Converter::convert(Invocation& invocation, Input& input) const {
   if (!sound) throw_salvaged();
   warn_if_grown(input);
   show_outcome(input, output, request_.mode == Mode::compress);
-  if (request_.remove) remove_source(input, output.is_new_file());
+  if (removes) remove_source(input, hash);
 }
 
-void Converter::encode(Invocation& invocation, Input& input, Output& output) const {
+void Converter::encode(Invocation& invocation, Input& input, VerifiedSource& content, Output& output) const {
   if (!request_.verify) {
-    encode_to(invocation, input, input.source(), output);
+    encode_to(invocation, input, content, output);
     return;
   }
   // An output that others can read at once, such as a pipe, gets the archive only after it is verified.
   Spool held(MiB);
   Sink& archive = output.is_new_file() && output.replay() != nullptr ? static_cast<Sink&>(output) : held;
-  VerifiedSource content(input.source());
   encode_to(invocation, input, content, archive);
 
   Task task(invocation, input,
@@ -240,26 +223,19 @@ const Options& Converter::with_request(Options& options) const {
   return options;
 }
 
-void Converter::append_to_archive(Invocation& invocation, Input& input) const {
-  struct stat archive{};
-  const Input* const reference = request_.archive.reference();
-  if (stat(request_.append_path.c_str(), &archive) == 0 &&
-      (is_same_file(archive, input.status()) ||
-       (reference != nullptr && is_same_file(archive, reference->status())))) {
-    throw Error(ErrorCode::io,
-                "cannot append to " + printable(request_.append_path) + ": it is also an input");
-  }
-  // A new archive is no more open to others than its first file.
-  const unsigned mode = input.is_regular_file() ? (input.status().st_mode & 0666) | 0600 : 0666;
+void Converter::append_to(Invocation& invocation, Input& input, GrowingArchive& archive) const {
+  archive.add_input(input);
+  if (const Input* const reference = request_.archive.reference()) archive.add_input(*reference);
+  const bool removes = request_.remove && may_remove(input, true);
+  VerifiedSource content(input.source(), checks_for(input, removes));
   Task task(invocation, input, {.action = "append", .direction = Direction::encode});
   task.options().warn = warnings_about(printable(request_.append_path));
-  append(request_.append_path, input.source(), with_request(task.options()),
-         {.same_spec = !request_.level && request_.spec.empty(), .mode = mode});
+  archive.add(content, with_request(task.options()), !request_.level && request_.spec.empty());
   task.finish();
   warn_if_grown(input);
   if (verbosity() >= Verbosity::verbose)
     write_message(input.name() + ": added to " + printable(request_.append_path) + "\n");
-  if (request_.remove) remove_source(input, true);
+  if (removes) remove_source(input, content.hash());
 }
 
 void Converter::repair_to(Invocation& invocation, Input& input, Output& output) const {

@@ -2,7 +2,9 @@
 
 #include "arguments/command.hpp"
 #include "files/conversion_request.hpp"
+#include "files/growing_archive.hpp"
 #include "files/output.hpp"
+#include "files/verify.hpp"
 #include "reports/archive_info.hpp"
 
 namespace refrain::cli {
@@ -20,20 +22,22 @@ class Converter final : public Command {
  private:
   [[nodiscard]] std::string output_path(Input& input) const;
   [[nodiscard]] bool passes_through(const Input& input) const;
+  [[nodiscard]] VerifiedSource::Checks checks_for(Input& input, bool removes) const;
   const Options& with_request(Options& options) const;
 
   void process(Invocation& invocation, Input& input);
   void list(Input& input);
   void convert(Invocation& invocation, Input& input) const;
-  void encode(Invocation& invocation, Input& input, Output& output) const;
+  void encode(Invocation& invocation, Input& input, VerifiedSource& content, Output& output) const;
   void encode_to(Invocation& invocation, Input& input, Source& in, Sink& out) const;
-  void append_to_archive(Invocation& invocation, Input& input) const;
+  void append_to(Invocation& invocation, Input& input, GrowingArchive& archive) const;
   void repair_to(Invocation& invocation, Input& input, Output& output) const;
   /// Returns false if the content had to be salvaged.
   bool decode(Invocation& invocation, Input& input, Output* output) const;
 
   ConversionRequest request_;
   ArchiveListing listing_;
+  std::optional<GrowingArchive> growing_;
 };
 
 }  // namespace refrain::cli

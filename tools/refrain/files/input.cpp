@@ -36,11 +36,12 @@ void enlarge_pipe(const File& file) {
 Input::Input(std::string path, const std::string& role)
     : path_(path == "/dev/stdin" ? standard_stream : std::move(path)),
       source_(open_for_reading(path_, role)),
-      status_(source_.file().status()) {
-  enlarge_pipe(source_.file());
+      status_(file().status()),
+      permissions_(file()) {
+  enlarge_pipe(file());
 }
 
-bool Input::is_terminal() const { return isatty(source_.file().descriptor()) != 0; }
+bool Input::is_terminal() const { return isatty(file().descriptor()) != 0; }
 
 RandomSource& Input::random_source() {
   if (source_.seekable()) return source_;

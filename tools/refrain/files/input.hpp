@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "files/permissions.hpp"
 #include "io/spool.hpp"
 
 namespace refrain::cli {
@@ -27,9 +28,11 @@ class Input {
   [[nodiscard]] std::string name() const { return input_name(path_); }
   /// As it was when the file was opened.
   [[nodiscard]] const struct stat& status() const { return status_; }
+  [[nodiscard]] const Permissions& permissions() const { return permissions_; }
   [[nodiscard]] bool is_regular_file() const { return path_ != standard_stream && S_ISREG(status_.st_mode); }
   [[nodiscard]] bool is_terminal() const;
 
+  [[nodiscard]] const File& file() const { return source_.file(); }
   FileSource& source() { return source_; }
   /// In place of source(). A pipe is first copied to a temporary file.
   RandomSource& random_source();
@@ -38,6 +41,7 @@ class Input {
   std::string path_;
   FileSource source_;
   struct stat status_;
+  Permissions permissions_;
   std::unique_ptr<Spool> copy_;
 };
 

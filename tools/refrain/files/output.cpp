@@ -4,7 +4,9 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <filesystem>
 
+#include "io/directory.hpp"
 #include "reports/text.hpp"
 
 namespace refrain::cli {
@@ -23,10 +25,15 @@ std::optional<int> descriptor_named(std::string_view path) {
   return std::nullopt;
 }
 
+std::string link_to(const File& file) { return "/proc/self/fd/" + std::to_string(file.descriptor()); }
+
 }  // namespace
 
 Output::Output(const std::string& path, OutputRules rules)
-    : name_(printable(path)), rules_(std::move(rules)) {
+    : path_(path), name_(printable(path)), rules_(std::move(rules)) {
+  for (const Input* const input : rules_.inputs) {
+    if (input != nullptr) add_input(*input);
+  }
   if (const std::optional<int> descriptor = descriptor_named(path)) {
     if (descriptor == STDOUT_FILENO) name_ = standard_output_name;
     write_directly(File::duplicate(*descriptor, name_));
@@ -47,6 +54,7 @@ void Output::open_path(const std::string& path) {
       write_directly(File::open(path, O_WRONLY, name_));
       return;
     }
+    access_.add_replaced(path);
   }
   // The final rename would find both of these problems too, but only after all the work is done.
   if (lstat(path.c_str(), &target) == 0) {
@@ -64,8 +72,7 @@ void Output::write_directly(File file) {
   enlarge_pipe(file);
   if (S_ISREG(target.st_mode)) {
     // The shell opened it for writing only. If it cannot be read, the decoder keeps its own history.
-    const std::string link = "/proc/self/fd/" + std::to_string(file.descriptor());
-    if (const int reading = open(link.c_str(), O_RDONLY | O_CLOEXEC); reading >= 0) {
+    if (const int reading = open(link_to(file).c_str(), O_RDONLY | O_CLOEXEC); reading >= 0) {
       reader_.emplace(reading, name_);
     }
     // A hole cannot replace old bytes, and making one could cut off what another process has just appended.
@@ -119,15 +126,26 @@ void Output::read_at(uint64_t offset, MutableBytes out) {
   (reader_ ? *reader_ : file()).read_at(start_ + offset, out);
 }
 
+// A pipe or a terminal has nothing to sync.
+void Output::sync_direct() const {
+  const mode_t mode = file().status().st_mode;
+  if (S_ISREG(mode) || S_ISBLK(mode)) file().sync();
+  // The shell may have created the file just now.
+  std::error_code has_no_name;
+  const std::string path = std::filesystem::canonical(link_to(file()), has_no_name);
+  if (S_ISREG(mode) && !has_no_name) sync_directory_of(path);
+}
+
 void Output::commit(const Input* original) {
+  if (direct_ && rules_.durable) sync_direct();
   if (direct_) direct_->close();
   if (!pending_) return;
-  if (original != nullptr && original->is_regular_file()) {
-    pending_->take_attributes(original->status());
-  } else {
-    pending_->take_default_mode();
-  }
-  pending_->put_in_place({.replace = rules_.force, .durable = rules_.durable, .sparse = sparse_.has_value()});
+  const auto grant = [&](const File& file) {
+    const bool is_copy = original != nullptr && original->is_regular_file();
+    is_copy ? access_.grant_as_copy(file, *original) : access_.grant_as_new(file, path_);
+  };
+  pending_->put_in_place(
+      {.replace = rules_.force, .durable = rules_.durable, .sparse = sparse_.has_value(), .grant = grant});
 }
 
 void print(std::string_view text) {

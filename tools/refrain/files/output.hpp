@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "files/input.hpp"
+#include "files/output_access.hpp"
 #include "files/pending_file.hpp"
 #include "files/sparse_writer.hpp"
 
@@ -14,7 +14,8 @@ namespace refrain::cli {
 struct OutputRules {
   /// Whether an existing file may be replaced.
   bool force = false;
-  /// The files being read, which are never overwritten, even with `force`. Null entries are skipped.
+  /// The files being read, which are never overwritten, even with `force`, and whose permissions limit those
+  /// of a new file. Null entries are skipped.
   std::vector<const Input*> inputs{};
   /// Whether commit() waits until the file is on the disk.
   bool durable = false;
@@ -43,18 +44,23 @@ class Output final : public Sink, public RandomSource {
   [[nodiscard]] std::optional<uint64_t> replay_position() const override { return size_; }
   [[nodiscard]] bool is_thread_safe() const override { return true; }
 
-  /// A new file takes the mode and times of `original`, if that is a regular file.
+  /// For an input that was not yet open when the output was.
+  void add_input(const Input& input) { access_.add_input(input); }
+  /// A new file takes the permissions and times of `original`, if that is a regular file.
   void commit(const Input* original = nullptr);
 
  private:
   void open_path(const std::string& path);
   void write_directly(File file);
+  void sync_direct() const;
   void refuse_input(const struct stat& target) const;
   [[nodiscard]] const File& file() const;
   void read_at(uint64_t offset, MutableBytes out) override;
 
+  std::string path_;
   std::string name_;
   OutputRules rules_;
+  OutputAccess access_;
   std::optional<PendingFile> pending_;
   std::optional<File> direct_;
   /// The regular file behind `direct_`, opened again for reading.

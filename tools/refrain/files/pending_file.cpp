@@ -5,13 +5,12 @@
 #include <sys/vfs.h>
 #include <unistd.h>
 
-#include <array>
 #include <cerrno>
 #include <cstdio>
 #include <map>
-#include <tuple>
 
 #include "files/sparse_writer.hpp"
+#include "io/directory.hpp"
 #include "io/streams.hpp"
 #include "process/signals.hpp"
 #include "reports/text.hpp"
@@ -26,8 +25,6 @@ constexpr std::string_view pending_pattern = ".refrain-XXXXXX";
   const int number = errno;
   throw SystemError("cannot create " + printable(target), number);
 }
-
-std::string directory_of(const std::string& path) { return path.substr(0, path.rfind('/') + 1); }
 
 // File systems disagree on how to say it.
 bool means_no_rename(int number) {
@@ -50,11 +47,10 @@ bool try_renaming(const std::string& directory) {
 // Object stores are mounted through FUSE, so only that is worth a trial. Any other file system that cannot
 // rename is noticed at the end, at the cost of a copy.
 bool can_rename_in(const std::string& directory) {
-  const std::string path = directory + ".";
   struct statfs system{};
   struct stat status{};
-  if (statfs(path.c_str(), &system) != 0 || system.f_type != FUSE_SUPER_MAGIC ||
-      stat(path.c_str(), &status) != 0)
+  if (statfs(directory.c_str(), &system) != 0 || system.f_type != FUSE_SUPER_MAGIC ||
+      stat(directory.c_str(), &status) != 0)
     return true;
   static std::map<dev_t, bool> known;
   if (!known.contains(status.st_dev)) known[status.st_dev] = try_renaming(directory);
@@ -114,28 +110,6 @@ PendingFile::~PendingFile() {
   guard.forget(path_);
 }
 
-void PendingFile::take_default_mode() const {
-  const mode_t mask = umask(0077);
-  umask(mask);
-  fchmod(file_.descriptor(), 0666 & ~mask);
-}
-
-void PendingFile::take_attributes(const struct stat& original) const {
-  const int descriptor = file_.descriptor();
-  mode_t mode = original.st_mode & 0777;
-  if (fchown(descriptor, static_cast<uid_t>(-1), original.st_gid) != 0) {
-    // If the group cannot be kept, nobody may gain access, so group and others get only the rights that both
-    // had.
-    const mode_t both = (mode >> 3) & mode & 07;
-    mode = (mode & 0700) | (both << 3) | both;
-  }
-  fchmod(descriptor, mode);
-  const std::array times{original.st_atim, original.st_mtim};
-  futimens(descriptor, times.data());
-  // Only root may give a file away.
-  std::ignore = fchown(descriptor, original.st_uid, static_cast<gid_t>(-1));
-}
-
 // Returns false if the file system cannot do it.
 bool PendingFile::rename_to_target(bool replace) const {
   const char* const from = path_.c_str();
@@ -154,7 +128,7 @@ bool PendingFile::rename_to_target(bool replace) const {
   return false;
 }
 
-void PendingFile::copy_to_target(const struct stat& attributes, Placing how) const {
+void PendingFile::copy_to_target(const Placing& how) const {
   // It may have been given a mode that does not let its owner read it.
   chmod(path_.c_str(), 0600);
   FileSource content(
@@ -164,13 +138,12 @@ void PendingFile::copy_to_target(const struct stat& attributes, Placing how) con
   for_each_piece(content, MiB, [&](Bytes piece) {
     how.sparse ? sparse.write(copy.file(), piece) : copy.file().write(piece);
   });
-  copy.take_attributes(attributes);
   copy.put_in_place(how);
 }
 
-void PendingFile::put_in_place(Placing how) {
+void PendingFile::put_in_place(const Placing& how) {
+  how.grant(file_);
   if (how.durable) file_.sync();
-  const struct stat attributes = file_.status();
   file_.close();
   {
     SignalGuard guard;
@@ -180,9 +153,9 @@ void PendingFile::put_in_place(Placing how) {
     }
   }
   if (!path_.empty()) {
-    copy_to_target(attributes, how);
+    copy_to_target(how);
   } else if (how.durable) {
-    File::open(directory_ + ".", O_RDONLY | O_DIRECTORY, "the directory of " + printable(target_)).sync();
+    sync_directory_of(target_);
   }
 }
 

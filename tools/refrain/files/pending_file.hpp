@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include "io/file.hpp"
@@ -25,20 +26,17 @@ class PendingFile {
   /// By which other processes can open it, until it is put in place.
   [[nodiscard]] const std::string& path() const { return path_; }
 
-  /// Gives it the permissions that the umask leaves for a new file.
-  void take_default_mode() const;
-  /// Gives it the owner, permissions and times of `original`, as far as the file system allows.
-  void take_attributes(const struct stat& original) const;
-
   struct Placing {
     bool replace = false;
     /// Whether to wait until the content and the new name are on the disk.
     bool durable = false;
     /// Whether a copy may have holes.
     bool sparse = false;
+    /// Sets the permissions and the like of the finished file.
+    std::function<void(const File&)> grant;
   };
   /// Closes and renames it, or copies it if the file system cannot rename.
-  void put_in_place(Placing how);
+  void put_in_place(const Placing& how);
 
  private:
   /// Creates the target itself.
@@ -47,7 +45,7 @@ class PendingFile {
   File create();
   File create_target(bool replace);
   [[nodiscard]] bool rename_to_target(bool replace) const;
-  void copy_to_target(const struct stat& attributes, Placing how) const;
+  void copy_to_target(const Placing& how) const;
 
   std::string target_;
   std::string directory_;

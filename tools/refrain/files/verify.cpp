@@ -42,7 +42,12 @@ void expect_decodes_to(Source& archive, RandomSource& original, const Options& o
 
 size_t VerifiedSource::read(MutableBytes out) {
   const size_t got = file_.read(out);
-  if (!file_.seekable()) hasher_.write(out.first(got));
+  if (checks_.keeps_hash) hasher_.write(out.first(got));
+  const uint64_t stated = checks_.stated_size;
+  if (stated != 0 && (size() > stated || (got == 0 && size() < stated))) {
+    throw Error(ErrorCode::io, "--stream-size is " + std::to_string(stated) + ", but the input has " +
+                                   (size() > stated ? "more" : "only " + std::to_string(size())) + " bytes");
+  }
   return got;
 }
 
@@ -55,7 +60,7 @@ void VerifiedSource::verify(RandomSource& archive, Options options) {
     } else {
       Hasher decoded;
       decompress(encoded, decoded, options);
-      if (decoded.digest128() != hasher_.digest128()) throw_different();
+      if (decoded.digest128() != hash()) throw_different();
     }
   } catch (const Error& error) {
     file_.expect_unchanged();

@@ -1,7 +1,5 @@
 #include "reports/statistics.hpp"
 
-#include <array>
-
 #include "arguments/options.hpp"
 #include "reports/messages.hpp"
 #include "reports/text.hpp"
@@ -36,28 +34,10 @@ Json phases_json(const Statistics& statistics) {
   return phases;
 }
 
-StatisticsFile::StatisticsFile(std::string path, const std::vector<std::string>& inputs)
-    : path_(std::move(path)), output_(path_, {.force = true}) {
-  if (path_ == standard_stream)
+StatisticsFile::StatisticsFile(const std::string& path, const std::vector<std::string>& inputs)
+    : file_(path, statistics_opening, inputs) {
+  if (path == standard_stream)
     throw_usage("--stats takes a file; /dev/stderr keeps them apart from the output");
-  struct stat own{};
-  if (stat(path_.c_str(), &own) != 0) return;
-  for (const std::string& input : inputs) {
-    if (struct stat other{}; stat(input.c_str(), &other) == 0 && is_same_file(own, other)) {
-      throw_usage("--stats: " + printable(path_) + " is an input too");
-    }
-  }
-  if (S_ISBLK(own.st_mode)) throw_usage("--stats: " + printable(path_) + " is a block device");
-  refuse_other_content();
-}
-
-void StatisticsFile::refuse_other_content() const {
-  if (struct stat own{}; !output_.is_new_file() || stat(path_.c_str(), &own) != 0) return;
-  std::array<uint8_t, statistics_opening.size()> opening{};
-  if (open_source(path_)->fill(opening) > 0 && text_of(opening) != statistics_opening) {
-    throw Error(ErrorCode::io,
-                "--stats: " + printable(path_) + " exists and holds something else; remove it first");
-  }
 }
 
 void StatisticsFile::add(const std::string& path, const std::string& action, const Statistics& statistics) {
@@ -70,10 +50,6 @@ void StatisticsFile::add(const std::string& path, const std::string& action, con
                                    {"phases", phases_json(statistics)}}));
 }
 
-void StatisticsFile::write() {
-  output_.write(bytes_of(json_text({{"refrain_version", version()}, {"runs", runs_}})));
-  refuse_other_content();
-  output_.commit();
-}
+void StatisticsFile::write() { file_.write(json_text({{"refrain_version", version()}, {"runs", runs_}})); }
 
 }  // namespace refrain::cli

@@ -1,7 +1,7 @@
 // The time and memory of each phase, for -v and --stats.
 #pragma once
 
-#include "files/output.hpp"
+#include "files/report_file.hpp"
 #include "refrain/refrain.hpp"
 #include "reports/json.hpp"
 
@@ -10,21 +10,17 @@ namespace refrain::cli {
 void log_statistics(const std::string& path, const std::string& action, const Statistics& statistics);
 Json phases_json(const Statistics& statistics);
 
-/// The file of --stats. It replaces only an empty file or earlier statistics, so no data is lost if the
-/// user forgets its name, or gives the name of the output.
+/// What --stats collects.
 class StatisticsFile {
  public:
-  /// Fails at once if it cannot be written, or is one of `inputs`.
-  StatisticsFile(std::string path, const std::vector<std::string>& inputs);
+  StatisticsFile(const std::string& path, const std::vector<std::string>& inputs);
 
+  void add_input(const Input& input) { file_.add_input(input); }
   void add(const std::string& path, const std::string& action, const Statistics& statistics);
   void write();
 
  private:
-  void refuse_other_content() const;
-
-  std::string path_;
-  Output output_;
+  ReportFile file_;
   Json runs_ = Json::array();
 };
 
