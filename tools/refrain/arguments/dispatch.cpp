@@ -41,12 +41,15 @@ std::string command_hint(std::string word, const std::vector<Option>& options) {
   for (const CommandEntry& entry : commands()) {
     if (entry.name.ends_with(" " + word)) return hint(entry.name);
   }
-  std::vector<std::string> names = words_after("");
+  const std::vector<std::string> names = words_after("");
   for (const std::string& name : names) {
     if (name.starts_with(word)) return hint(name);
   }
-  names.insert(names.end(), {"--list", "--repair", "--salvage", "--append"});
-  return suggest(word, names);
+  if (std::string near = suggest(word, names); !near.empty()) return near;
+  for (const std::string mode : {"list", "repair", "salvage", "append"}) {
+    if (!suggest(word, {mode}).empty()) return hint("--" + mode);
+  }
+  return "";
 }
 
 // Otherwise `refrain decompres x.rfn` would report a missing file and go on to compress x.rfn.
