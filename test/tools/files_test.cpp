@@ -171,7 +171,8 @@ TEST_CASE_METHOD(Sample, "--synchronous syncs a file that the shell opened, but 
 
 TEST_CASE_METHOD(Sample, "--synchronous syncs a block device", "[cli]") {
   const Outcome outcome = shell(with_faults("trace") + R"sh(
-    truncate -s 1M disk; device=$(losetup --find --show disk) || exit 77; trap "losetup -d $device" EXIT
+    PATH+=:/usr/sbin; truncate -s 1M disk
+    device=$(losetup --find --show disk) || exit 77; trap "losetup -d $device" EXIT
     refrain --synchronous -f data -o $device)sh");
   if (outcome.status == 77) {
     WARN("skipped, since it needs a loop device");
