@@ -105,9 +105,10 @@ TEST_CASE_METHOD(Owned, "the kernel lets nobody read an output but not its input
   for (int round = 0; round < 12; ++round) {
     script += "mkdir -m 755 " + std::to_string(round) + "; cd " + std::to_string(round) +
               "; cp ../patch input; cp ../text ref; ";
-    for (const std::string name : {"input", "ref"})
-      script += "chgrp " + group() + " " + name + "; setfacl --set " + random_permissions(random) + " " +
-                name + "; ";
+    for (const char* const name : {" input; ", " ref; "}) {
+      script += "chgrp " + group() + name;
+      script += "setfacl --set " + random_permissions(random) + name;
+    }
     script +=
         "setfacl -d --set " + random_permissions(random) +
         " .; : >shell; refrain -d --ref ref input -o copy; refrain extract --ref ref input -o new; cd ..; ";

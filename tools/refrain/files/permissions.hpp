@@ -40,8 +40,8 @@ class Permissions {
   using Rights = uint16_t;
   /// As Linux stores it in an extended attribute.
   struct Entry {
-    uint16_t tag;
-    Rights rights;
+    uint16_t tag = 0;
+    Rights rights = 0;
     uint32_t id = UINT32_MAX;
 
     bool operator==(const Entry&) const = default;
