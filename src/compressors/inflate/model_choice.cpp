@@ -8,6 +8,21 @@ namespace {
 // Where no model is exact, this many tokens tell the better ones apart.
 constexpr size_t compared_tokens = 4096;
 
+// A trial takes time for each byte of text, but a better model can gain only on the tokens from the first
+// miss on. Each of those pays for this many bytes, which lets dozens of models parse ordinary text to its
+// end. Long matches, on which all models agree, then cannot make a search cost more than the size of its
+// stream allows.
+constexpr uint64_t credit_per_token = 512;
+
+// The sample from the last token that starts at or before `position`.
+Sample sample_from(Sample sample, size_t position) {
+  while (sample.tokens.size() > 1 && sample.position + sample.tokens.front().length <= position) {
+    sample.position += sample.tokens.front().length;
+    sample.tokens = sample.tokens.subspan(1);
+  }
+  return sample;
+}
+
 // The commonest first, because the search ends at the first model that is exact.
 std::vector<Model> candidates_for(const Sample& sample) {
   Model base;
@@ -68,12 +83,22 @@ ModelChooser::Trial ModelChooser::try_model(const Model& model, const Sample& sa
     trial.run += trial.misses == 0 ? 1 : 0;
     parser->accept(token);
   }
+  trial.end = parser->position();
+  return trial;
+}
+
+ModelChooser::Trial ModelChooser::try_rival(const Model& model, const Sample& sample, size_t max_tokens,
+                                            size_t max_misses) {
+  const Trial trial = try_model(model, sample, max_tokens, max_misses);
+  credit_ = saturating_subtract(credit_, trial.end - saturating_subtract(sample.position, window_size));
   return trial;
 }
 
 bool ModelChooser::search(const Sample& sample, bool thorough) {
-  if (try_model(model_, sample, unlimited, 1).misses == 0) return false;
+  const Trial present = try_model(model_, sample, unlimited, 1);
+  if (present.misses == 0) return false;
   ++doubts_;
+  credit_ += credit_per_token * (sample.tokens.size() - present.run);
   // A trial costs much more than a tiny stream is worth, so searches that keep failing become rare.
   constexpr size_t max_fruitless = 16;
   ++fruitless_;
@@ -84,8 +109,15 @@ bool ModelChooser::search(const Sample& sample, bool thorough) {
     size_t order;
   };
   std::vector<Candidate> candidates;
+  Trial longest = present;
   for (const Model& model : candidates_for(sample)) {
-    const Trial trial = try_model(model, sample, unlimited, 1);
+    if (credit_ == 0) break;
+    // Where one model failed after a long run, most others do too. So that place is tried first.
+    const bool fails_there =
+        longest.end > sample.position + (4 * window_size) &&
+        try_rival(model, sample_from(sample, longest.end - window_size), unlimited, 1).misses > 0;
+    const Trial trial = fails_there ? longest : try_rival(model, sample, unlimited, 1);
+    if (trial.end > longest.end) longest = trial;
     if (trial.misses == 0) {
       model_ = model;
       fruitless_ = 0;
@@ -98,13 +130,16 @@ bool ModelChooser::search(const Sample& sample, bool thorough) {
   // A good model that is tried early ends the trials of the others sooner.
   std::ranges::sort(candidates, std::greater(),
                     [](const Candidate& one) { return std::pair(one.run, ~one.order); });
+  if (credit_ == 0 && candidates.front().run <= present.run) return false;
   const size_t tokens = std::max(compared_tokens, 2 * candidates.front().run);
-  const size_t misses_before = try_model(model_, sample, tokens, unlimited).misses;
+  const size_t misses_before = try_rival(model_, sample, tokens, unlimited).misses;
   // A small gain is not worth a change, which may be only chance.
   size_t to_beat = misses_before - (misses_before / 8);
   const Model before = model_;
   const auto consider = [&](const Model& model) {
-    const size_t misses = to_beat == 0 ? 0 : try_model(model, sample, tokens, to_beat).misses;
+    // The most promising one is tried even without credit, since a wrong model is slow to correct.
+    if (to_beat == 0 || (credit_ == 0 && model != candidates.front().model)) return;
+    const size_t misses = try_rival(model, sample, tokens, to_beat).misses;
     if (misses >= to_beat) return;
     to_beat = misses;
     model_ = model;

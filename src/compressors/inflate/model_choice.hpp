@@ -38,11 +38,15 @@ class ModelChooser {
  private:
   struct Trial {
     size_t misses = 0;
-    /// The number of tokens before the first miss.
+    /// The number of tokens that were judged before the first miss.
     size_t run = 0;
+    /// Where in the text it ended.
+    size_t end = 0;
   };
 
   Trial try_model(const Model& model, const Sample& sample, size_t max_tokens, size_t max_misses);
+  /// The same, at the cost of credit.
+  Trial try_rival(const Model& model, const Sample& sample, size_t max_tokens, size_t max_misses);
   bool search(const Sample& sample, bool thorough);
 
   Memos* memos_;
@@ -51,6 +55,8 @@ class ModelChooser {
   bool has_searched_ = false;
   // Searches since the last one that found an exact model.
   size_t fruitless_ = 0;
+  // The bytes of text that trials of other models may still parse.
+  uint64_t credit_ = MiB;
   size_t doubts_ = 0;
   size_t regret_ = 0;
   // Grows with each review, so that an unknown encoder costs few of them.

@@ -1,4 +1,5 @@
 #include <catch2/catch.hpp>
+#include <ctime>
 #include <map>
 
 #include "compressors/inflate/reference.hpp"
@@ -220,6 +221,28 @@ TEST_CASE("a bomb is left closed", "[inflate]") {
   CHECK(payload.size() < 40 * MiB);
   CHECK(holds(payload, Bytes(bomb).last(bomb.size() / 10 * 9)));
   CHECK(test::holds(payload, content));
+}
+
+TEST_CASE("a stream that goes wrong after long matches takes about as long as a sound one", "[inflate]") {
+  const size_t period = GENERATE(size_t{1}, 300);
+  const Text member = gzipped(periodic_text(GENERATE(size_t{100000}, 1500000), period));
+  const auto time_for = [&](size_t kept) {
+    Text input;
+    for (size_t copy = 0; copy < 4; ++copy) input = std::move(input) + part_of(member, 0, kept);
+    const std::clock_t start = std::clock();
+    compress(input, {.spec = "inflate", .threads = 1});
+    return std::clock() - start;
+  };
+  // Trying every model on all of it takes 50 times as long.
+  const std::clock_t allowed = (8 * time_for(member.size())) + (CLOCKS_PER_SEC / 50);
+  // The next header is read as further tokens, which no model predicts.
+  for (size_t lost = 9; lost < 15; ++lost) CHECK(time_for(member.size() - lost) < allowed);
+}
+
+TEST_CASE("a model that shows only after megabytes of zeros is still found", "[inflate]") {
+  const Text words = wordy_text(20000, 1);
+  const Text member = gzipped(Text(2 * MiB, 0) + words, {.family = inflate::Family::chromium, .level = 4});
+  CHECK(holds(opened(member, "inflate(tolerance=1)"), words));
 }
 
 TEST_CASE("ranges of packed input are read", "[inflate]") {
