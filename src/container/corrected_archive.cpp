@@ -176,7 +176,7 @@ class CorrectedArchive::GroupRepair {
       archive_.append(shards_[number].place, shard_size(number));
     }
     for (uint64_t number = 0; section_.is_last() && number < records_.size(); ++number) {
-      archive_.append(records_[number].place, size_of_record(number));
+      if (section_.has_record(number)) archive_.append(records_[number].place, size_of_record(number));
     }
   }
 
@@ -211,6 +211,7 @@ class CorrectedArchive::GroupRepair {
   }
 
   void locate_record(uint64_t number) {
+    if (!section_.has_record(number)) return records_.push_back({.place = {}, .intact = true});
     Buffer bytes(size_of_record(number));
     const Bytes content = content_of(number, bytes.bytes());
     Buffer expected;

@@ -11,7 +11,7 @@ namespace refrain::container {
 struct Geometry {
   static constexpr uint64_t max_shard = 4096;
   static constexpr uint64_t max_stripes = 1024;
-  static constexpr uint64_t max_rows = 8;
+  static constexpr uint64_t max_rows = 16;
 
   /// In bytes, a multiple of 64.
   uint64_t shard = 0;
@@ -22,11 +22,14 @@ struct Geometry {
   /// Odd, and at least the number of data shards in a stripe. Shard n of a member lies in stripe
   /// n mod `stripes` and in column n mod `columns`.
   uint64_t columns = 0;
+  /// This many stripes at the end lack the last row, so that a section can have any size.
+  uint64_t short_stripes = 0;
 
   /// What a data shard in `column` is multiplied by for the parity in `row`: a Cauchy matrix.
   static uint8_t coefficient(uint64_t row, uint64_t column);
-  /// Half of what the columns can hold, so that a short last group can join the one before it.
-  [[nodiscard]] uint64_t group_size() const { return columns / 2 * stripes * shard; }
+  [[nodiscard]] uint64_t parity_shards() const { return (rows * stripes) - short_stripes; }
+  /// Those that every stripe has.
+  [[nodiscard]] uint64_t full_rows() const { return parity_shards() / stripes; }
   bool operator==(const Geometry&) const = default;
 };
 
@@ -46,9 +49,14 @@ struct Section {
   [[nodiscard]] uint64_t shard_count() const { return divide_up(group_end - group_begin, geometry.shard); }
   /// The most data shards in a stripe.
   [[nodiscard]] uint64_t depth() const { return divide_up(shard_count(), geometry.stripes); }
+  /// Records are numbered as if no stripe were short, so some numbers below this may have no record.
   [[nodiscard]] uint64_t record_count() const { return (geometry.rows + 2) * geometry.stripes; }
   [[nodiscard]] bool holds_parity(uint64_t number) const {
-    return number >= geometry.stripes && number < record_count() - geometry.stripes;
+    return number >= geometry.stripes && number < geometry.stripes + geometry.parity_shards();
+  }
+  [[nodiscard]] bool has_record(uint64_t number) const {
+    return number < geometry.stripes + geometry.parity_shards() ||
+           (number >= record_count() - geometry.stripes && number < record_count());
   }
   /// The size of the checks or the parity in a record.
   [[nodiscard]] size_t content_size(uint64_t number) const {
@@ -57,6 +65,7 @@ struct Section {
   /// Where a record starts within the member. For record_count() it is where the section ends.
   [[nodiscard]] uint64_t record_offset(uint64_t number) const;
   [[nodiscard]] uint64_t end() const { return record_offset(record_count()); }
+  [[nodiscard]] uint64_t size() const { return end() - offset; }
 
   bool operator==(const Section&) const = default;
 };
@@ -78,6 +87,7 @@ class ParityCoder {
  public:
   explicit ParityCoder(const Geometry& geometry);
 
+  [[nodiscard]] size_t stripe_size() const { return geometry_.rows * geometry_.shard; }
   /// Adds shard `number` of the member to `parity`, which holds the rows of its stripe end to end.
   void add(uint64_t number, Bytes shard, MutableBytes parity);
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "io/streams.hpp"
+
 namespace refrain::container {
 namespace {
 
@@ -11,26 +13,30 @@ constexpr uint64_t held_back = 8 * MiB;
 
 void add_parity(Bytes from, MutableBytes to) { std::ranges::transform(from, to, to.begin(), std::bit_xor()); }
 
+size_t parity_size(const Geometry& geometry) { return geometry.stripes * geometry.rows * geometry.shard; }
+
 }  // namespace
 
 ParityWriter::ParityWriter(unsigned share, uint64_t stripes)
-    : share_(share), geometry_(full_geometry(share, stripes)) {}
+    : planner_(share, stripes), geometry_(planner_.geometry()) {}
 
 uint64_t ParityWriter::memory(unsigned share) {
-  const Geometry geometry = full_geometry(share, Geometry::max_stripes);
-  return held_back +
-         (2 * geometry.stripes * ((geometry.rows * geometry.shard) + (geometry.columns * sizeof(uint32_t))));
+  const Geometry geometry = SectionPlanner(share, Geometry::max_stripes).geometry();
+  const uint64_t groups = File::can_make_temporary() ? 1 : 2;
+  return held_back + (groups * parity_size(geometry)) +
+         (geometry.stripes * geometry.columns * sizeof(uint32_t));
 }
 
 void ParityWriter::write(Bytes bytes) {
   size_ += bytes.size();
-  if (!coder_ && size_ < std::min(held_back, geometry_.group_size())) return pending_.write(bytes);
+  if (!coder_ && size_ < std::min(held_back, planner_.group_begin(1))) return pending_.write(bytes);
   add_bytes(bytes);
 }
 
 void ParityWriter::add_bytes(Bytes bytes) {
   if (!coder_) {
     coder_ = std::make_unique<ParityCoder>(geometry_);
+    parity_ = Pages(parity_size(geometry_));
     add_bytes(std::exchange(pending_, Buffer()).bytes());
   }
   while (!bytes.empty()) {
@@ -48,78 +54,64 @@ void ParityWriter::add_bytes(Bytes bytes) {
 }
 
 void ParityWriter::add_shard(Bytes shard) {
-  const size_t stripe_size = geometry_.rows * geometry_.shard;
-  if (const uint64_t offset = shards_ * geometry_.shard; offset % geometry_.group_size() == 0) {
-    groups_.push_back({.begin = offset, .parity = Pages(geometry_.stripes * stripe_size), .checks = {}});
-  }
-  Group& group = groups_.back();
+  const size_t stripe_size = coder_->stripe_size();
   coder_->add(shards_, shard,
-              group.parity.bytes().subspan((shards_ % geometry_.stripes) * stripe_size, stripe_size));
-  group.checks.push_back(shard_check(shard));
-  ++shards_;
+              parity_.bytes().subspan((shards_ % geometry_.stripes) * stripe_size, stripe_size));
+  checks_.push_back(shard_check(shard));
+  if (++shards_ * geometry_.shard != planner_.group_begin(group_ + 1)) return;
+  ++group_;
+  waiting_.emplace_back(std::make_unique<Spool>(0, unlimited))->write(parity_.bytes());
+  std::ranges::fill(parity_.bytes(), 0);
 }
 
 void ParityWriter::write_due_section(uint32_t member, Sink& out) {
-  if (groups_.size() < 2) return;
-  const uint64_t begin = groups_.front().begin;
-  const Section section{.member = member,
-                        .group_begin = begin,
-                        .group_end = begin + geometry_.group_size(),
-                        .offset = size_,
-                        .geometry = geometry_};
-  // As late as it fits into the next group. If the member ends then, that group is nearly full and
-  // can pay for a whole section of its own.
-  if (section.end() + (2 * max_record_size) < section.group_end + geometry_.group_size()) return;
-  const Group group = std::move(groups_.front());
-  groups_.pop_front();
-  write_section(section, group, out);
+  while (const std::optional<Section> section = planner_.place_due(member, size_)) {
+    write_section(*section, *waiting_.front(), out);
+    waiting_.pop_front();
+  }
 }
 
 void ParityWriter::finish(uint32_t member, Sink& out) {
-  const Geometry last = groups_.empty() || groups_.front().begin == 0
-                            ? fitted_geometry(geometry_, share_, size_, !coder_)
-                            : geometry_;
-  if (!coder_) geometry_ = last;
-  add_bytes(std::vector<uint8_t>((divide_up(size_, last.shard) * last.shard) - size_));
+  const Section last = planner_.last_section(member, size_, !coder_);
+  if (!coder_) geometry_ = last.geometry;
+  add_bytes(std::vector<uint8_t>((divide_up(size_, geometry_.shard) * geometry_.shard) - size_));
 
-  Group& group = groups_.front();
-  for (; groups_.size() > 1; groups_.pop_back()) {
-    Group& before = groups_[groups_.size() - 2];
-    add_parity(groups_.back().parity.bytes(), before.parity.bytes());
-    before.checks.insert(before.checks.end(), groups_.back().checks.begin(), groups_.back().checks.end());
+  const MutableBytes parity = parity_.bytes().first(parity_size(geometry_));
+  Buffer piece(coder_->stripe_size());
+  for (const std::unique_ptr<Spool>& earlier : waiting_) {
+    for (size_t offset = 0; offset < parity.size(); offset += piece.size()) {
+      earlier->read_at(offset, piece.bytes());
+      add_parity(piece.bytes(), parity.subspan(offset));
+    }
   }
-  for (uint64_t stripes = geometry_.stripes / 2; stripes >= last.stripes; stripes /= 2) {
-    const size_t half = stripes * geometry_.rows * geometry_.shard;
-    add_parity(group.parity.bytes().subspan(half, half), group.parity.bytes().first(half));
-  }
-  write_section(
-      {.member = member, .group_begin = group.begin, .group_end = size_, .offset = size_, .geometry = last},
-      group, out);
+  for (size_t half = parity.size() / 2; half >= last.geometry.stripes * piece.size(); half /= 2)
+    add_parity(parity.subspan(half, half), parity);
+  MemorySource joined(parity);
+  write_section(last, joined, out);
 }
 
-void ParityWriter::write_section(const Section& section, const Group& group, Sink& out) const {
+void ParityWriter::write_section(const Section& section, RandomSource& parity, Sink& out) {
   const uint64_t stripes = section.geometry.stripes;
   Buffer records;
-  Buffer checks;
+  Buffer content;
   for (uint64_t number = 0; number < section.record_count(); ++number) {
+    if (!section.has_record(number)) continue;
     const uint64_t stripe = number % stripes;
-    Bytes content;
+    content.clear();
     if (section.holds_parity(number)) {
       const uint64_t row = (number / stripes) - 1;
-      content =
-          group.parity.bytes().subspan(((stripe * geometry_.rows) + row) * geometry_.shard, geometry_.shard);
+      parity.read_at(((stripe * geometry_.rows) + row) * geometry_.shard, content.extend(geometry_.shard));
     } else {
-      checks.clear();
       for (uint64_t shard = stripe; shard < section.depth() * stripes; shard += stripes) {
-        write_word(checks, shard < group.checks.size() ? group.checks[shard] : 0);
+        write_word(content, shard < section.shard_count() ? checks_[shard] : 0);
       }
-      content = checks.bytes();
     }
-    write_recovery(records, {.section = section, .number = number, .content = content});
+    write_recovery(records, {.section = section, .number = number, .content = content.bytes()});
     if (records.size() < max_data_size && number + 1 < section.record_count()) continue;
     out.write(records.bytes());
     records.clear();
   }
+  checks_.erase(checks_.begin(), checks_.begin() + static_cast<ptrdiff_t>(section.shard_count()));
 }
 
 }  // namespace refrain::container

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "container/parity_plan.hpp"
+#include "io/spool.hpp"
 
 namespace refrain::container {
 
@@ -15,35 +16,33 @@ namespace refrain::container {
 /// of twice the depth, so the parity of a small member is folded down to its share at the end.
 class ParityWriter final : public Sink {
  public:
-  /// See full_geometry() for the arguments.
+  /// See SectionPlanner for the arguments.
   explicit ParityWriter(unsigned share, uint64_t stripes = Geometry::max_stripes);
   static uint64_t memory(unsigned share);
 
   void write(Bytes bytes) override;
   /// Call it between records, at least every max_record_size bytes. If it is time, it writes the
-  /// section of an earlier group to `out`, which must pass it back to write().
+  /// sections of earlier groups to `out`, which must pass them back to write().
   void write_due_section(uint32_t member, Sink& out);
   /// Writes the last section, which must not be passed back.
   void finish(uint32_t member, Sink& out);
 
  private:
-  struct Group {
-    uint64_t begin = 0;
-    /// Stripe by stripe, and within a stripe row by row.
-    Pages parity;
-    std::vector<uint32_t> checks;
-  };
-
   void add_bytes(Bytes bytes);
   void add_shard(Bytes shard);
-  void write_section(const Section& section, const Group& group, Sink& out) const;
+  void write_section(const Section& section, RandomSource& parity, Sink& out);
 
-  unsigned share_;
+  SectionPlanner planner_;
   Geometry geometry_;
   // Null while the start of the member is held back.
   std::unique_ptr<ParityCoder> coder_;
-  // Those without a section yet: at most two.
-  std::deque<Group> groups_;
+  // Of the group in progress: stripe by stripe, and within a stripe row by row.
+  Pages parity_;
+  uint64_t group_ = 0;
+  // The same of the complete groups that have no section yet, as a rule at most one.
+  std::deque<std::unique_ptr<Spool>> waiting_;
+  // Of all shards that have no section yet.
+  std::deque<uint32_t> checks_;
   // Bytes that are not in the parity yet.
   Buffer pending_;
   uint64_t size_ = 0;

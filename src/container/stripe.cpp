@@ -14,7 +14,7 @@ class Syndromes {
  public:
   Syndromes(const Stripe& stripe, const Geometry& geometry, ParityCoder& coder, bool intact_rows_only)
       : geometry_(geometry), bytes_(stripe.computed_parity(coder)) {
-    for (size_t row = 0; row < geometry.rows; ++row) {
+    for (size_t row = 0; row < stripe.rows.size(); ++row) {
       if (intact_rows_only && !stripe.rows[row].intact) continue;
       rows_.push_back(row);
       const MutableBytes syndrome = of(rows_.size() - 1);
@@ -95,7 +95,7 @@ void correct_erasures(const Suspects& suspects, Syndromes syndromes) {
 }  // namespace
 
 Buffer Stripe::computed_parity(ParityCoder& coder) const {
-  Buffer parity(rows.size() * rows.front().parity.size());
+  Buffer parity(coder.stripe_size());
   std::ranges::fill(parity.bytes(), 0);
   for (const Shard& shard : shards) coder.add(shard.number, shard.bytes, parity.bytes());
   return parity;

@@ -27,7 +27,7 @@ unsigned default_threads() {
 
 }  // namespace
 
-uint64_t default_memory() { return available_memory() / 4 * 3; }
+uint64_t default_memory() { return default_memory_among(1); }
 
 Job::Job(Options options)
     : options_(std::move(options)),

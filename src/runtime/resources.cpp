@@ -15,8 +15,6 @@
 namespace refrain {
 namespace {
 
-uint64_t page_bytes() { return static_cast<uint64_t>(sysconf(_SC_PAGESIZE)); }
-
 uint64_t limit_of(decltype(RLIMIT_AS) resource) {
   rlimit limit{};
   return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? limit.rlim_cur : unlimited;
@@ -49,15 +47,20 @@ unsigned available_cores() {
 
 uint64_t mapping_limit() { return std::min(limit_of(RLIMIT_AS), limit_of(RLIMIT_DATA)); }
 
-uint64_t available_memory() {
+uint64_t default_memory_among(uint64_t processes) {
   static const uint64_t machine =
       std::min(static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * page_bytes(), cgroup_memory());
-  if (mapping_limit() == unlimited) return machine;
-  // These limits count what is mapped, and a program maps much that it never touches.
-  const ProcessMemory taken = process_memory_now();
-  return std::min({machine, saturating_subtract(limit_of(RLIMIT_AS), taken.mapped),
-                   saturating_subtract(limit_of(RLIMIT_DATA), taken.data)});
+  uint64_t available = machine / processes;
+  if (mapping_limit() != unlimited) {
+    // These limits count what is mapped, and a program maps much that it never touches.
+    const ProcessMemory taken = process_memory_now();
+    available = std::min({available, saturating_subtract(limit_of(RLIMIT_AS), taken.mapped),
+                          saturating_subtract(limit_of(RLIMIT_DATA), taken.data)});
+  }
+  return available / 4 * 3;
 }
+
+uint64_t page_bytes() { return static_cast<uint64_t>(sysconf(_SC_PAGESIZE)); }
 
 uint64_t resident_memory() { return process_memory_now().resident; }
 

@@ -13,8 +13,10 @@ namespace refrain {
 unsigned available_cores();
 /// The lower of `ulimit -d` and `ulimit -v`, or `unlimited`.
 uint64_t mapping_limit();
-/// Physical memory, or less if the cgroup has a limit or mapping_limit() leaves less.
-uint64_t available_memory();
+/// default_memory() for each of `processes` that share the physical memory and the limit of the cgroup.
+/// Each has a mapping_limit() of its own.
+uint64_t default_memory_among(uint64_t processes);
+uint64_t page_bytes();
 uint64_t resident_memory();
 
 /// The context for the next step, when `held` bytes of its memory are still in use.

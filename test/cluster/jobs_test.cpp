@@ -11,6 +11,7 @@
 #include "container/member_index.hpp"
 #include "io/streams.hpp"
 #include "longrange/decode/tracer.hpp"
+#include "runtime/resources.hpp"
 #include "support/damage.hpp"
 #include "support/genomes.hpp"
 #include "support/scratch.hpp"
@@ -30,7 +31,7 @@ Text written_by(size_t ranks, const std::function<void(SharedFile&, Team&)>& wor
   const Scratch scratch;
   scratch.write("out", {});
   on_ranks(ranks, [&](Team& team) {
-    SharedFile out(scratch.path("out"), "out", SharedFile::Access::write);
+    SharedFile out(scratch.path("out"), "out", SharedFile::Access::write, team);
     work(out, team);
   });
   return scratch.read("out");
@@ -59,7 +60,7 @@ std::pair<Text, std::string> decompressed_on(size_t ranks, const Text& archive) 
   scratch.write("archive", archive);
   std::string warnings;
   Text content = written_by(ranks, [&](SharedFile& out, Team& team) {
-    SharedFile in(scratch.path("archive"), "", SharedFile::Access::read);
+    SharedFile in(scratch.path("archive"), "", SharedFile::Access::read, team);
     cluster::decompress(in, out, team, {.threads = 1, .memory = GiB, .warn = [&](const std::string& text) {
                                           warnings += text;
                                         }});
@@ -146,6 +147,21 @@ TEST_CASE("inputs with fewer chunks than ranks round-trip", "[cluster]") {
   CHECK((decoded_on(3, archive) == plain));
   CHECK((decoded_on(3, compress(plain, {.spec = "longrange"}), MiB) == plain));
   CHECK((repaired(flipped(archive, 20)) == archive));
+}
+
+TEST_CASE("ranks that write pieces of the same pages write each page from one rank", "[cluster]") {
+  const size_t page = page_bytes();
+  const Text content = random_text((7 * page) + 100, 1);
+  const size_t piece = GENERATE_COPY(size_t{100}, page - 1, (2 * page) + 1);
+  std::array<uint64_t, 3> written{};
+  const Text found = written_by(written.size(), [&](SharedFile& out, Team& team) {
+    for (size_t at = team.rank() * piece; at < content.size(); at += team.size() * piece)
+      out.write_at(at, part_of(content, at, at + piece));
+    out.publish();
+    written.at(team.rank()) = out.bytes_written();
+  });
+  CHECK((found == content));
+  for (const uint64_t count : written) CHECK((count % page == 0 || count % page == 100));
 }
 
 TEST_CASE("the archive of the ranks does not depend on their threads", "[cluster]") {
@@ -249,7 +265,8 @@ TEST_CASE("recovery data after the payload repairs damage in any group", "[clust
     member.finish(0);
   });
   CAPTURE(share);
-  CHECK(archive.size() < 6 * size * (1000 + share + 20) / 1000);
+  CHECK(archive.size() < 6 * size * (1000 + share + 6) / 1000);
+  CHECK(archive.size() > 6 * size * (1000 + share - 5) / 1000);
   MemorySource file(archive);
   const auto is_repaired = [&](const Text& damaged) {
     MemorySource given(damaged);

@@ -31,6 +31,19 @@ Text with_burst(Text archive, size_t at, size_t size, uint64_t seed) {
   return archive;
 }
 
+// The sections of a member with `size` other bytes, whose writer asks after every `step` bytes.
+std::vector<container::Section> planned_sections(unsigned share, uint64_t size, uint64_t step) {
+  container::SectionPlanner planner(share, container::Geometry::max_stripes);
+  std::vector<container::Section> sections;
+  uint64_t offset = 0;
+  for (uint64_t left = size; left > 0; left -= std::min(left, step)) {
+    offset += std::min(left, step);
+    while (const auto due = planner.place_due(1, offset)) offset = sections.emplace_back(*due).end();
+  }
+  sections.push_back(planner.last_section(1, offset, size < 8 * MiB || step == unlimited));
+  return sections;
+}
+
 // Multiplies in GF(256) as docs/format.md says.
 uint8_t times(unsigned a, unsigned b) {
   unsigned product = 0;
@@ -70,7 +83,7 @@ TEST_CASE("parity is what the format says, also after groups are joined and stri
     if (!record || record->type != container::RecordType::recovery) continue;
     const auto [section, number, content] = container::parse_recovery(record->body);
     if (!section.holds_parity(number)) continue;
-    const auto [shard, stripes, rows, columns] = section.geometry;
+    const auto [shard, stripes, rows, columns, short_stripes] = section.geometry;
     const size_t byte = (number * 37) % shard;
     uint8_t sum = 0;
     for (uint64_t n = (section.group_begin / shard) + (number % stripes);
@@ -84,20 +97,66 @@ TEST_CASE("parity is what the format says, also after groups are joined and stri
   CHECK(wrong == 0);
 }
 
-TEST_CASE("recovery data costs its share and at most 0.5% more", "[recovery]") {
+TEST_CASE("recovery data costs its share, to within 0.5%", "[recovery]") {
   const unsigned share = GENERATE(10U, 25U, 50U, 300U, 1000U);
   for (size_t size = share < 50 ? 350000 : 16000; size < 5000000; size += size / 2) {
     CAPTURE(share, size);
     const Text plain(size, 'a');
     const size_t bare = compress(plain, {.spec = "noop"}).size();
-    const size_t allowed = bare + (bare * (share + 5) / 1000);
-    const Text archive = with_recovery(plain, share / 1000.0);
-    CHECK(archive.size() <= allowed);
-    CHECK(archive.size() >= bare + (bare * share / 2000));
-    const Text grouped = in_small_groups(plain, share);
-    // With so few stripes, a section is due well before its group is full.
-    if (share <= 50) CHECK(grouped.size() <= allowed + (bare / 100));
+    const size_t least = bare + (bare * (share - 5) / 1000);
+    const size_t most = bare + (bare * (share + 5) / 1000);
+    const size_t found = with_recovery(plain, share / 1000.0).size();
+    CHECK(found <= most);
+    CHECK(found >= (size > 350000 ? least : least - (bare * share / 10000)));
+    // With so few stripes, one shard is more than the tolerance.
+    const size_t grouped = in_small_groups(plain, share).size();
+    CHECK(grouped <= most);
+    CHECK(grouped + container::Geometry::max_shard >= least);
   }
+}
+
+TEST_CASE("every size and share gets its parity, in sections that the format allows", "[recovery]") {
+  const unsigned share = GENERATE(10U, 20U, 33U, 50U, 100U, 500U, 900U, 1000U);
+  // A writer in one pass, and one that places all sections after the payload.
+  const uint64_t step = GENERATE(MiB, unlimited);
+  for (uint64_t size = 350000; size < 6 * GiB; size += size / 4) {
+    CAPTURE(share, step, size);
+    const std::vector<container::Section> sections = planned_sections(share, size, step);
+    uint64_t cost = 0;
+    uint64_t parity = 0;
+    uint64_t covered = 0;
+    bool are_sound = true;
+    for (const container::Section& section : sections) {
+      const container::Geometry& geometry = section.geometry;
+      cost += section.size();
+      parity += geometry.parity_shards() * geometry.shard;
+      const bool survives_burst = (geometry.full_rows() - 1) * geometry.stripes * geometry.shard >=
+                                  std::min(size * share / 2500, 16 * MiB);
+      are_sound = are_sound && section.group_begin == std::exchange(covered, section.group_end) &&
+                  section.depth() <= geometry.columns && (share < 50 || size < 3800000 || survives_burst);
+    }
+    CHECK(are_sound);
+    CHECK(cost <= size * (share + 5) / 1000);
+    CHECK(cost >= size * (share - 5) / 1000);
+    if (size > 4 * MiB) CHECK(parity >= size * share / 1000 * 98 / 100);
+  }
+}
+
+TEST_CASE("as many shards are restored as there are of parity", "[recovery]") {
+  const auto [share, size] = GENERATE(table<unsigned, size_t>(
+      {{50, 1330000}, {50, 2700000}, {500, 100000}, {500, 515000}, {1000, 93000}, {1000, 290000}}));
+  CAPTURE(share, size);
+  const Text archive = in_small_groups(random_text(size, 1), share);
+  const size_t last_start = *(record_starts(archive).end() - 2);
+  const auto record = container::open_record(Bytes(archive).subspan(last_start));
+  const container::Section last = container::parse_recovery(record.value().body).section;
+  const container::Geometry& geometry = last.geometry;
+  const size_t most = geometry.parity_shards() * geometry.shard;
+  CHECK(is_repaired(
+      with_burst(archive, last.group_begin, std::min(most, last.group_end - last.group_begin), 0), archive));
+  CHECK(is_repaired(part_of(archive, 0, last.record_offset(geometry.stripes)), archive));
+  const size_t burst = (geometry.full_rows() - 1) * geometry.stripes * geometry.shard;
+  CHECK(is_repaired(with_burst(archive, last.offset - (burst / 2), burst, 0), archive));
 }
 
 TEST_CASE("at 5%, an archive of 4 MB or more survives a burst of 2%, or 20 flips", "[recovery]") {

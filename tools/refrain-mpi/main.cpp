@@ -30,7 +30,8 @@ void report(const std::string& text) {
 Options options_for(const Request& request, Team& team) {
   const uint64_t machine = hash64(bytes_of(MpiCommunicator::machine_name()));
   const auto neighbours = static_cast<uint64_t>(std::ranges::count(team.share(machine), machine));
-  const uint64_t limit = std::ranges::min(team.share(request.memory.value_or(default_memory() / neighbours)));
+  const uint64_t limit =
+      std::ranges::min(team.share(request.memory.value_or(default_memory_among(neighbours))));
   // The rest is the least in which anything can be compressed.
   require_memory({.memory = limit}, 3 * mpi_memory, "each rank");
   return {.threads = request.threads, .memory = limit - mpi_memory};
@@ -58,19 +59,16 @@ class SharedOutput {
         output_.emplace(request.output, cli::OutputRules{.force = request.force, .inputs = {&input}});
       if (!output_ || !output_->is_new_file())
         throw Error(ErrorCode::io, "cannot write " + request.output + ": only a regular file is supported");
+      output_->close_until_commit();
     }
-    path_ = text_of(team.broadcast(0, bytes_of(output_ ? output_->temporary_path() : "")).bytes());
-    cli::SignalGuard guard;
+    temporary_.path = text_of(team.broadcast(0, bytes_of(output_ ? output_->temporary_path() : "")).bytes());
+    cli::SignalGuard().remove_on_signal(temporary_.path);
     try {
-      file_ = std::make_unique<SharedFile>(path_, request.output, SharedFile::Access::write);
+      file_ = std::make_unique<SharedFile>(temporary_.path, request.output, SharedFile::Access::write, team);
     } catch (const SystemError& error) {
       throw Error(ErrorCode::io, error.what() + std::string("; all ranks must share its folder"));
     }
-    guard.remove_on_signal(path_);
   }
-  SharedOutput(const SharedOutput&) = delete;
-  SharedOutput& operator=(const SharedOutput&) = delete;
-  ~SharedOutput() { cli::SignalGuard().forget(path_); }
 
   SharedFile& file() { return *file_; }
   void commit(const cli::Input& input) {
@@ -78,8 +76,17 @@ class SharedOutput {
   }
 
  private:
+  struct Temporary {
+    Temporary() = default;
+    Temporary(const Temporary&) = delete;
+    Temporary& operator=(const Temporary&) = delete;
+    ~Temporary() { cli::SignalGuard().forget(path); }
+
+    std::string path;
+  };
+
   std::optional<cli::Output> output_;
-  std::string path_;
+  Temporary temporary_;
   std::unique_ptr<SharedFile> file_;
 };
 
@@ -88,7 +95,7 @@ void convert(const Request& request, Team& team, const MpiCommunicator& ranks) {
   if (!request.quiet) options.warn = [&](const std::string& text) { report(request.input + ": " + text); };
   cli::Input input(request.input);
   const uint64_t size = common_size(input, team);
-  SharedFile in(request.input, "", SharedFile::Access::read);
+  SharedFile in(request.input, "", SharedFile::Access::read, team);
   std::optional<cli::ReportFile> statistics;
   if (team.leads() && !request.statistics_path.empty())
     statistics.emplace(request.statistics_path, figures_opening, std::vector{request.input}).add_input(input);

@@ -44,16 +44,16 @@ void decompress(SharedFile& archive, SharedFile& out, Team& team, const Options&
   } catch (const TeamError& error) {
     if (!container::may_be_damage(error) && error.code() != ErrorCode::memory_limit) throw;
     // No write of the failed attempt may arrive later.
-    out.publish(team);
+    out.publish();
     if (team.leads()) {
       if (options.warn) options.warn(std::string("decoding on one rank: ") + error.what());
-      out.clear();
+      out.take_over();
       Slice from(archive);
       SinkAt to(out, 0);
       refrain::decompress(from, to, options);
     }
   }
-  out.publish(team);
+  out.publish();
 }
 
 }  // namespace refrain::cluster

@@ -119,7 +119,7 @@ class MemberDecoder {
         decoded.finish();
         out_.write_at(offset_ + part.begin, bytes_.bytes());
       }
-      out_.publish(team_);
+      out_.publish();
       done = team_.share(uint8_t{ready});
     }
   }
@@ -149,6 +149,7 @@ class MemberDecoder {
       restore_chunk(filter, filtered.bytes(), chunk);
       out_.write_at(offset_ + filter.position, chunk);
     }
+    out_.write_fragments();
     hash_.add(part, bytes_.bytes());
   }
 

@@ -53,28 +53,35 @@ void SharedMember::write(std::span<const EncodedBlock> blocks) {
 
   for (const Buffer& piece : team_.gather(headers.bytes())) frame_index_.write(piece.bytes());
   for (const Buffer& piece : team_.gather(records.index())) record_index_.write(piece.bytes());
+  file_.write_fragments();
 }
 
-// It leaves room for the sections that it returns.
+// It leaves room for the sections that it returns. They all follow the payload, so that the writers of that
+// need to know nothing of them.
 std::vector<Section> SharedMember::write_end(uint64_t content_hash) {
   SinkAt out(file_, state_.offset);
   std::optional<container::SectionPlanner> planner;
   if (header_.recovery != 0) planner.emplace(header_.recovery, stripes_);
-  const auto leave_room = [&](const WriterState& state) {
-    const uint64_t size = planner ? planner->place_due(state.chain.member(), state.offset) : 0;
-    out.skip(size);
-    return size;
+  std::vector<Section> sections;
+  const auto leave_room = [&](const WriterState& state) -> uint64_t {
+    if (!planner) return 0;
+    uint64_t end = state.offset;
+    while (const std::optional<Section> due = planner->place_due(state.chain.member(), end))
+      end = sections.emplace_back(*due).end();
+    out.skip(end - state.offset);
+    return end - state.offset;
   };
   RecordWriter records(out, header_, true, state_, leave_room, std::move(record_index_));
   write_end_of_frames(records, frame_index_.bytes());
   records.finish(state_.plain_offset, content_hash);
-  if (!planner) return {};
-  return planner->finish(records.state().chain.member(), records.state().offset);
+  if (planner)
+    sections.push_back(planner->last_section(records.state().chain.member(), records.state().offset, true));
+  return sections;
 }
 
 // The ranks divide the stripes of all these sections evenly.
 void SharedMember::write_recovery(std::span<const Section> sections) {
-  // Bounds the parity in memory to 8 MiB, while each read is still a megabyte.
+  // Bounds the parity in memory to 16 MiB, while each read is still a megabyte.
   constexpr uint64_t max_stripes_at_once = 256;
   const uint64_t stripes = sections.front().geometry.stripes;
   const uint64_t end = sections.size() * stripes * (team_.rank() + 1) / team_.size();
@@ -90,14 +97,14 @@ void SharedMember::write_recovery(std::span<const Section> sections) {
 void SharedMember::finish(uint64_t content_hash) {
   const std::vector<Section> planned = team_.leads() ? write_end(content_hash) : std::vector<Section>();
   const auto sections = values_in<Section>(team_.broadcast(0, as_message<Section>(planned)));
-  file_.publish(team_);
+  file_.publish();
 
   // A group that holds sections must wait until they are written.
   for (std::span<const Section> rest = sections; !rest.empty();) {
     const auto waiting = std::ranges::upper_bound(rest, rest.front().offset, {}, &Section::group_end);
     write_recovery({rest.begin(), waiting});
     rest = {waiting, rest.end()};
-    file_.publish(team_);
+    file_.publish();
   }
 }
 

@@ -12,7 +12,7 @@ namespace refrain::cluster {
 /// All its functions are collective.
 class SharedMember {
  public:
-  /// See container::full_geometry() for `stripes`.
+  /// See container::SectionPlanner for `stripes`.
   SharedMember(SharedFile& file, container::Header header, Team& team,
                uint64_t stripes = container::Geometry::max_stripes);
 

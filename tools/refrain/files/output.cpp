@@ -140,6 +140,7 @@ void Output::commit(const Input* original) {
   if (direct_ && rules_.durable) sync_direct();
   if (direct_) direct_->close();
   if (!pending_) return;
+  pending_->reopen();
   const auto grant = [&](const File& file) {
     const bool is_copy = original != nullptr && original->is_regular_file();
     is_copy ? access_.grant_as_copy(file, *original) : access_.grant_as_new(file, path_);

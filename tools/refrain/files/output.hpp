@@ -37,6 +37,10 @@ class Output final : public Sink, public RandomSource {
   [[nodiscard]] bool is_new_file() const { return pending_.has_value(); }
   /// Where that file is, for other processes that write to it.
   [[nodiscard]] std::string temporary_path() const { return pending_ ? pending_->path() : ""; }
+  /// Leaves that file to them. On NFS, an open descriptor would keep them from seeing each other's bytes.
+  void close_until_commit() {
+    if (pending_) pending_->close();
+  }
   [[nodiscard]] uint64_t size() const override { return size_; }
 
   void write(Bytes bytes) override;

@@ -110,6 +110,10 @@ PendingFile::~PendingFile() {
   guard.forget(path_);
 }
 
+void PendingFile::reopen() {
+  if (file_.descriptor() < 0) file_ = File::open(path_, O_WRONLY | O_NOFOLLOW, printable(target_));
+}
+
 // Returns false if the file system cannot do it.
 bool PendingFile::rename_to_target(bool replace) const {
   const char* const from = path_.c_str();

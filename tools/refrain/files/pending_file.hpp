@@ -25,6 +25,9 @@ class PendingFile {
   [[nodiscard]] bool is_readable() const { return can_rename_; }
   /// By which other processes can open it, until it is put in place.
   [[nodiscard]] const std::string& path() const { return path_; }
+  void close() { file_.close(); }
+  /// Opens it again after close().
+  void reopen();
 
   struct Placing {
     bool replace = false;
