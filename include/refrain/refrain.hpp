@@ -111,20 +111,35 @@ REFRAIN_API std::unique_ptr<RandomSource> open_random_source(const std::string& 
 
 // Damaged archives.
 
+/// An ErrorCode::corrupt that is thrown after all output has been written. Recovery data has restored every
+/// member that was found, but the damage may have taken others whole, as when the end of the file is cut off.
+class REFRAIN_API IncompleteError : public Error {
+ public:
+  explicit IncompleteError(const std::string& message) : Error(ErrorCode::corrupt, message) {}
+};
+
+/// A length of 0 says that an unknown number of bytes may be missing there, so that what follows may be shifted.
 using LostRange = std::function<void(std::uint64_t offset, std::uint64_t length)>;
+
+enum class Condition { sound, correctable, past_repair };
+
+/// Like decompress(), but writes nothing. It throws rather than return Condition::past_repair.
+REFRAIN_API Condition check(Source& archive, const Options& options = {});
+/// Like salvage(), but writes nothing.
+REFRAIN_API Condition check_salvage(RandomSource& archive, const Options& options, const LostRange& lost);
 
 /// Decodes all that can be verified. The rest is written as zeros and reported to `lost`, in order.
 /// Returns whether the archive was sound, or its recovery data made it so.
 REFRAIN_API bool salvage(RandomSource& archive, Sink& out, const Options& options, const LostRange& lost);
-/// Writes the archive as it was before any damage, or throws before it writes anything. Returns whether
-/// there was damage.
+/// Writes the archive as it was before any damage, and returns whether there was any. If that is past
+/// repair, it throws before it writes anything.
 REFRAIN_API bool repair(RandomSource& archive, Sink& out, const Options& options = {});
 
 // Appending.
 
 struct AppendOptions {
-  /// Whether to use the spec of the archive's last member, unless Options::inflate is set. The level or spec
-  /// in Options then serves only for a new archive.
+  /// Whether to use the level or the spec that the archive's last member was asked for. That in Options then serves
+  /// only for a new archive.
   bool same_spec = true;
   /// The permissions of an archive that has to be created, before the umask.
   unsigned mode = 0666;
@@ -196,11 +211,13 @@ struct MemberDescription {
   bool has_end = true;
   /// Whether refrain-mpi wrote it. info.content_hash is then the sum of the hashes of its pieces.
   bool has_summed_hash = false;
+  /// Where its content starts, unless damage before it hides that.
+  std::optional<std::uint64_t> content_offset{};
 };
 
 struct ArchiveDescription {
   std::vector<MemberDescription> members;
-  /// What is wrong, if the members had to be searched for.
+  /// What is wrong, if the members had to be searched for or some may be missing.
   std::string damage;
 };
 

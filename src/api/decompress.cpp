@@ -23,7 +23,19 @@ std::vector<uint8_t> decompress(Bytes archive, const Options& options) {
 bool salvage(RandomSource& archive, Sink& out, const Options& options, const LostRange& lost) {
   return guard_allocation([&] {
     Job job(options);
-    return salvage_archive(Archive(archive, job), out, lost);
+    return salvage_archive(Archive(archive, job), &out, lost) != Condition::past_repair;
+  });
+}
+
+Condition check(Source& archive, const Options& options) {
+  NullSink nowhere;
+  return decode_source(archive, nowhere, options);
+}
+
+Condition check_salvage(RandomSource& archive, const Options& options, const LostRange& lost) {
+  return guard_allocation([&] {
+    Job job(options);
+    return salvage_archive(Archive(archive, job), nullptr, lost);
   });
 }
 
@@ -40,6 +52,7 @@ bool repair(RandomSource& archive, Sink& out, const Options& options) {
     WatchedSink watched(out, job);
     copy_all(in, watched);
     job.finish("");
+    if (const auto error = opened.incomplete()) throw IncompleteError(*error);
     return opened.file().is_corrected();
   });
 }

@@ -1,6 +1,7 @@
 #include "archive/archive.hpp"
 #include "archive/archived_spec.hpp"
 #include "archive/reference.hpp"
+#include "container/placement.hpp"
 
 namespace refrain {
 namespace {
@@ -41,14 +42,33 @@ MemberDescription described(const container::FoundMember& found) {
   return description;
 }
 
-ArchiveDescription describe_file(const Archive& archive) {
+// No content offset is known from the archive offset `gap` on.
+ArchiveDescription describe_members(std::span<const container::Member> members, std::optional<uint64_t> gap = {}) {
   ArchiveDescription description;
-  for (const container::Member& member : archive.members()) description.members.push_back(described(member));
+  uint64_t offset = 0;
+  for (const container::Member& member : members) {
+    description.members.push_back(described(member));
+    if (member.offset < gap.value_or(unlimited)) description.members.back().content_offset = offset;
+    offset += member.end.content_size;
+    if (offset > max_content_size) throw_corrupt("the content has an impossible size");
+  }
+  return description;
+}
+
+ArchiveDescription describe_file(const Archive& archive) {
+  ArchiveDescription description = describe_members(archive.members(), archive.first_gap());
   const std::optional<Error>& damage = archive.unlisted();
-  if (!damage) return description;
+  if (!damage) {
+    if (const auto error = archive.incomplete()) description.damage = error->what();
+    return description;
+  }
   if (damage->code() == ErrorCode::memory_limit || archive.survey().members.empty()) throw Error(*damage);
-  for (const container::FoundMember& found : archive.survey().members)
+  container::ContentOffsets offsets;
+  for (const container::FoundMember& found : archive.survey().members) {
     description.members.push_back(described(found));
+    if (const auto start = offsets.begin(found); start.is_proved) description.members.back().content_offset = start.offset;
+    offsets.end(description.members.back().info.content_size, found.end.has_value());
+  }
   description.damage = explained(*damage, &archive.file()).what();
   return description;
 }
@@ -68,11 +88,7 @@ ArchiveDescription describe(Source& archive, const Options& options) {
     Job job(options);
     WatchedSource in(archive, job);
     if (RandomSource* const file = in.as_file()) return describe_file(Archive(*file, job));
-    ArchiveDescription description;
-    for (const container::Member& member :
-         container::read_members(in, job.budget().left(), warn_of_unfinished(job)))
-      description.members.push_back(described(member));
-    return description;
+    return describe_members(container::read_members(in, job.budget().left(), warn_of_unfinished(job)));
   });
 }
 

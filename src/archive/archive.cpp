@@ -1,6 +1,7 @@
 #include "archive/archive.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include "archive/archived_spec.hpp"
 #include "io/adapters.hpp"
@@ -68,7 +69,31 @@ const container::Survey& Archive::survey() const {
   // A later correction would move what the survey has found.
   file_.correct();
   survey_memory_ = job_.budget().reserve_spare(unlimited, 4);
-  return survey_.emplace(container::survey(damaged_file_, with_reservation(job_, survey_memory_)));
+  return survey_.emplace(container::survey(damaged_file_, file_.gaps(), with_reservation(job_, survey_memory_)));
+}
+
+std::optional<uint64_t> Archive::first_gap() const {
+  std::optional<uint64_t> first;
+  // The additions after a gap vouch for all joints after this offset.
+  uint64_t vouched = unlimited;
+  size_t number = members_.size();
+  for (const uint64_t gap : file_.gaps() | std::views::reverse) {
+    for (; number > 0 && members_[number - 1].offset >= gap; --number) {
+      const std::optional<container::Addition>& addition = members_[number - 1].header.addition;
+      if (addition) vouched = std::min(vouched, members_[number - 1 - addition->members].offset);
+    }
+    if (gap <= vouched) first = gap;
+  }
+  return first;
+}
+
+std::optional<IncompleteError> Archive::incomplete() const {
+  const std::optional<uint64_t> gap = first_gap();
+  if (!gap) return std::nullopt;
+  if (*gap == file_.size())
+    return IncompleteError("damaged archive: its end was lost; recovery data has restored the last member, but more may have followed");
+  return IncompleteError("damaged archive: recovery data has restored the members next to archive offset " + std::to_string(*gap) +
+                         ", but others may be missing there, and later content may be shifted");
 }
 
 size_t Archive::member_at(uint64_t content_offset) const {

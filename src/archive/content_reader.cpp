@@ -27,21 +27,23 @@ constexpr uint64_t usual_read_memory = GiB;
 constexpr uint64_t open_member_memory = MiB;
 constexpr uint64_t max_open_members = 8;
 
-// Takes the salvaged content of an archive, and passes on a range of it up to the first lost byte.
+// Takes the salvaged content of an archive, and passes on a range of it up to the first lost or unproved byte.
 class SalvagedRange final : public ContentSalvageSink {
  public:
   SalvagedRange(Extent range, Sink& out) : begin_(range.offset), range_(range, true, out) {}
 
-  void write(Bytes bytes) override { range_.write(bytes); }
+  void write(Bytes bytes) override { is_in_place_ ? range_.write(bytes) : lose(bytes.size()); }
   void lose(uint64_t count) override {
     if (range_.position() + count > begin_) throw RangeSink::Complete();
     range_.skip(count);
   }
-  void lose_unknown() override { throw RangeSink::Complete(); }
+  void lose_unknown() override {}
+  void set_in_place(bool is_proved) override { is_in_place_ = is_proved; }
 
  private:
   uint64_t begin_;
   RangeSink range_;
+  bool is_in_place_ = true;
 };
 
 void salvage_range(const Archive& archive, Extent range, ReferenceFile& reference, Sink& out) {
@@ -69,6 +71,7 @@ struct ContentReader::OpenMember {
 ContentReader::ContentReader(const Archive& archive)
     : archive_(archive),
       job_(archive.job()),
+      damage_(archive.unlisted() ? archive.unlisted() : archive.incomplete()),
       size_(archive.content_size()),
       reference_(job_),
       cache_memory_(job_.budget().reserve_spare(max_cache_memory, 8)),
@@ -77,9 +80,9 @@ ContentReader::ContentReader(const Archive& archive)
       work_(work_memory_),
       recent_members_(
           std::min(max_open_members * open_member_memory, MemoryBudget::size_of(cache_memory_) / 8)) {
-  const std::optional<Error>& damage = archive.unlisted();
-  if (!damage) return;
-  if (!can_salvage(*damage)) rethrow_explained(*damage, std::nullopt);
+  if (!damage_) return;
+  if (!can_salvage(*damage_)) rethrow_explained(*damage_, std::nullopt);
+  size_ = 0;
   for (const container::FoundMember& found : archive.survey().members)
     size_ = std::min(size_ + (found.end ? found.end->content_size : 0), max_content_size);
 }
@@ -87,8 +90,8 @@ ContentReader::ContentReader(const Archive& archive)
 void ContentReader::read(Extent range, WatchedSink& out) const {
   range.offset = std::min(range.offset, max_content_size);
   range.size =
-      std::min(range.size, saturating_subtract(archive_.unlisted() ? max_content_size : size_, range.offset));
-  std::optional<Error> damage = archive_.unlisted();
+      std::min(range.size, saturating_subtract(damage_ ? max_content_size : size_, range.offset));
+  std::optional<Error> damage = damage_;
   try {
     if (!damage && range.size > 0) with_threads(job_.context(), [&] { read_intact(range, out); });
   } catch (const Error& error) {

@@ -11,7 +11,7 @@ namespace refrain {
 /// tracing a range back through the blocks that it needs, and decoding in order.
 class ContentReader {
  public:
-  /// Throws if the members cannot be listed, unless the job has Options::read_damaged.
+  /// Throws if the members cannot be listed or some may be missing, unless the job has Options::read_damaged.
   explicit ContentReader(const Archive& archive);
 
   [[nodiscard]] uint64_t size() const { return size_; }
@@ -32,6 +32,8 @@ class ContentReader {
 
   const Archive& archive_;
   Job& job_;
+  // Why the list of members cannot be relied on.
+  std::optional<Error> damage_;
   uint64_t size_;
   mutable ReferenceFile reference_;
   MemoryBudget::Reservation cache_memory_;

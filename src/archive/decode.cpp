@@ -62,13 +62,16 @@ void decode_archive(Source& in, const Archive* archive, Sink& out, Job& job,
   }
 }
 
-void decode_source(Source& in, Sink& out, const Options& options, const std::function<void()>& member_ended) {
-  guard_allocation([&] {
+Condition decode_source(Source& in, Sink& out, const Options& options, const std::function<void()>& member_ended) {
+  return guard_allocation([&] {
     Job job(options);
     WatchedSource watched(in, job);
     std::optional<Archive> archive;
     if (RandomSource* const file = watched.as_file()) archive.emplace(*file, job);
     decode_archive(watched, archive ? &*archive : nullptr, out, job, member_ended);
+    if (!archive || !archive->file().is_corrected()) return Condition::sound;
+    if (const auto error = archive->incomplete()) throw IncompleteError(*error);
+    return Condition::correctable;
   });
 }
 

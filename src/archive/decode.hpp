@@ -20,8 +20,8 @@ Pipeline member_pipeline(const container::Header& header, MemberContext member, 
 void decode_archive(Source& in, const Archive* archive, Sink& out, Job& job,
                     const std::function<void()>& member_ended = {});
 
-/// The same for a caller's source of either kind.
-void decode_source(Source& in, Sink& out, const Options& options,
+/// The same for a caller's source of either kind. It may throw IncompleteError.
+Condition decode_source(Source& in, Sink& out, const Options& options,
                    const std::function<void()>& member_ended = {});
 
 /// The first member that has to be decoded for a range of the content, which is not empty.

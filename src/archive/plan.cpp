@@ -1,11 +1,14 @@
 #include "archive/plan.hpp"
 
 #include <cmath>
+#include <ranges>
 #include <set>
 
 #include "archive/archived_spec.hpp"
+#include "container/format1.hpp"
 #include "container/parity_writer.hpp"
 #include "pipeline/instantiate.hpp"
+#include "runtime/units.hpp"
 
 namespace refrain {
 namespace {
@@ -37,19 +40,40 @@ Spec with_inflate(Spec spec, bool wanted) {
   return spec.empty() ? resolve("noop") : spec;
 }
 
-// The spec of the latest member that chose one. An implied spec says only that the input was small.
-std::optional<Spec> inherited_spec(Members earlier) {
-  const auto latest = std::find_if(earlier.rbegin(), earlier.rend(), [](const container::Member& member) {
-    return !member.header.spec.empty();
-  });
-  if (latest == earlier.rend()) return std::nullopt;
-  try {
-    return resolve(latest->header.spec, Kind::compressor, max_resolved_spec_size);
-  } catch (const Error& error) {
-    throw Error(
-        ErrorCode::unsupported,
-        std::string("the archive's spec cannot be used again, so give a level or a spec: ") + error.what());
+// An older format records only the spec that was used. A tight memory limit may have shrunk its tables.
+std::string without_shrinking(std::string_view used) {
+  Spec spec = resolve(used, Kind::compressor, max_resolved_spec_size);
+  for (Term& stage : spec) {
+    const Module& module = *Registry::instance().find(Kind::compressor, stage.name);
+    for (const Shrinkable& shrinkable : module.shrinkable) {
+      const auto parameter = std::ranges::find(module.parameters, shrinkable.parameter, &Parameter::name);
+      if (!shrinkable.in_any_spec || parameter == module.parameters.end()) continue;
+      std::string& value = stage.arguments[static_cast<size_t>(parameter - module.parameters.begin())].value.front().name;
+      if (parse_size(value) < parse_size(parameter->default_value)) value = parameter->default_value;
+    }
   }
+  return format_spec(spec, Versions::hidden);
+}
+
+// What the latest member that tells was asked for. The implied spec says only that the input was small, and so
+// does `noop` in format 1.
+std::optional<container::Choice> inherited_choice(Members earlier) {
+  for (const container::Member& member : earlier | std::views::reverse) {
+    const container::Header& header = member.header;
+    container::Choice choice = header.choice.value_or(container::Choice());
+    choice.level = std::min<unsigned>(choice.level, max_level);
+    if (choice.level != 0) return container::Choice{.level = choice.level, .inflate = choice.inflate};
+    if (header.spec.empty() || (member.version == container::format1::version && header.spec == "noop@1")) continue;
+    try {
+      if (choice.spec.empty()) choice.spec = header.choice ? header.spec : without_shrinking(header.spec);
+      resolve(choice.spec, Kind::compressor, max_resolved_spec_size);
+      return choice;
+    } catch (const Error& error) {
+      throw Error(ErrorCode::unsupported,
+                  std::string("the archive's spec cannot be used again, so give a level or a spec: ") + error.what());
+    }
+  }
+  return std::nullopt;
 }
 
 unsigned recovery_field(double share) {
@@ -61,13 +85,14 @@ unsigned recovery_field(double share) {
   return static_cast<unsigned>(thousandths);
 }
 
-container::Header header_after(Members earlier, std::optional<double> recovery) {
+container::Header header_after(Members earlier, uint64_t start, std::optional<double> recovery) {
   container::Header header{.spec = "", .recovery = recovery_field(recovery.value_or(0))};
   if (earlier.empty()) return header;
   if (!recovery) header.recovery = earlier.back().header.recovery;
   container::Lineage lineage;
   for (const container::Member& member : earlier) lineage.add(member.identity, member.end.content_size);
-  header.addition = lineage.addition();
+  container::Addition& addition = header.addition.emplace(lineage.addition());
+  if (addition.anchor) addition.anchor->archive_distance = start - earlier.last(addition.members).front().offset;
   return header;
 }
 
@@ -92,22 +117,34 @@ size_t MemberRequest::head_size() const {
   return origin == Origin::earlier_member || selector_of(spec) ? selector_head_size : 0;
 }
 
-MemberRequest request_member(const Options& options, Members earlier, bool same_spec) {
-  container::Header header = header_after(earlier, options.recovery);
-  if (auto inherited = same_spec && !options.inflate ? inherited_spec(earlier) : std::nullopt)
-    return {.spec = std::move(*inherited), .origin = Origin::earlier_member, .header = std::move(header)};
-  const bool is_level = options.spec.empty();
-  Spec spec = resolve(is_level ? level_spec(options.level) : options.spec);
-  return {.spec = options.inflate ? with_inflate(std::move(spec), *options.inflate) : std::move(spec),
-          .origin = is_level ? Origin::level : Origin::user,
+container::Header MemberRequest::header_for(const Spec& used) const {
+  container::Header full = header;
+  full.spec = format_spec(used, Versions::shown);
+  if (full.choice && full.spec != format_spec(spec, Versions::shown)) full.choice->spec = spec_text;
+  return full;
+}
+
+MemberRequest request_member(const Options& options, Members earlier, uint64_t start, bool same_spec) {
+  container::Header header = header_after(earlier, start, options.recovery);
+  const std::optional<container::Choice> inherited = same_spec ? inherited_choice(earlier) : std::nullopt;
+  const int level = inherited ? static_cast<int>(inherited->level) : options.level;
+  const std::string& text = inherited ? inherited->spec : options.spec;
+  const std::optional<bool> inflate = options.inflate || !inherited ? options.inflate : inherited->inflate;
+  const bool is_level = text.empty();
+  const size_t max_size = inherited ? max_resolved_spec_size : max_spec_size;
+  Spec spec = resolve(is_level ? level_spec(level) : text, Kind::compressor, max_size);
+  header.choice = {.level = is_level ? static_cast<unsigned>(level) : 0, .inflate = inflate};
+  const Origin of_spec = inherited ? Origin::earlier_member : Origin::user;
+  return {.spec = inflate ? with_inflate(std::move(spec), *inflate) : std::move(spec),
+          .origin = is_level ? Origin::level : of_spec,
           .header = std::move(header),
-          .may_drop_stages = is_level && !options.inflate};
+          .spec_text = is_level ? "" : format_spec(parse_spec(text, max_size), Versions::hidden),
+          .may_drop_stages = is_level && !inflate};
 }
 
 Plan plan_member(const MemberRequest& request, const KnownInput& input, Members earlier, uint64_t memory) {
   const unsigned recovery = request.header.recovery;
-  Plan plan{.header = request.header,
-            .first = {},
+  Plan plan{.first = {},
             .wanted = request.spec,
             .parity_memory = recovery != 0 ? container::ParityWriter::memory(recovery) : 0,
             .decoding_memory = decoding_memory(earlier)};

@@ -20,19 +20,23 @@ struct MemberRequest {
   Origin origin;
   /// Without the spec and the reference.
   container::Header header;
+  /// If it is no level: the spec in its shortest form.
+  std::string spec_text{};
   /// Whether the stages before the last may be left out if they do not fit.
   bool may_drop_stages = false;
 
   [[nodiscard]] ChosenBy chosen_by() const {
     return origin == Origin::user ? ChosenBy::user : ChosenBy::level;
   }
+  /// The header of a member that is written with this spec.
+  [[nodiscard]] container::Header header_for(const Spec& used) const;
   /// How much of the input plan_member() has to see.
   [[nodiscard]] size_t head_size() const;
 };
 
-/// `earlier` are the members that it will follow. See AppendOptions for `same_spec`.
+/// `earlier` are the members that it will follow, at `start` in the archive. See AppendOptions for `same_spec`.
 MemberRequest request_member(const Options& options, std::span<const container::Member> earlier = {},
-                             bool same_spec = false);
+                             uint64_t start = 0, bool same_spec = false);
 
 struct KnownInput {
   Bytes head;
@@ -49,7 +53,6 @@ struct Attempt {
 };
 
 struct Plan {
-  container::Header header;
   Attempt first;
   /// For a small input, which is held in memory: other ways, of which the smallest result is kept.
   std::vector<Attempt> rivals{};

@@ -3,68 +3,53 @@
 #include "archive/archived_spec.hpp"
 #include "archive/content_sink.hpp"
 #include "archive/decode.hpp"
+#include "container/placement.hpp"
 #include "pipeline/salvage.hpp"
 
 namespace refrain {
 namespace {
 
-// Writes zeros for what is lost, and reports each stretch of them once.
-class ZeroFillingSink final : public ContentSalvageSink {
+// Reports each stretch of lost content once, and may write zeros for it.
+class ReportingSink final : public ContentSalvageSink {
  public:
-  ZeroFillingSink(WatchedSink& out, Job& job, const LostRange& report)
-      : out_(out), job_(job), report_(report) {}
+  ReportingSink(WatchedSink& out, bool fills, Job& job, const LostRange& report)
+      : out_(out), fills_(fills), job_(job), report_(report) {}
 
   void write(Bytes bytes) override {
     if (!bytes.empty()) flush();
     out_.write(bytes);
+    position_ += bytes.size();
   }
   RandomSource* replay() override { return out_.replay(); }
   void lose(uint64_t count) override {
     lost_ += count;
-    write_zeros(out_, count);
+    position_ += count;
+    if (fills_) write_zeros(out_, count);
   }
   void lose_unknown() override {
+    if (std::exchange(last_unknown_, position_) == position_) return;
     flush();
-    job_.warn("an unknown number of bytes may be missing at content offset " + std::to_string(out_.size()));
+    if (report_) report_(position_, 0);
+    job_.warn("an unknown number of bytes may be missing at content offset " + std::to_string(position_));
+  }
+  void set_in_place(bool is_proved) override {
+    if (std::exchange(is_in_place_, is_proved) == is_proved) return;
+    job_.warn("from offset " + std::to_string(position_) + " on, the content " + (is_proved ? "is in its place again" : "may be shifted"));
   }
   void flush() {
-    if (lost_ > 0 && report_) report_(out_.size() - lost_, lost_);
+    if (lost_ > 0 && report_) report_(position_ - lost_, lost_);
     lost_ = 0;
   }
 
  private:
   WatchedSink& out_;
+  bool fills_;
   Job& job_;
   const LostRange& report_;
+  uint64_t position_ = 0;
   uint64_t lost_ = 0;
-};
-
-// Judges whether an addition still follows the members that it copies from.
-class Sources {
- public:
-  explicit Sources(bool mixed) : mixed_(mixed) {}
-
-  [[nodiscard]] bool precede(const container::FoundMember& member) const {
-    if (!member.header || !member.header->addition) return true;
-    const container::Addition& addition = *member.header->addition;
-    if (addition.members > usable_) return false;
-    if (addition.members <= with_end_) return identities_.accepts(*member.header);
-    // Archives that begin alike share their ids, so those prove nothing once two are known to be mixed.
-    return !mixed_ && identities_.accepts_ids(addition);
-  }
-
-  void add(const container::FoundMember& member) {
-    usable_ = member.header && member.identity != 0 ? usable_ + 1 : 0;
-    with_end_ = member.end ? with_end_ + 1 : 0;
-    identities_.add(member.identity, member.end ? member.end->content_size : 0);
-  }
-
- private:
-  bool mixed_;
-  container::Lineage identities_;
-  // How many of the latest members have a header and some identity, and how many have their end.
-  size_t usable_ = 0;
-  size_t with_end_ = 0;
+  std::optional<uint64_t> last_unknown_;
+  bool is_in_place_ = true;
 };
 
 // Passes on the content of one member, and keeps it to the size in the end record.
@@ -74,11 +59,17 @@ class MemberSink final : public SalvageSink {
       : out_(out),
         content_(out, offset, member.header.value_or(container::Header()).hash_kind, {}),
         end_(member.end),
-        limit_(end_ ? end_->content_size : max_content_size - offset) {}
+        limit_(end_ ? end_->content_size : max_content_size - offset),
+ needs_check_(end_ && member.sources == container::Sources::presumed) {}
 
   void write(Bytes bytes) override {
     count(bytes.size());
-    content_.write(bytes);
+    try {
+      content_.write(bytes);
+    } catch (const RangeSink::Complete&) {
+      if (!needs_check_ || !whole_) throw;
+      is_complete_ = true;
+    }
   }
   RandomSource* replay() override { return content_.replay(); }
   [[nodiscard]] std::shared_ptr<RandomSource> written() const { return content_.written(); }
@@ -91,6 +82,7 @@ class MemberSink final : public SalvageSink {
   void finish() {
     if (end_) lose(limit_ - size_);
     if (end_ && whole_) content_.check(*end_);
+    if (is_complete_) throw RangeSink::Complete();
   }
   [[nodiscard]] uint64_t size() const { return size_; }
   [[nodiscard]] uint64_t limit() const { return limit_; }
@@ -105,6 +97,9 @@ class MemberSink final : public SalvageSink {
   ContentSink content_;
   std::optional<container::End> end_;
   uint64_t limit_;
+  // Its checksum is what proves its sources, so it is decoded to its end even if only a range is wanted.
+  bool needs_check_;
+  bool is_complete_ = false;
   uint64_t size_ = 0;
   bool whole_ = true;
 };
@@ -115,6 +110,11 @@ bool salvage_member(const Archive& archive, const container::FoundMember& member
   if (!member.header) return false;
   container::FoundPayload payload(archive.damaged_file(), member);
   place.reach = reach_of(*member.header);
+  if (place.reach > 0) {
+    place.follows_its_sources = member.sources == container::Sources::verified;
+    place.follows_some_sources = member.sources != container::Sources::unknown;
+    if (place.follows_some_sources && member.origin) place.reach = place.number - member.origin->member;
+  }
   place.plain = out.written();
   Job& job = archive.job();
   return member_pipeline(*member.header, std::move(place), reference, job.context(payload.size()), &carried)
@@ -125,54 +125,48 @@ bool salvage_member(const Archive& archive, const container::FoundMember& member
 
 void salvage_members(const Archive& archive, ReferenceFile& reference, ContentSalvageSink& out) {
   const container::Survey& survey = archive.survey();
-  // Where the content of each member starts.
-  std::vector<uint64_t> starts;
-  uint64_t position = 0;
-  bool size_known = true;
+  container::ContentOffsets offsets;
   CarriedStates carried;
-  Sources sources(survey.mixed);
+  MemberContext place;
   for (const container::FoundMember& member : survey.members) {
-    // An addition says how much content comes before it.
-    const auto addition = member.header ? member.header->addition : std::nullopt;
-    if (addition && addition->members > 0) {
-      const uint64_t first =
-          addition->members < starts.size() ? starts[starts.size() - addition->members] : 0;
-      const uint64_t missing = saturating_subtract(first + addition->content_size, position);
-      if (missing > 0) out.lose(missing);
-      position += missing;
-    } else if (!size_known || member.follows_gap) {
-      out.lose_unknown();
-    }
-    if (position > max_content_size) throw_corrupt("the content has an impossible size");
-    starts.push_back(position);
-    MemberSink content(out, position, member);
-    const MemberContext place{.number = starts.size() - 1, .follows_its_sources = sources.precede(member)};
-    sources.add(member);
-    size_known = salvage_member(archive, member, place, reference, carried, content) || member.end;
+    const uint64_t position = offsets.position();
+    const container::ContentOffsets::Start start = offsets.begin(member);
+    if (start.follows_unknown) out.lose_unknown();
+    if (start.offset > position) out.lose(start.offset - position);
+    out.set_in_place(start.is_proved);
+    if (member.follows_gap) place.last_gap = place.number;
+    MemberSink content(out, start.offset, member);
+    const bool is_whole_size = salvage_member(archive, member, place, reference, carried, content) || member.end;
     content.finish();
-    position += content.size();
+    offsets.end(content.size(), is_whole_size);
+    ++place.number;
+    // No stage has learnt of this member.
+    if (!member.header) place.last_gap = place.number;
   }
-  if (!size_known || survey.ends_in_gap) out.lose_unknown();
+  if (!offsets.knows_size() || survey.ends_in_gap) out.lose_unknown();
 }
 
-bool salvage_archive(const Archive& archive, Sink& out, const LostRange& lost) {
+Condition salvage_archive(const Archive& archive, Sink* out, const LostRange& lost) {
   Job& job = archive.job();
-  const std::optional<Error> damage = find_damage(archive);
+  NullSink nowhere;
+  Sink& target = out != nullptr ? *out : nowhere;
+  std::optional<Error> damage = find_damage(archive);
+  if (!damage) damage = archive.incomplete();
   if (!damage) {
     Slice in(archive.file());
-    decode_archive(in, &archive, out, job);
-    return true;
+    decode_archive(in, &archive, target, job);
+    return archive.file().is_corrected() ? Condition::correctable : Condition::sound;
   }
   if (archive.survey().members.empty()) throw Error(*damage);
   job.warn(damage->what());
   if (archive.survey().mixed) job.warn("left out records that belong to another archive");
-  WatchedSink watched(out, job, job.options().max_output);
-  ZeroFillingSink content(watched, job, lost);
+  WatchedSink watched(target, job, job.options().max_output);
+  ReportingSink content(watched, out != nullptr, job, lost);
   ReferenceFile reference(job);
   salvage_members(archive, reference, content);
   content.flush();
   job.finish("");
-  return false;
+  return Condition::past_repair;
 }
 
 }  // namespace refrain

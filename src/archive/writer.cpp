@@ -37,7 +37,9 @@ Writer::Writer(const Options& options, RandomSource* existing) : job_(options), 
   const std::optional<Extent> unfinished = archive.unfinished();
   start_ = unfinished && unfinished->end() == existing->size() ? unfinished->offset : existing->size();
   // The append that created the archive may be the one that did not finish.
-  if (const std::optional<Error>& error = archive.unlisted(); error && start_ > 0) throw Error(*error);
+  if (start_ == 0) return;
+  // Decoding would stop at any damage, and never reach the addition.
+  if (const std::optional<Error> error = archive.unlisted() ? archive.unlisted() : find_damage(archive)) throw Error(*error);
 }
 
 std::span<const container::Member> Writer::earlier() const {
@@ -45,7 +47,7 @@ std::span<const container::Member> Writer::earlier() const {
 }
 
 void Writer::write(Source& in, Sink& out, bool same_spec) {
-  const MemberRequest request = request_member(job_.options(), earlier(), same_spec);
+  const MemberRequest request = request_member(job_.options(), earlier(), start_, same_spec);
   WatchedSource watched_in(in, job_);
   WatchedSink watched_out(out, job_);
   PeekedSource input(watched_in, request.head_size());
@@ -54,10 +56,10 @@ void Writer::write(Source& in, Sink& out, bool same_spec) {
       earlier(), job_.budget().left());
   const auto parity_memory = job_.budget().reserve(plan.parity_memory, "recovery data");
   if (!plan.rivals.empty()) {
-    job_.finish(format_spec(write_smallest(plan, input, watched_out).spec, Versions::hidden));
+    job_.finish(format_spec(write_smallest(request, plan, input, watched_out).spec, Versions::hidden));
     return;
   }
-  write_attempt(plan, plan.first, input, watched_out);
+  write_attempt(request, plan.first, input, watched_out);
   job_.finish(format_spec(plan.first.spec, Versions::hidden));
   if (input.head_is_all() || !job_.options().warn) return;
   const uint64_t size = input.size_hint().value_or(large_input);
@@ -68,11 +70,10 @@ void Writer::write(Source& in, Sink& out, bool same_spec) {
   }
 }
 
-void Writer::write_attempt(const Plan& plan, const Attempt& attempt, Source& in, Sink& out) {
+void Writer::write_attempt(const MemberRequest& request, const Attempt& attempt, Source& in, Sink& out) {
   const Context context = job_.context(in.size_hint());
   Pipeline pipeline(attempt.spec, Direction::encode, context, in.size_hint().value_or(0));
-  container::Header header = plan.header;
-  if (!attempt.omits_spec) header.spec = format_spec(attempt.spec, Versions::shown);
+  container::Header header = attempt.omits_spec ? request.header : request.header_for(attempt.spec);
   if (!attempt.omits_reference) header.reference = reference_.offer_to(pipeline);
   for (const container::Member& member : earlier()) {
     if (header.reference && member.header.reference && member.header.reference != header.reference)
@@ -91,7 +92,7 @@ void Writer::write_attempt(const Plan& plan, const Attempt& attempt, Source& in,
   member.finish(content.hasher.size(), content.hasher.digest());
 }
 
-const Attempt& Writer::write_smallest(const Plan& plan, PeekedSource& in, Sink& out) {
+const Attempt& Writer::write_smallest(const MemberRequest& request, const Plan& plan, PeekedSource& in, Sink& out) {
   const Bytes plain = in.head();
   if (in.may_have_changed()) expect_unchanged(in, plain.size(), hash64(plain));
   const Attempt* winner = nullptr;
@@ -99,7 +100,7 @@ const Attempt& Writer::write_smallest(const Plan& plan, PeekedSource& in, Sink& 
   const auto attempt = [&](const Attempt& tried) {
     MemorySource from(plain);
     Buffer archive;
-    write_attempt(plan, tried, from, archive);
+    write_attempt(request, tried, from, archive);
     if (winner != nullptr && best.size() <= archive.size()) return;
     best = std::move(archive);
     winner = &tried;

@@ -11,7 +11,7 @@ namespace refrain {
 /// Writes one member: the first of a new archive, or an addition.
 class Writer {
  public:
-  /// Refuses an `existing` archive whose members cannot be listed as it is. It may be null or empty.
+  /// Refuses an `existing` archive whose members cannot be listed as it is, or that is past repair. It may be null or empty.
   explicit Writer(const Options& options, RandomSource* existing = nullptr);
 
   /// The size of the existing archive, without an unfinished addition at its end.
@@ -21,8 +21,8 @@ class Writer {
 
  private:
   [[nodiscard]] std::span<const container::Member> earlier() const;
-  void write_attempt(const Plan& plan, const Attempt& attempt, Source& in, Sink& out);
-  const Attempt& write_smallest(const Plan& plan, PeekedSource& in, Sink& out);
+  void write_attempt(const MemberRequest& request, const Attempt& attempt, Source& in, Sink& out);
+  const Attempt& write_smallest(const MemberRequest& request, const Plan& plan, PeekedSource& in, Sink& out);
 
   Job job_;
   std::optional<Archive> existing_;

@@ -20,15 +20,25 @@ void ArchiveReader::advance(const std::function<void()>& work) {
   });
 }
 
+void ArchiveReader::skip_padding(unsigned version) {
+  const uint64_t start = window_.position();
+  window_.skip_zeros();
+  if (is_padding(start, window_.position(), version)) return;
+  // A power failure can leave the file with its new size, but without the marker.
+  if (window_.position() - start != unfinished_marker.size() || !window_.at_end())
+    throw_damaged(start, "there are zeros where a member may have been");
+  if (unfinished_) unfinished_({.offset = start, .size = unfinished_marker.size()});
+}
+
 void ArchiveReader::find_member() {
-  if (!first_) window_.skip_zeros();
+  if (last_version_) skip_padding(*last_version_);
   while (at_unfinished_addition(window_)) {
     const uint64_t start = window_.position();
     skip_unfinished_addition(window_);
     if (unfinished_) unfinished_({.offset = start, .size = window_.position() - start});
   }
   if (window_.at_end() && window_.position() > 0) {
-    if (first_) throw_damaged(0, "it holds only an unfinished addition");
+    if (!last_version_) throw_damaged(0, "it holds only an unfinished addition");
     return;
   }
   std::unique_ptr<MemberReader> reader = open_member(window_);
@@ -39,8 +49,8 @@ void ArchiveReader::find_member() {
 bool ArchiveReader::next_member() {
   reader_.reset();
   advance([&] { find_member(); });
-  first_ = false;
   if (!reader_) return false;
+  last_version_ = reader_->member().version;
   step();
   short_payload_size_ = reader_->payload_ended() ? std::optional(unread_.size()) : std::nullopt;
   return true;

@@ -33,6 +33,7 @@ class ArchiveReader final : public Source {
 
  private:
   void advance(const std::function<void()>& work);
+  void skip_padding(unsigned version);
   void find_member();
   bool step();
 
@@ -41,7 +42,8 @@ class ArchiveReader final : public Source {
   UseUnfinished unfinished_;
   std::optional<Slice> corrected_;
   Lineage lineage_;
-  bool first_ = true;
+  // That of the member before, if there is one.
+  std::optional<unsigned> last_version_;
   std::unique_ptr<MemberReader> reader_;
   std::optional<uint64_t> short_payload_size_;
   Bytes unread_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "container/archive_reader.hpp"
 #include "container/scanner.hpp"
@@ -11,8 +12,6 @@
 namespace refrain::container {
 namespace {
 
-// A file with no record this near its start or its end is not searched further.
-constexpr uint64_t probed_size = 32 * MiB;
 // Each loss or insertion of bytes adds an origin to try for every damaged shard.
 constexpr size_t max_origins = 4;
 
@@ -324,6 +323,13 @@ CorrectedArchive::CorrectedArchive(RandomSource& archive, const Context& context
     if (end > copied) append({.offset = copied}, static_cast<uint64_t>(end - copied));
     copied = std::max(copied, end);
   };
+  std::vector<uint64_t> zeroed_edges;
+  // A member starts or ends here, and has its outermost byte at `outermost` in the file.
+  const auto note_edge = [&](bool is_gap, int64_t outermost) {
+    uint8_t byte = 0;
+    file_.read_padded(outermost, {&byte, 1});
+    if (is_gap || byte == 0) (is_gap ? gaps_ : zeroed_edges).push_back(size_);
+  };
   int64_t damage = -1;
   for (const ProtectedMember& member : members) {
     if (copied != damage)
@@ -333,6 +339,7 @@ CorrectedArchive::CorrectedArchive(RandomSource& archive, const Context& context
     has_recovery_data_ = true;
     complete_ = complete_ && member.back().section.is_last();
     std::optional<uint64_t> appended_until;
+    int64_t start = copied;
     for (const FoundSection& found : member) {
       const Section& section = found.section;
       // The group should start where the one before it ended, even if bytes were lost or inserted since.
@@ -341,17 +348,41 @@ CorrectedArchive::CorrectedArchive(RandomSource& archive, const Context& context
       const GroupRepair group(*this, section, origins);
       complete_ = complete_ && group.is_complete();
       // Shards that were not found would hide bytes that salvage can still use.
-      if (!group.is_complete() && (group.is_shifted() || found.origins[0] < 0)) continue;
+      if (!group.is_complete() &&
+          (group.is_shifted() || shifted(found.origins[0], section.group_begin) < copied))
+        continue;
+      if (section.group_begin == 0) start = group.start();
+      const int64_t span = shifted(found.origin, section.end()) - start;
+      const bool may_be_two = section.is_last() && may_be_two_copies(section.end(), span);
+      // Taking out the surplus bytes would leave no sign of a second copy, and of what lay between the two.
+      if (may_be_two && std::cmp_greater(span, section.end())) {
+        complete_ = false;
+        continue;
+      }
       if (appended_until != section.group_begin) copy_until(group.start());
+      if (section.group_begin == 0) note_edge(start < copied, start);
       group.append();
       appended_until = section.group_end;
       // Bytes may have been lost or inserted between a group and its section.
       const int64_t end = group.end().value_or(shifted(found.origins[0], section.group_end));
       copied = section.is_last() ? static_cast<int64_t>(end_in_file(file_, found))
                                  : std::clamp<int64_t>(end, 0, static_cast<int64_t>(found.reached));
+      if (section.is_last()) note_edge(copied < start + span || may_be_two, copied - 1);
     }
   }
   copy_until(static_cast<int64_t>(file_.size()));
+  add_gaps_beside_zeros(zeroed_edges);
+}
+
+// Zeros that go on from the zeroed start or end of a member are damage, however much they look like padding.
+void CorrectedArchive::add_gaps_beside_zeros(std::span<const uint64_t> zeroed_edges) {
+  for (const uint64_t edge : zeroed_edges) {
+    if (edge == 0 || edge == size_) continue;
+    std::array<uint8_t, 2> around{};
+    read_at(edge - 1, around);
+    if (around[0] == 0 || around[1] == 0) gaps_.push_back(edge);
+  }
+  std::ranges::sort(gaps_);
 }
 
 CorrectedArchive::Place CorrectedArchive::add_patch(Bytes bytes) {

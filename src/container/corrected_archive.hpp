@@ -22,6 +22,9 @@ class CorrectedArchive final : public RandomSource {
   [[nodiscard]] bool has_recovery_data() const { return has_recovery_data_; }
   /// Whether the recovery data was enough for all the damage in what it protects.
   [[nodiscard]] bool is_complete() const { return complete_; }
+  /// The offsets, in order, of the joints and ends at which the damage may have taken whole members. The
+  /// recovery data of a member says nothing about its neighbours.
+  [[nodiscard]] const std::vector<uint64_t>& gaps() const { return gaps_; }
 
   [[nodiscard]] uint64_t size() const override { return size_; }
   void read_at(uint64_t offset, MutableBytes out) override;
@@ -41,10 +44,12 @@ class CorrectedArchive final : public RandomSource {
 
   void append(Place place, uint64_t size);
   Place add_patch(Bytes bytes);
+  void add_gaps_beside_zeros(std::span<const uint64_t> zeroed_edges);
 
   DamagedFile file_;
   Spool patches_;
   std::vector<Piece> pieces_;
+  std::vector<uint64_t> gaps_;
   uint64_t size_ = 0;
   bool has_recovery_data_ = false;
   bool complete_ = true;

@@ -47,6 +47,10 @@ class CorrectingFile final : public RandomSource {
   /// Returns false if no damaged member has recovery data. Only the first call does any work.
   bool correct();
   [[nodiscard]] bool is_corrected() const { return current_ != &file_; }
+  /// See CorrectedArchive::gaps().
+  [[nodiscard]] std::span<const uint64_t> gaps() const {
+    return is_corrected() ? corrected_->gaps() : std::span<const uint64_t>();
+  }
 
  private:
   RandomSource& file_;

@@ -15,6 +15,7 @@ class MemberSurvey {
       : window_(window), scanner_(scanner), member_(std::move(member)) {
     found_ = {
         .version = version, .begin = member_.offset, .reached = window.position(), .header = member_.header};
+    found_.file_start = member_.offset;
   }
 
   FoundMember run() {
@@ -59,6 +60,7 @@ class MemberSurvey {
         !peek_record(window_, 0, member_.header_digest, member_.payload_offset + (number * stride))) {
       return false;
     }
+    expect_at(member_.payload_offset + (number * stride));
     found_.pieces.push_back({.payload_offset = number * data_size,
                              .archive_offset = window_.position() + prefix_size,
                              .size = size});
@@ -74,11 +76,18 @@ class MemberSurvey {
         size ? peek_record(window_, 0, member_.header_digest, *size - end_size) : std::nullopt;
     if (!record) return false;
     parse_end(*record, member_);
+    expect_at(member_.end_offset);
+    found_.file_end = window_.position() + end_size;
     found_.end = member_.end;
     found_.identity = member_.identity;
     found_.payload_size = member_.end.payload_size;
     window_.skip(end_size);
     return true;
+  }
+
+  // A record that has moved may be that of a later member with the same spec.
+  void expect_at(uint64_t offset) {
+    if (window_.position() != member_.offset + offset) found_.file_start.reset();
   }
 
   Window& window_;

@@ -1,22 +1,36 @@
 #include "container/member.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace refrain::container {
 
 std::optional<unsigned> version_of(Bytes start) {
   if (start.size() < signature.size()) return std::nullopt;
-  if (std::ranges::equal(start.first(magic.size()), magic) &&
-      start[magic.size()] != unfinished_marker.back()) {
-    return start[magic.size()];
-  }
+  const uint8_t version = start[magic.size()];
+  const bool has_version = version != unfinished_marker.back();
+  if (has_version && std::ranges::equal(start.first(magic.size()), magic)) return version;
   // A power failure can tear the write that replaces the marker. By then the member is on the disk.
-  bool replaced = false;
-  for (size_t i = 0; i < signature.size(); ++i) {
-    if (start[i] != signature[i] && start[i] != unfinished_marker[i]) return std::nullopt;
-    replaced = replaced || start[i] == signature[i];
+  if (has_version && version != format_version && version != format2_version) return std::nullopt;
+  bool replaced = has_version;
+  for (size_t i = 0; i < magic.size(); ++i) {
+    if (start[i] != magic.at(i) && start[i] != unfinished_marker.at(i)) return std::nullopt;
+    replaced = replaced || start[i] == magic.at(i);
   }
-  return replaced ? std::optional<unsigned>(format_version) : std::nullopt;
+  return replaced ? std::optional<unsigned>(has_version ? version : format_version) : std::nullopt;
+}
+
+bool is_padding(uint64_t begin, uint64_t end, unsigned version) {
+  constexpr uint64_t sector_size = 512;
+  // The older formats allowed any number of zeros, and no member has fewer bytes than this.
+  constexpr uint64_t min_member_size = 48;
+  return begin == end || end % sector_size == 0 || (version < format_version && end - begin < min_member_size);
+}
+
+bool may_be_two_copies(uint64_t size, int64_t span) {
+  // Whichever loss is smaller is the likelier, and one of a page or two is always likely.
+  const auto lost_between = static_cast<int64_t>(2 * size) - span;
+  return std::cmp_not_equal(span, size) && std::cmp_less_equal(lost_between, std::max(size / 2, 8 * KiB));
 }
 
 bool resembles_archive(Bytes start) {
@@ -42,10 +56,35 @@ Addition Lineage::addition(uint64_t members) const {
   members = std::min(members, totals_.size() - 1);
   const Totals& before = totals_[totals_.size() - 1 - members];
   const Totals& after = totals_.back();
+  const auto identity_at = [&](size_t back) {
+    const size_t index = totals_.size() - back;
+    return members == 0 ? 0 : totals_[index].identities - totals_[index - 1].identities;
+  };
   // The last identity counts once, the one before it twice, and so on.
   return {.members = members,
           .content_size = after.content_size - before.content_size,
-          .lineage = after.weighted - before.weighted - (members * before.identities)};
+          .lineage = after.weighted - before.weighted - (members * before.identities),
+          .anchor = Anchor{.first_identity = identity_at(members), .last_id = id_of(identity_at(1))}};
+}
+
+bool Lineage::accepts(const Header& header) const {
+  if (!header.addition) return true;
+  Addition expected = addition(header.addition->members);
+  if (expected.anchor && header.addition->anchor) {
+    expected.anchor->archive_distance = header.addition->anchor->archive_distance;
+  } else {
+    expected.anchor.reset();
+  }
+  return expected == header.addition;
+}
+
+bool Lineage::accepts_ids(const Addition& next, std::optional<uint32_t> lost) const {
+  const uint64_t present = next.members - (lost ? 1 : 0);
+  if (present >= totals_.size()) return false;
+  uint64_t lineage = addition(present).lineage;
+  // One more member makes each of the others count once more.
+  if (lost) lineage += *lost + totals_.back().identities - totals_[totals_.size() - 1 - present].identities;
+  return id_of(lineage) == id_of(next.lineage);
 }
 
 void throw_damaged(uint64_t offset, const std::string& cause) {

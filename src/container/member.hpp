@@ -1,4 +1,4 @@
-// What an archive says about a member, in either format. docs/format.md is the specification.
+// What an archive says about a member, in any format. docs/format.md is the specification.
 #pragma once
 
 #include <array>
@@ -10,7 +10,9 @@
 
 namespace refrain::container {
 
-inline constexpr uint8_t format_version = 2;
+inline constexpr uint8_t format_version = 3;
+/// It has the same records as the current format, and fewer fields in its header.
+inline constexpr uint8_t format2_version = 2;
 inline constexpr std::array<uint8_t, 4> magic = {0x89, 'R', 'F', 'N'};
 
 using Signature = std::array<uint8_t, magic.size() + 1>;
@@ -21,6 +23,15 @@ inline constexpr Signature unfinished_marker = {0xF7, 'a', 'p', 'p', '+'};
 
 /// The format version that `start` announces, or nothing if it does not begin with a signature.
 std::optional<unsigned> version_of(Bytes start);
+
+/// Whether members of this version consist of the records in records.hpp.
+constexpr bool has_shared_records(std::optional<unsigned> version) {
+  return version == format_version || version == format2_version;
+}
+
+/// Whether zeros from `begin` to `end` in the file are padding, after a member of this format version. Other
+/// zeros may be what is left of a member.
+bool is_padding(uint64_t begin, uint64_t end, unsigned version);
 
 /// Whether the first bytes of a file may be those of an archive, even one that is cut short, has a damaged
 /// byte in its magic, or was left by an append that did not finish.
@@ -33,6 +44,17 @@ struct Reference {
   bool operator==(const Reference&) const = default;
 };
 
+/// Lets an addition find its place when some of the members before it are lost.
+struct Anchor {
+  /// The identity of the first member that it may copy from, and the id of the last.
+  uint64_t first_identity = 0;
+  uint32_t last_id = 0;
+  /// How many bytes of the archive lay between the start of that first member and its own.
+  uint64_t archive_distance = 0;
+
+  bool operator==(const Anchor&) const = default;
+};
+
 /// Names the members that an addition may copy from: those just before it.
 struct Addition {
   /// A reader of a pipe remembers this many members, in 1.5 MiB.
@@ -43,6 +65,8 @@ struct Addition {
   uint64_t content_size = 0;
   /// A hash of their identities, in order.
   uint64_t lineage = 0;
+  /// Format 2 has none.
+  std::optional<Anchor> anchor{};
 
   bool operator==(const Addition&) const = default;
 };
@@ -55,6 +79,17 @@ enum class HashKind : uint8_t {
   summed = 1,
 };
 
+/// What the user asked for, which later additions inherit. Decoding needs none of it.
+struct Choice {
+  /// 0 if a spec was asked for.
+  unsigned level = 0;
+  std::optional<bool> inflate{};
+  /// That spec, if the member was written with another.
+  std::string spec{};
+
+  bool operator==(const Choice&) const = default;
+};
+
 struct Header {
   static constexpr unsigned min_recovery = 10;
   static constexpr unsigned max_recovery = 1000;
@@ -65,7 +100,10 @@ struct Header {
   /// The share of recovery data that was asked for, in thousandths, or 0.
   unsigned recovery = 0;
   HashKind hash_kind = HashKind::whole;
+  /// Every header of format 3 has it, and no older one, so the checksums also cover the format version.
+  std::optional<Choice> choice = Choice();
 
+  [[nodiscard]] uint8_t version() const { return choice ? format_version : format2_version; }
   bool operator==(const Header&) const = default;
 };
 
@@ -96,21 +134,23 @@ struct Member {
 /// format 1, depends only on its start, but is in all its data records and so outlasts damage.
 constexpr uint64_t identity_of(uint64_t end_checksum, uint32_t id) { return (end_checksum << 32) | id; }
 
+constexpr uint32_t id_of(uint64_t identity) { return static_cast<uint32_t>(identity); }
+
+/// Whether what takes `span` bytes of the file, and looks like one member of `size` bytes that has lost or gained
+/// some, is better explained as the start of that member and the end of a second copy of it.
+bool may_be_two_copies(uint64_t size, int64_t span);
+
 /// Remembers the latest members of an archive, to bind additions to them.
 class Lineage {
  public:
   void add(uint64_t identity, uint64_t content_size);
-  /// What an addition says that copies from the last `members` members, or from as many as it can.
+  /// What an addition says that copies from the last `members` members, or from as many as it can. The
+  /// archive distance is left to the caller.
   [[nodiscard]] Addition addition(uint64_t members = Addition::max_members) const;
   /// Whether a member with this header may come next.
-  [[nodiscard]] bool accepts(const Header& header) const {
-    return !header.addition || *header.addition == addition(header.addition->members);
-  }
-  /// The same, judged by the members' ids alone.
-  [[nodiscard]] bool accepts_ids(const Addition& next) const {
-    const Addition expected = addition(next.members);
-    return expected.members == next.members && static_cast<uint32_t>(expected.lineage - next.lineage) == 0;
-  }
+  [[nodiscard]] bool accepts(const Header& header) const;
+  /// The same, judged by the members' ids alone. A member with the id `lost` may stand in between.
+  [[nodiscard]] bool accepts_ids(const Addition& next, std::optional<uint32_t> lost = {}) const;
 
  private:
   // Sums over all members so far. The difference of two gives any run of members in constant time.

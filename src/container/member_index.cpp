@@ -58,7 +58,7 @@ Member read_start(RandomSource& archive, uint64_t begin, uint64_t end) {
   return open_member(window)->member();
 }
 
-std::optional<Member> format2_ending_at(RandomSource& archive, const uint64_t end) {
+std::optional<Member> member_ending_at(RandomSource& archive, const uint64_t end) {
   Buffer storage;
   std::optional<Record> record = record_ending_at(archive, end, storage);
   uint64_t recovery_size = 0;
@@ -73,7 +73,7 @@ std::optional<Member> format2_ending_at(RandomSource& archive, const uint64_t en
   const uint64_t size = trailer.offset + record->size + recovery_size;
   if (size > end) return std::nullopt;
   Member member = read_start(archive, end - size, end);
-  if (member.version != format_version || member.header != trailer.header ||
+  if (member.version == format1::version || member.header != trailer.header ||
       (member.header.recovery != 0) != (recovery_size != 0)) {
     return std::nullopt;
   }
@@ -104,8 +104,8 @@ std::vector<Member> members_from_end(RandomSource& archive, uint64_t memory) {
   for (uint64_t limit = archive.size(); limit > 0; limit = members.back().offset) {
     const uint64_t end = before_zeros(archive, limit);
     std::optional<Member> member = format1_ending_at(archive, end, limit);
-    if (!member) member = format2_ending_at(archive, end);
-    if (!member) return {};
+    if (!member) member = member_ending_at(archive, end);
+    if (!member || !is_padding(member->offset + member->size, limit, member->version)) return {};
     add_member(members, std::move(*member), memory);
   }
   std::ranges::reverse(members);
@@ -134,6 +134,11 @@ std::vector<Member> find_members(RandomSource& archive, uint64_t memory, const U
   }
   Slice in(archive);
   return read_members(in, memory, unfinished);
+}
+
+bool ends_with_record(RandomSource& file) {
+  Buffer storage;
+  return record_ending_at(file, file.size(), storage).has_value();
 }
 
 Payload::Payload(RandomSource& archive, const Member& member, uint64_t memory)

@@ -17,6 +17,8 @@ std::vector<Member> find_members(RandomSource& archive, uint64_t memory = unlimi
                                  const UseUnfinished& unfinished = {});
 /// The same from one pass, which checks every record.
 std::vector<Member> read_members(Source& archive, uint64_t memory, const UseUnfinished& unfinished = {});
+/// Whether the last bytes of a file are a valid record.
+bool ends_with_record(RandomSource& file);
 
 /// A member's payload. Every record that a read touches is verified, and proved to belong to the member.
 /// Any number of threads may read it, if they may read the archive.

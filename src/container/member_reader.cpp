@@ -10,14 +10,18 @@
 namespace refrain::container {
 namespace {
 
-class Format2Reader final : public MemberReader {
+class RecordReader final : public MemberReader {
  public:
-  explicit Format2Reader(Window& window) {
+  explicit RecordReader(Window& window) {
     member_.offset = window.position();
+    const uint8_t version = window.peek(signature.size()).back();
     consume(window, signature.size());
     const Record record = expect_record(window);
     if (record.type != RecordType::header) throw_damaged(window.position(), "the header is missing");
     member_.header = parse_header(record.body);
+    member_.version = member_.header.version();
+    if (version != member_.version && version != unfinished_marker.back())
+      throw_damaged(member_.offset, "the format version does not agree with the header");
     member_.header_digest = record.digest;
     chain_ = Chain(record.digest);
     consume(window, record.size);
@@ -106,7 +110,7 @@ class Format2Reader final : public MemberReader {
 std::unique_ptr<MemberReader> open_member(Window& window) {
   const Bytes start = window.peek(signature.size());
   const std::optional<unsigned> version = version_of(start);
-  if (version == format_version) return std::make_unique<Format2Reader>(window);
+  if (has_shared_records(version)) return std::make_unique<RecordReader>(window);
   if (version == format1::version) return format1::open_member(window);
   if (version) {
     throw Error(ErrorCode::unsupported, "the archive has format version " + std::to_string(*version) +

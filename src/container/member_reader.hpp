@@ -35,7 +35,7 @@ class MemberReader {
   bool payload_ended_ = false;
 };
 
-/// Consumes the signature and the header of the member that starts here, in either format.
+/// Consumes the signature and the header of the member that starts here, in any format.
 std::unique_ptr<MemberReader> open_member(Window& window);
 
 }  // namespace refrain::container

@@ -37,13 +37,14 @@ WriterState WriterState::after_run(const WriterState& before, const WriterState&
 }
 
 WriterState write_start(Sink& out, const Header& header) {
-  if (header.spec.size() > max_header_spec_size) {
+  if (header.spec.size() + (header.choice ? header.choice->spec.size() : 0) > max_header_spec_size) {
     throw Error(ErrorCode::misuse, "the resolved spec is too long for an archive");
   }
   RecordBuilder builder;
   write_header(builder, header);
   const Record record = builder.seal(RecordType::header);
-  out.write(signature);
+  out.write(magic);
+  write_word(out, header.version());
   out.write(builder.bytes());
   return {.offset = signature.size() + record.size, .chain = Chain(record.digest)};
 }

@@ -9,7 +9,23 @@ constexpr uint8_t frame_flag = 1;
 constexpr uint8_t last_flag = 2;
 
 // The fields that may follow the spec. No tag is a character of a spec.
-enum class Field : uint8_t { reference = 1, addition = 2, recovery = 3, hash_kind = 4 };
+enum class Field : uint8_t {
+  reference = 1,
+  addition = 2,
+  recovery = 3,
+  hash_kind = 4,
+  choice = 5,
+  chosen_spec = 6,
+  anchor = 7,
+  // From here on they say their size, so that a reader can skip those that it does not know.
+  first_optional = 16,
+  last_optional = 31,
+};
+
+// The bits of Field::choice.
+constexpr unsigned level_bits = 0x0F;
+constexpr unsigned with_inflate_bit = 0x10;
+constexpr unsigned without_inflate_bit = 0x20;
 
 size_t suffix_size(RecordType type) { return (is_tied(type) ? 2 : 1) * sizeof(uint64_t); }
 
@@ -51,6 +67,13 @@ std::optional<Prefix> parse_prefix(Bytes start) {
 HashKind parse_hash_kind(uint8_t kind) {
   if (kind > static_cast<uint8_t>(HashKind::summed)) throw_newer("a kind of content hash");
   return static_cast<HashKind>(kind);
+}
+
+Choice parse_choice(uint8_t bits) {
+  if (bits > (without_inflate_bit | level_bits)) throw_newer("a field in its header");
+  Choice choice{.level = bits & level_bits};
+  if (bits > level_bits) choice.inflate = (bits & with_inflate_bit) != 0;
+  return choice;
 }
 
 }  // namespace
@@ -166,6 +189,22 @@ void write_header(Sink& out, const Header& header) {
     tag(Field::hash_kind);
     write_word(out, static_cast<uint8_t>(header.hash_kind));
   }
+  if (!header.choice) return;
+  const auto& [level, inflate, chosen_spec] = *header.choice;
+  tag(Field::choice);
+  const unsigned inflate_bit = inflate == true ? with_inflate_bit : without_inflate_bit;
+  write_word(out, static_cast<uint8_t>(level | (inflate ? inflate_bit : 0)));
+  if (!chosen_spec.empty()) {
+    tag(Field::chosen_spec);
+    write_varint(out, chosen_spec.size());
+    out.write(bytes_of(chosen_spec));
+  }
+  if (header.addition && header.addition->anchor) {
+    tag(Field::anchor);
+    write_word(out, header.addition->anchor->first_identity);
+    write_word(out, header.addition->anchor->last_id);
+    write_varint(out, header.addition->anchor->archive_distance);
+  }
 }
 
 Header parse_header(Bytes body) {
@@ -193,6 +232,18 @@ Header parse_header(Bytes body) {
   if (has(Field::hash_kind)) {
     header.hash_kind = parse_hash_kind(fields.byte());
     if (header.hash_kind == HashKind::whole) throw_corrupt("a number is out of range");
+  }
+  header.choice = has(Field::choice) ? std::optional(parse_choice(fields.byte())) : std::nullopt;
+  if (header.choice) {
+    if (has(Field::chosen_spec)) header.choice->spec = checked_spec(fields.take(fields.varint()));
+    if (header.addition && has(Field::anchor)) {
+      header.addition->anchor = {.first_identity = fields.word(),
+                                 .last_id = load<uint32_t>(fields.take(sizeof(uint32_t))),
+                                 .archive_distance = fields.varint(2 * max_content_size)};
+    }
+    for (auto tag = static_cast<uint8_t>(Field::first_optional); tag <= static_cast<uint8_t>(Field::last_optional); ++tag) {
+      if (has(static_cast<Field>(tag))) fields.take(fields.varint());
+    }
   }
   if (!fields.at_end()) throw_newer("a field in its header");
   return header;

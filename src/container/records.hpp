@@ -1,4 +1,4 @@
-// The records of format 2, and the bodies of those that describe a member or hold its payload.
+// The records of formats 2 and 3, and the bodies of those that describe a member or hold its payload.
 #pragma once
 
 #include "container/member.hpp"

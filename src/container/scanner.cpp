@@ -33,7 +33,7 @@ std::optional<Record> Scanner::seek() {
   }
 }
 
-bool Scanner::leads_on(size_t horizon) {
+bool Scanner::leads_on(size_t horizon, Enough enough) {
   size_t ahead = 0;
   bool within_member = false;
   // If the walk is in a member of format 1: where that starts, and the base of its seeds.
@@ -44,7 +44,8 @@ bool Scanner::leads_on(size_t horizon) {
     const Bytes start = window_.peek(signature.size(), ahead);
     const std::optional<unsigned> version = within_member ? std::nullopt : version_of(start);
     if (!within_member && (start.empty() || (ahead > 0 && is_marker(start)))) return true;
-    if (version == format_version || version == format1::version) {
+    if (!within_member && ahead > 0 && enough == Enough::second_member && resembles_archive(start)) return true;
+    if (has_shared_records(version) || version == format1::version) {
       within_member = true;
       is_old = version == format1::version;
       old_start = ahead;
@@ -90,17 +91,23 @@ void skip_unfinished_addition(Window& window) {
     window.skip(record->size);
   }
   if (version_of(window.peek(signature.size()))) return;
-  // Up to here, a record may be stored in the payload of the one that was cut.
-  uint64_t cut_until = window.position() + max_record_size;
+  // Up to here, records and members may be stored in the payload of the record that was cut.
+  const auto end_of_cut_record = [&] {
+    const size_t size = claimed_size(window.peek(max_prefix_size));
+    return window.position() + (size > 0 ? size : max_record_size);
+  };
+  uint64_t cut_until = end_of_cut_record();
   for (Scanner scanner(window); !window.at_end();) {
-    if (const std::optional<Record> record = scanner.seek()) {
-      // It is that of a damaged archive that was joined on, which must not be skipped or cut off.
-      if (is_tied(record->type) && record->tie.member != id && window.position() >= cut_until) return;
-      window.skip(record->size);
-      if (is_tied(record->type) && record->tie.member == id) cut_until = window.position() + max_record_size;
-    } else if (scanner.leads_on(max_record_size)) {
-      return;
+    const std::optional<Record> record = scanner.seek();
+    const uint64_t position = window.position();
+    if (!record) {
+      // Whatever may have been joined on must not be skipped, since the next append would cut it off.
+      if (scanner.leads_on(std::max(saturating_subtract(cut_until, position), signature.size()), Scanner::Enough::second_member)) return;
+      continue;
     }
+    if (is_tied(record->type) && record->tie.member != id && position >= cut_until) return;
+    window.skip(record->size);
+    if (is_tied(record->type) && record->tie.member == id) cut_until = end_of_cut_record();
   }
 }
 

@@ -5,13 +5,19 @@
 
 namespace refrain::container {
 
+/// A file with no record this near its start or its end is not searched further.
+inline constexpr uint64_t probed_size = 32 * MiB;
+
 /// Looks for valid records at every byte. Crafted input could make each byte claim a long record, so
 /// the hashing that is spent on false ones is limited to a multiple of the bytes passed.
 class Scanner {
  public:
+  /// With `second_member`, leads_on() is content with a whole member after which another starts.
+  enum class Enough { whole_way, second_member };
+
   explicit Scanner(Window& window) : window_(window), start_(window.position()) {}
 
-  /// Skips to the next valid record of format 2, or to the first byte of the next signature or
+  /// Skips to the next valid record of format 2 or 3, or to the first byte of the next signature or
   /// unfinished marker, or to the end. Returns the record if it is one, and does not consume it.
   std::optional<Record> seek();
   /// Whether `size` more bytes may be hashed for a guess. If so, they are counted.
@@ -21,7 +27,7 @@ class Scanner {
   /// around it interrupt it. If valid signatures, records and zeros lead from here past `horizon`
   /// bytes, or to the end of the input between members, it returns true. Otherwise it skips them, or one byte
   /// if there are none.
-  bool leads_on(size_t horizon);
+  bool leads_on(size_t horizon, Enough enough = Enough::whole_way);
 
  private:
   Window& window_;

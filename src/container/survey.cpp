@@ -6,24 +6,18 @@
 #include <algorithm>
 #include <map>
 
+#include "container/format1.hpp"
 #include "container/format1_survey.hpp"
 #include "container/parity_layout.hpp"
+#include "container/placement.hpp"
 #include "container/record_index.hpp"
 #include "io/streams.hpp"
 
 namespace refrain::container {
 namespace {
 
-// No member is shorter.
-constexpr uint64_t min_member_size = 48;
-
 // How far a member's start may be from where a record's payload offset puts it, beside its header.
 uint64_t overhead_before(uint64_t payload_offset) { return 64 + (payload_offset / 1000); }
-
-// The index and the end record of a member take no more than this.
-uint64_t trailer_bound(const FoundMember& member) {
-  return 128 + (member.header ? member.header->spec.size() : 0) + (8 * member.pieces.size());
-}
 
 struct Candidate : FoundMember {
   std::optional<uint32_t> id{};
@@ -32,16 +26,19 @@ struct Candidate : FoundMember {
   uint32_t sum = 0;
   // Whether intact members lead up to it from the start of the archive.
   bool anchored = false;
-  // Whether it is the rest of an older archive.
-  bool overwritten = false;
-  bool has_header_record = true;
+  // If it is the rest of an older archive: where the member starts that was written over it.
+  std::optional<int64_t> overwritten_at{};
+  // Where the padding and the unfinished additions end that directly follow it.
+  std::optional<int64_t> padded_end{};
+  // See may_be_two_copies().
+  bool may_be_two = false;
 };
 
 class Surveyor {
  public:
   Surveyor(RandomSource& archive, uint64_t memory) : archive_(archive), in_(archive), memory_(memory) {}
 
-  Survey run() {
+  Survey run(std::span<const uint64_t> gaps) {
     while (true) {
       if (at_boundary() && take_member_at_boundary()) continue;
       note_claim();
@@ -53,28 +50,31 @@ class Surveyor {
         take_signature();
       }
     }
-    survey_.ends_in_gap = follows_gap(archive_.size());
-    for (Candidate& member : members_) {
-      if (!member.overwritten) list(std::move(member));
-    }
+    list(gaps);
     return std::move(survey_);
   }
 
  private:
-  void list(Candidate member) {
-    FoundMember* const before = survey_.members.empty() ? nullptr : &survey_.members.back();
-    const bool is_addition = member.header && member.header->addition;
-    if (before != nullptr && !before->end) {
-      // No two additions in a row have the same header, so inserted bytes have parted it from its records.
-      if (is_addition && before->pieces.empty() && before->header == member.header) {
-        member.follows_gap = before->follows_gap;
-        survey_.members.pop_back();
-      } else if (!is_addition && before->payload_size) {
-        member.follows_gap =
-            !member.has_header_record || member.begin > before->reached + trailer_bound(*before);
-      }
+  // Nothing is missing between two members only if the one starts exactly where the other ends.
+  void list(std::span<const uint64_t> gaps) {
+    std::optional<int64_t> end = 0;
+    std::optional<int64_t> padded_end = first_start_;
+    const auto follows_gap = [&](std::optional<int64_t> start, uint64_t reached) {
+      const size_t passed = static_cast<size_t>(std::ranges::lower_bound(gaps, reached) - gaps.begin());
+      gaps = gaps.subspan(passed);
+      return passed > 0 || !start || (start != end && start != padded_end);
+    };
+    for (Candidate& member : members_) {
+      survey_.mixed = survey_.mixed || member.overwritten_at;
+      // A header without its records may have been parted from them, unless the file ends after it.
+      const bool is_bare = member.pieces.empty() && !member.end && &member != &members_.back();
+      if (member.overwritten_at || is_bare) continue;
+      member.follows_gap = follows_gap(member.file_start, member.reached);
+      end = member.may_be_two ? std::nullopt : member.file_end;
+      padded_end = member.may_be_two ? std::nullopt : member.padded_end;
+      survey_.members.push_back(std::move(member));
     }
-    survey_.members.push_back(std::move(member));
+    survey_.ends_in_gap = follows_gap(archive_.size(), unlimited);
   }
 
   [[nodiscard]] bool at_boundary() const {
@@ -86,8 +86,16 @@ class Surveyor {
     if (take_format1()) return true;
     const uint64_t start = window_.position();
     window_.skip_zeros();
-    if (at_unfinished_addition(window_)) skip_unfinished_addition(window_);
+    if (members_.empty() ? window_.position() > start
+                         : !is_padding(start, window_.position(), members_.back().version))
+      return true;
+    while (at_unfinished_addition(window_)) skip_unfinished_addition(window_);
     boundary_ = window_.position();
+    if (members_.empty()) {
+      if (start == 0) first_start_ = before(0);
+    } else if (members_.back().file_end == start) {
+      members_.back().padded_end = boundary_;
+    }
     return boundary_ > start;
   }
 
@@ -96,7 +104,6 @@ class Surveyor {
     std::optional<FoundMember> found = format1::survey_member(window_, scanner_);
     if (!found) return false;
     spend(found->pieces.size() * sizeof(PayloadPiece));
-    found->follows_gap = follows_gap(found->begin);
     Candidate member{std::move(*found)};
     member.anchored = anchored;
     add(std::move(member));
@@ -113,13 +120,17 @@ class Surveyor {
     }
   }
 
-  // If a data record should come next and its prefix is intact, it says how far it reaches.
+  // If the prefix of the next record is intact, it says how far that reaches.
   void note_claim() {
-    if (members_.empty() || members_.back().payload_size || window_.position() != members_.back().reached)
-      return;
+    if (members_.empty() || members_.back().end || window_.position() != members_.back().reached) return;
+    Candidate& member = members_.back();
     const Bytes start = window_.peek(max_prefix_size);
     const size_t size = claimed_size(start);
-    if (size > 0 && is_data(static_cast<RecordType>(start[1]))) claimed_until_ = window_.position() + size;
+    if (size == 0) return;
+    const auto type = static_cast<RecordType>(start[1]);
+    if (is_data(type) && !member.payload_size) claimed_until_ = window_.position() + size;
+    if (type == RecordType::end && member.header && member.header->recovery == 0)
+      member.file_end = window_.position() + size;
   }
 
   // Whether what starts here lies in the payload of a damaged record. If so, it is skipped.
@@ -157,11 +168,12 @@ class Surveyor {
   void take_header(const Record& record) {
     Candidate member;
     member.header = parse_header(record.body);
+    member.version = member.header->version();
     member.begin = saturating_subtract(window_.position(), signature.size());
     member.reached = window_.position() + record.size;
     member.sum = static_cast<uint32_t>(record.digest);
     member.anchored = is_anchored(member.begin);
-    member.follows_gap = follows_gap(member.begin);
+    member.file_start = before(signature.size());
     add(std::move(member));
   }
 
@@ -176,6 +188,7 @@ class Surveyor {
     if (recovery.section.member != member.id || !recovery.section.is_last()) return;
     member.reached = end;
     boundary_ = end + recovery.section.end() - recovery.section.record_offset(recovery.number + 1);
+    member.file_end = boundary_;
   }
 
   void take_tied(const Record& record) {
@@ -193,7 +206,10 @@ class Surveyor {
     }
     Candidate* const member = owner_of(record, offset);
     if (member == nullptr) return;
-    if (header) member->header = std::move(header);
+    if (header) {
+      member->version = header->version();
+      member->header = std::move(header);
+    }
     member->reached = window_.position() + record.size;
     member->progress = offset + (data ? data->bytes.size() : 0);
     member->sum = record.sum_after();
@@ -203,6 +219,13 @@ class Surveyor {
     member->identity = identity_of(record.checksum, record.tie.member);
     member->payload_size = offset;
     boundary_ = member->reached;
+    const int64_t start = member->file_start.value_or(before(trailer->offset));
+    member->file_start = start;
+    // Bytes that were lost or repeated at a joint have only moved it near there.
+    if (member->overwritten_at != start) member->overwritten_at.reset();
+    member->file_end = trailer->header.recovery == 0 ? std::optional<int64_t>(boundary_) : std::nullopt;
+    member->may_be_two =
+        may_be_two_copies(trailer->offset + record.size, static_cast<int64_t>(boundary_) - start);
     // The index lies after the data. That also keeps crafted end records from reading the same bytes again.
     if (!member->pieces.empty() &&
         trailer->index_distance < window_.position() - member->pieces.back().archive_offset)
@@ -244,15 +267,16 @@ class Surveyor {
     while (!members_.empty() && lies_inside(members_.back())) drop_last();
 
     const Candidate* const last = members_.empty() ? nullptr : &members_.back();
-    const bool has_only_header = last != nullptr && last->version == format_version && !last->id;
+    const bool has_only_header = last != nullptr && last->version != format1::version && !last->id;
     if (!has_only_header || !continues(*last) || start > last->reached + overhead_before(offset)) {
       Candidate member;
       member.begin = start;
-      member.has_header_record = false;
-      member.overwritten = last != nullptr && is_written_over(*last, offset, start);
-      member.follows_gap = follows_gap(saturating_subtract(start, overhead_before(offset) + KiB));
-      survey_.mixed = survey_.mixed || member.overwritten;
+      if (last != nullptr && is_written_over(*last, offset, start))
+        member.overwritten_at = static_cast<int64_t>(last->begin);
       add(std::move(member));
+    } else if (Chain(last->sum).tie_for(record.digest) != record.tie) {
+      // The header may be that of another member, whose rest was lost with the start of this one.
+      members_.back().file_start.reset();
     }
     members_.back().id = record.tie.member;
     members_.back().identity = identity_of(0, record.tie.member);
@@ -287,8 +311,8 @@ class Surveyor {
   [[nodiscard]] bool is_anchored(uint64_t begin) const {
     return begin == boundary_ && (members_.empty() || members_.back().anchored);
   }
-  [[nodiscard]] bool follows_gap(uint64_t begin) const {
-    return (members_.empty() || members_.back().end) && begin >= boundary_ + min_member_size;
+  [[nodiscard]] int64_t before(uint64_t distance) const {
+    return static_cast<int64_t>(window_.position()) - static_cast<int64_t>(distance);
   }
 
   void add(Candidate member) {
@@ -321,13 +345,17 @@ class Surveyor {
   std::map<uint32_t, size_t> latest_;
   // Where the last complete member ends, with the zeros after it.
   uint64_t boundary_ = 0;
+  // Where the unfinished additions end with which the file starts.
+  int64_t first_start_ = 0;
   uint64_t claimed_until_ = 0;
 };
 
 }  // namespace
 
-Survey survey(RandomSource& archive, const Context& context) {
-  return Surveyor(archive, context.memory).run();
+Survey survey(RandomSource& archive, std::span<const uint64_t> gaps, const Context& context) {
+  Survey found = Surveyor(archive, context.memory).run(gaps);
+  place_members(found);
+  return found;
 }
 
 FoundPayload::FoundPayload(RandomSource& archive, const FoundMember& member)

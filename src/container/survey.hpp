@@ -16,9 +16,25 @@ struct PayloadPiece {
   uint64_t size = 0;
   /// See Data::frame.
   std::optional<uint64_t> frame{};
-  /// In format 2: Tie::sum before the record and after it.
+  /// From format 2 on: Tie::sum before the record and after it.
   uint32_t sum = 0;
   uint32_t sum_after = 0;
+};
+
+/// Says that a member's content starts `distance` bytes after that of an earlier member.
+struct ContentOrigin {
+  size_t member = 0;
+  uint64_t distance = 0;
+  bool is_proved = true;
+};
+
+/// What is known of the members that an addition copies from, which start at its origin.
+enum class Sources {
+  /// They may be others than those before it.
+  unknown,
+  /// Some are lost, so that the others could not be checked in full.
+  presumed,
+  verified,
 };
 
 struct FoundMember {
@@ -34,11 +50,19 @@ struct FoundMember {
   std::vector<PayloadPiece> pieces{};
   /// Known from the end record, or from the last data record.
   std::optional<uint64_t> payload_size{};
-  /// Whether the damage before it may have taken whole members.
+  /// Where its first byte and its end lie in the file, if its own records tell. Where bytes were lost, they
+  /// overlap its neighbours.
+  std::optional<int64_t> file_start{};
+  std::optional<int64_t> file_end{};
+
+  /// Whether members may be missing or repeated between the one before and this one.
   bool follows_gap = false;
+  std::optional<ContentOrigin> origin{};
+  Sources sources = Sources::unknown;
 };
 
 struct Survey {
+  /// One that is wholly lost is among them if additions count from it.
   std::vector<FoundMember> members;
   /// Whether records were left out because they belong to another archive, over which this one was written.
   bool mixed = false;
@@ -46,8 +70,8 @@ struct Survey {
   bool ends_in_gap = false;
 };
 
-/// Reads the whole archive. Throws ErrorCode::memory_limit if the list needs more than context.memory.
-Survey survey(RandomSource& archive, const Context& context);
+/// Reads the whole archive, which is known to have gaps at the offsets `gaps`. Throws ErrorCode::memory_limit if the list needs more than context.memory.
+Survey survey(RandomSource& archive, std::span<const uint64_t> gaps, const Context& context);
 
 /// The payload of a found member. Its size is that of the payload, or else reaches to the last piece.
 class FoundPayload final : public RandomSource {

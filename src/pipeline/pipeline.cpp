@@ -51,25 +51,6 @@ class StackedReaders final : public RandomSource {
   std::vector<std::unique_ptr<RandomSource>> readers_;
 };
 
-// Keeps what one stage salvages for the next, which needs to read it in any order.
-class SpooledStream final : public SalvageSink {
- public:
-  SpooledStream(ExpansionGuard& guard, const Context& context) : guarded_(spool_, guard, context, false) {}
-
-  void write(Bytes bytes) override {
-    add_extent(remains_.intact, {.offset = spool_.size(), .size = bytes.size()});
-    guarded_.write(bytes);
-  }
-  void lose(uint64_t count) override { write_zeros(guarded_, count); }
-  RandomSource* replay() override { return &spool_; }
-  DamagedStream& remains() { return remains_; }
-
- private:
-  Spool spool_{MiB};
-  GuardedSink guarded_;
-  DamagedStream remains_{.bytes = &spool_};
-};
-
 std::unique_ptr<RandomSource> concatenation(RandomSource& first, RandomSource& second) {
   return std::make_unique<FunctionFile>(first.size() + second.size(), [&](uint64_t offset, MutableBytes out) {
     const size_t split = std::min(out.size(), saturating_subtract(first.size(), offset));

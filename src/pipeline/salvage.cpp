@@ -103,4 +103,37 @@ void write_zeros(Sink& out, uint64_t count) {
   }
 }
 
+void SpooledStream::write(Bytes bytes) {
+  const uint64_t spool_offset = spool_.size();
+  guarded_.write(bytes);
+  const std::scoped_lock lock(mutex_);
+  add_extent(remains_.intact, {.offset = size_, .size = bytes.size()});
+  spool_offsets_.resize(remains_.intact.size(), spool_offset);
+  size_ += bytes.size();
+}
+
+void SpooledStream::lose(uint64_t count) {
+  const std::scoped_lock lock(mutex_);
+  if (count > saturating_subtract(max_content_size, size_)) throw_corrupt("the content has an impossible size");
+  size_ += count;
+}
+
+uint64_t SpooledStream::size() const {
+  const std::scoped_lock lock(mutex_);
+  return size_;
+}
+
+void SpooledStream::read_at(uint64_t offset, MutableBytes out) {
+  const std::scoped_lock lock(mutex_);
+  if (offset > size_ || out.size() > size_ - offset) throw_truncated();
+  std::ranges::fill(out, 0);
+  const std::vector<Extent>& intact = remains_.intact;
+  const uint64_t end = offset + out.size();
+  for (auto range = std::ranges::upper_bound(intact, offset, {}, &Extent::end); range != intact.end() && range->offset < end; ++range) {
+    const uint64_t from = std::max(range->offset, offset);
+    spool_.read_at(spool_offsets_[static_cast<size_t>(range - intact.begin())] + (from - range->offset),
+                   out.first(std::min(range->end(), end) - offset).subspan(from - offset));
+  }
+}
+
 }  // namespace refrain

@@ -2,7 +2,11 @@
 // gaps, and returns whether it knows that the plain bytes end where it stopped.
 #pragma once
 
+#include <mutex>
+
+#include "io/spool.hpp"
 #include "pipeline/block_frames.hpp"
+#include "pipeline/expansion_guard.hpp"
 #include "refrain/compressor.hpp"
 #include "refrain/damage.hpp"
 
@@ -25,5 +29,30 @@ bool salvage_start(const Compressor& stage, const DamagedStream& encoded, Salvag
                    const Context& context);
 
 void write_zeros(Sink& out, uint64_t count);
+
+/// Keeps what one stage salvages for the next, which needs to read it in any order. The gaps take no room,
+/// since a few bytes can claim one of any size.
+class SpooledStream final : public SalvageSink, public RandomSource {
+ public:
+  SpooledStream(ExpansionGuard& guard, const Context& context) : guarded_(spool_, guard, context, false) {}
+
+  void write(Bytes bytes) override;
+  void lose(uint64_t count) override;
+  RandomSource* replay() override { return this; }
+  DamagedStream& remains() { return remains_; }
+
+  [[nodiscard]] uint64_t size() const override;
+  void read_at(uint64_t offset, MutableBytes out) override;
+  [[nodiscard]] bool is_thread_safe() const override { return true; }
+
+ private:
+  Spool spool_{MiB};
+  GuardedSink guarded_;
+  mutable std::mutex mutex_;
+  DamagedStream remains_{.bytes = this};
+  // Where each intact range starts in the spool.
+  std::vector<uint64_t> spool_offsets_;
+  uint64_t size_ = 0;
+};
 
 }  // namespace refrain

@@ -6,7 +6,7 @@
 #include "pipeline/resolve.hpp"
 #include "runtime/job.hpp"
 #include "support/calls.hpp"
-#include "support/damage.hpp"
+#include "support/old_formats.hpp"
 #include "support/scratch.hpp"
 
 namespace refrain::test {
@@ -53,6 +53,38 @@ TEST_CASE("an addition uses the last member's spec and recovery data unless it i
   CHECK(members[0].appended_to == 0);
   CHECK((members[1].info.spec == members[0].info.spec && members[1].recovery == 0.1));
   CHECK((members[2].info.spec == "rle@1" && members[2].recovery == 0));
+}
+
+TEST_CASE("an addition inherits what was asked for, and not what came of it", "[append]") {
+  const Text plain = wordy_text(10000, 1);
+  const auto inherited = [&](const Text& archive) {
+    return members_of(appended(archive, plain)).back().info.spec;
+  };
+  const auto fresh = [&](const Options& options) {
+    return members_of(appended(compress(plain), plain, options, {.same_spec = false})).back().info.spec;
+  };
+  CHECK(inherited(old_archive(text("tiny"), "noop")) == fresh({}));
+  for (const Options& asked : {Options{.level = 5},
+                               {.level = 2, .inflate = true},
+                               {.level = 6, .inflate = false},
+                               {.spec = "longrange(lzma)"}}) {
+    CAPTURE(asked.level, asked.spec);
+    CHECK(inherited(compress(text("tiny"), asked)) == fresh(asked));
+    Options tight = asked;
+    tight.memory = 160 * MiB;
+    const Text shrunk = appended(compress(plain), plain, tight, {.same_spec = false});
+    REQUIRE(members_of(shrunk).back().info.spec != fresh(asked));
+    CHECK(inherited(shrunk) == fresh(asked));
+    CHECK(inherited(appended(shrunk, text("tiny"))) == fresh(asked));
+    if (!asked.spec.empty()) CHECK(inherited(in_format2(shrunk)) == fresh(asked));
+  }
+}
+
+TEST_CASE("nothing is appended to an archive that is past repair", "[append]") {
+  const Text plain = random_text(20000, 1);
+  CHECK(error_of([&] { appended(flipped(compress(plain, {.spec = "noop"}), 5000), plain); }) ==
+        ErrorCode::corrupt);
+  CHECK((decompress(appended(flipped(with_recovery(plain, 0.05), 5000), plain)) == plain + plain));
 }
 
 TEST_CASE_METHOD(Scratch, "an append that stops at any byte loses nothing, and the next one carries on",
@@ -167,7 +199,7 @@ TEST_CASE("an addition takes nothing from a foreign member that has lost its end
     return part_of(content, x.size());
   };
   CHECK((second_half(first) == y));
-  CHECK((second_half(foreign) == Text(y.size(), 0)));
+  CHECK(std::ranges::none_of(second_half(foreign), std::identity()));
 }
 
 TEST_CASE("a damaged archive that was joined to an unfinished addition is not cut off with it", "[append]") {

@@ -139,12 +139,12 @@ struct ContainerArchive {
   std::function<Text()> make;
 };
 
-// One for each thing that format 2 can hold.
-std::vector<ContainerArchive> container_archives(RandomSource& reference) {
+// One for each thing that formats 2 and 3 can hold.
+std::vector<ContainerArchive> container_archives(RandomSource& reference, size_t periodic_size) {
   const Text sample = frozen_samples()[0];
   const Text tiny = part_of(sample, 0, 300);
   const Text run(40 * MiB, 'a');
-  const Text periodic = periodic_text(400000, 7);
+  const Text periodic = periodic_text(periodic_size, 7);
   const Options zstd{.spec = "zstd"};
   const auto additions = [=] {
     return appended(appended(compress(sample, zstd), tiny), sample, {.recovery = 0.2});
@@ -158,9 +158,9 @@ std::vector<ContainerArchive> container_archives(RandomSource& reference) {
   const auto unfinished = [=] {
     const Text first = compress(sample, zstd);
     const Text marker(container::unfinished_marker.begin(), container::unfinished_marker.end());
-    return part_of(replaced(appended(first, sample), first.size(), marker.size(), marker), 0,
-                   first.size() + 200) +
-           compress(tiny) + Text(10, 0);
+    return padded(part_of(replaced(appended(first, sample), first.size(), marker.size(), marker), 0,
+                          first.size() + 200) +
+                  compress(tiny));
   };
   return {{"implied-spec", tiny + tiny, [=] { return compress(tiny + tiny); }},
           {"marks-and-index", run, [=] { return compress(run, {.spec = "zstd(1,8M)"}); }},
@@ -173,11 +173,15 @@ std::vector<ContainerArchive> container_archives(RandomSource& reference) {
 
 }  // namespace
 
-TEST_CASE("frozen archives of each kind in format 2 decode, and can be repaired and salvaged", "[frozen]") {
+TEST_CASE("frozen archives of each kind in formats 2 and 3 decode, and can be repaired and salvaged",
+          "[frozen]") {
   const Text samples = joined_samples();
   MemorySource reference(samples);
-  for (const ContainerArchive& wanted : container_archives(reference)) {
-    const std::string name = "format-2/" + wanted.name + ".rfn";
+  const std::string folder = GENERATE("format-2/", "format-3/");
+  // Just past the first copy of the header, which comes later if that is longer.
+  const size_t periodic_size = folder == "format-2/" ? 400000 : 530000;
+  for (const ContainerArchive& wanted : container_archives(reference, periodic_size)) {
+    const std::string name = folder + wanted.name + ".rfn";
     INFO(name);
     freeze_if_missing(name, wanted.make);
     const Text archive = frozen_file(frozen_path(name));
@@ -186,10 +190,30 @@ TEST_CASE("frozen archives of each kind in format 2 decode, and can be repaired 
     Text range(200);
     Reader(source, {.reference = &reference}).read(wanted.content.size() - range.size(), range);
     CHECK(range == part_of(wanted.content, wanted.content.size() - range.size()));
+    if (wanted.content.size() < MiB) {
+      const Text longer = appended(archive, samples);
+      CHECK((decompress(longer, {.reference = &reference}) == wanted.content + samples));
+    }
   }
-  const Text archive = frozen_file(frozen_path("format-2/header-copy-and-recovery.rfn"));
-  CHECK((repaired(part_of(archive, 5000)) == archive));
-  CHECK(Salvaged(part_of(archive, 100000, 400000)).kept() == 256 * KiB);
+  const Text archive = frozen_file(frozen_path(folder + "header-copy-and-recovery.rfn"));
+  CHECK((repaired(replaced(archive, 0, 5000, Text(5000, 0))) == archive));
+  CHECK(Salvaged(part_of(archive, periodic_size - 300000, periodic_size)).kept() == 256 * KiB);
+}
+
+TEST_CASE("frozen additions of format 3 keep their place and pass on their spec", "[frozen]") {
+  const Text sample = frozen_samples()[0];
+  freeze_if_missing("format-3/chosen-spec.rfn", [&] {
+    const Text first = compress(sample, {.spec = "longrange(lzma)", .memory = 100 * MiB, .inflate = false});
+    return appended(appended(first, text("a note")), sample);
+  });
+  const Text archive = frozen_file(frozen_path("format-3/chosen-spec.rfn"));
+  MemorySource source(archive);
+  const MemberDescription note = describe(source).members.at(1);
+  CHECK((Salvaged(replaced(archive, note.archive_offset, note.info.archive_size, {})).content ==
+         sample + Text(6, 0) + sample));
+  const Text longer = appended(part_of(archive, 0, note.archive_offset), sample + sample);
+  MemorySource extended(longer);
+  CHECK(resolve_spec(inspect(extended).back().spec) == resolve_spec("longrange(lzma)"));
 }
 
 TEST_CASE("every module and level has a frozen archive, and all of them decode", "[frozen]") {

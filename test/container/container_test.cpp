@@ -23,8 +23,8 @@ Text word(uint64_t value, size_t size = 8) {
 // Writes a member record by record, as docs/format.md says, so that it can also write wrong ones.
 class Forge {
  public:
-  explicit Forge(Text header) : header_(std::move(header)) { sum_ = put(1, header_); }
-  explicit Forge(std::string_view spec) : Forge(text(spec)) {}
+  explicit Forge(Text header, uint8_t version = 3) : header_(std::move(header)), bytes_{0x89, 'R', 'F', 'N', version} { sum_ = put(1, header_); }
+  explicit Forge(std::string_view spec) : Forge(text(spec) + Text{5, 0}) {}
 
   Forge& record(uint8_t type, const Text& body) {
     put(type, body);
@@ -72,7 +72,7 @@ class Forge {
   }
 
   Text header_;
-  Text bytes_{0x89, 'R', 'F', 'N', 2};
+  Text bytes_;
   Text index_;
   std::optional<uint64_t> id_;
   uint64_t sum_ = 0;
@@ -117,10 +117,8 @@ TEST_CASE("every cut and every flipped bit is an error", "[container]") {
   for (size_t i = 0; i < archive.size(); ++i) {
     if (reading_error(part_of(archive, 0, i)) != (i == 0 ? ErrorCode::not_an_archive : ErrorCode::corrupt))
       ++misjudged;
-    const ErrorCode expected = i < 4    ? ErrorCode::not_an_archive
-                               : i == 4 ? ErrorCode::unsupported
-                                        : ErrorCode::corrupt;
     for (unsigned bit = 0; bit < 8; ++bit) {
+      const ErrorCode expected = i < 4 ? ErrorCode::not_an_archive : i == 4 && bit > 1 ? ErrorCode::unsupported : ErrorCode::corrupt;
       if (reading_error(flipped(archive, i, bit)) != expected) ++misjudged;
     }
   }
@@ -167,7 +165,9 @@ TEST_CASE("errors tell foreign files, newer archives and damage apart", "[contai
   CHECK(reading_error(good) == std::nullopt);
   CHECK(reading_error(plain) == ErrorCode::not_an_archive);
   CHECK(reading_error(Text(10, 0) + good) == ErrorCode::not_an_archive);
-  CHECK(reading_error(flipped(good, 4)) == ErrorCode::unsupported);
+  CHECK(reading_error(flipped(good, 4, 2)) == ErrorCode::unsupported);
+  CHECK(reading_error(Forge(text("noop@1"), 2).data(10, plain).end(plain)) == std::nullopt);
+  CHECK(reading_error(Forge(text("noop@1"), 3).data(10, plain).end(plain)) == ErrorCode::corrupt);
   CHECK(reading_error(Forge(text("noop@1") + Text{9}).end({})) == ErrorCode::unsupported);
   CHECK(reading_error(Forge("noop@1").data(10, plain).end(plain, plain.size(), 2)) == ErrorCode::unsupported);
   CHECK(reading_error(Forge("noop@1").data(10, plain).end(plain, plain.size(), 1)) == ErrorCode::corrupt);
@@ -184,9 +184,9 @@ TEST_CASE("errors tell foreign files, newer archives and damage apart", "[contai
         ErrorCode::corrupt);
 }
 
-TEST_CASE("optional records are skipped", "[container]") {
+TEST_CASE("optional records and header fields are skipped", "[container]") {
   const Text plain = text("content");
-  const Text archive = Forge("noop@1")
+  const Text archive = Forge(text("noop@1") + Text{5, 0, 16, 2, 'a', 'b', 31, 0})
                            .data(8, plain)
                            .record(0x80, text("a"))
                            .data(10, plain)
@@ -199,10 +199,9 @@ TEST_CASE("optional records are skipped", "[container]") {
 TEST_CASE("joined archives are one content, with or without zeros after each", "[container]") {
   const Text first = versioned_text(3000, 3, 1);
   const Text second = wordy_text(5000, 2);
-  const Text zeros(GENERATE(size_t{0}, 1, 300000), 0);
-  const Text archive = compress(first) + zeros + compress({}) +
-                       with_recovery(second, 0.05, {.spec = "lz78"}) + zeros +
-                       compress(first, {.spec = "lzma"}) + zeros;
+  const size_t sectors = GENERATE(0U, 1U, 600U);
+  const auto pad = [&](const Text& start) { return sectors == 0 ? start : padded(start) + Text(512 * (sectors - 1), 0); };
+  const Text archive = pad(pad(pad(compress(first)) + compress({}) + with_recovery(second, 0.05, {.spec = "lz78"})) + compress(first, {.spec = "lzma"}));
   const Text plain = first + second + first;
   CHECK((decompress(archive) == plain));
 
@@ -235,7 +234,7 @@ TEST_CASE("a small file costs at most 100 bytes more than with zstd", "[containe
 
 TEST_CASE("an empty spec in a header keeps its meaning", "[container]") {
   const Text archive = compress(text("small"));
-  CHECK(part_of(archive, 5, 8) == Text{0xC1, 1, 0});
+  CHECK(part_of(archive, 5, 10) == Text{0xC1, 1, 2, 5, default_level});
   // The other parameters only steer the search.
   const std::string spec = spec_of(archive);
   CHECK_THAT(spec, Catch::StartsWith(

@@ -1,55 +1,9 @@
 #include <catch2/catch.hpp>
 
-#include "io/hash.hpp"
-#include "support/damage.hpp"
+#include "support/old_formats.hpp"
 
 namespace refrain::test {
 namespace {
-
-// Writes a member of format 1 record by record, as docs/format.md says.
-class OldForge {
- public:
-  explicit OldForge(std::string_view spec) : bytes_{0x89, 'R', 'F', 'N', 1} {
-    record(1, bytes_of(spec));
-    base_ = load<uint64_t>(Bytes(bytes_).last(8));
-  }
-
-  OldForge& record(uint8_t type, Bytes body) {
-    const size_t start = bytes_.size();
-    put(type | (body.size() << 8), 4);
-    bytes_.insert(bytes_.end(), body.begin(), body.end());
-    put(hash64(Bytes(bytes_).subspan(start), base_ + start), 8);
-    if (type == 3) payload_size_ += body.size();
-    return *this;
-  }
-
-  Text end(Bytes content, uint64_t content_size) {
-    Text body(32);
-    store(MutableBytes(body), 0, content_size);
-    store(MutableBytes(body), 8, hash64(content));
-    store(MutableBytes(body), 16, payload_size_);
-    store(MutableBytes(body), 24, uint64_t{bytes_.size() + 44});
-    return record(4, body).bytes_;
-  }
-  Text end(Bytes content) { return end(content, content.size()); }
-
- private:
-  void put(uint64_t value, size_t size) {
-    for (size_t i = 0; i < size; ++i) bytes_.push_back(static_cast<uint8_t>(value >> (8 * i)));
-  }
-
-  Text bytes_;
-  uint64_t base_ = 1;
-  uint64_t payload_size_ = 0;
-};
-
-Text old_archive(const Text& plain, const std::string& spec) {
-  const Text archive = compress(plain, {.spec = spec});
-  const Text payload = payload_of(archive);
-  OldForge forge(spec_of(archive));
-  for (size_t at = 0; at < payload.size(); at += 65536) forge.record(3, part_of(payload, at, at + 65536));
-  return forge.end(plain);
-}
 
 std::optional<ErrorCode> old_error(const Text& archive) {
   return error_of([&] { decompress(archive); });
@@ -57,10 +11,11 @@ std::optional<ErrorCode> old_error(const Text& archive) {
 
 }  // namespace
 
-TEST_CASE("format 1 decodes, and joins with format 2", "[container]") {
+TEST_CASE("format 1 decodes, and joins with the later formats", "[container]") {
   const Text plain = random_text(GENERATE(size_t{0}, 65535, 65536, 200000), 1);
   const Text old = old_archive(plain, "noop");
-  const Text joined = appended(old + Text(3, 0) + compress(plain) + old, plain) + old + Text(100, 0);
+  const Text joined =
+      appended(old + Text(3, 0) + in_format2(compress(plain)) + old, plain) + old + Text(47, 0);
   const Text all = plain + plain + plain + plain + plain;
   CHECK((decompress(joined) == all));
   CHECK((extracted(joined, 1) == part_of(all, 1)));

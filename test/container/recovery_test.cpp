@@ -26,6 +26,14 @@ bool is_repaired(const Text& damaged, const Text& archive) {
   return !error_of([&] { sound = repaired(damaged); }) && sound == archive;
 }
 
+// The member is restored, but others may have been cut off whole.
+bool is_repaired_after_cut(const Text& damaged, const Text& archive) {
+  MemorySource in(damaged);
+  Text sound;
+  VectorSink out(sound);
+  return error_of([&] { repair(in, out); }) == ErrorCode::corrupt && sound == archive;
+}
+
 Text with_burst(Text archive, size_t at, size_t size, uint64_t seed) {
   std::ranges::copy(seed % 2 == 0 ? random_text(size, seed) : Text(size, 0), Text::iterator(&archive.at(at)));
   return archive;
@@ -154,7 +162,7 @@ TEST_CASE("as many shards are restored as there are of parity", "[recovery]") {
   const size_t most = geometry.parity_shards() * geometry.shard;
   CHECK(is_repaired(
       with_burst(archive, last.group_begin, std::min(most, last.group_end - last.group_begin), 0), archive));
-  CHECK(is_repaired(part_of(archive, 0, last.record_offset(geometry.stripes)), archive));
+  CHECK(is_repaired_after_cut(part_of(archive, 0, last.record_offset(geometry.stripes)), archive));
   const size_t burst = (geometry.full_rows() - 1) * geometry.stripes * geometry.shard;
   CHECK(is_repaired(with_burst(archive, last.offset - (burst / 2), burst, 0), archive));
 }
@@ -165,8 +173,8 @@ TEST_CASE("at 5%, an archive of 4 MB or more survives a burst of 2%, or 20 flips
   const Text archive = with_recovery(random_text(size, size), 0.05);
   const size_t burst = archive.size() / 50;
   CAPTURE(size);
-  CHECK(is_repaired(part_of(archive, burst), archive));
-  CHECK(is_repaired(part_of(archive, 0, archive.size() - burst), archive));
+  CHECK(is_repaired_after_cut(part_of(archive, burst), archive));
+  CHECK(is_repaired_after_cut(part_of(archive, 0, archive.size() - burst), archive));
   CHECK(is_repaired(with_burst(archive, 0, burst, 1), archive));
   std::mt19937_64 random(size);
   for (uint64_t seed = 0; seed < 8; ++seed) {
@@ -224,7 +232,7 @@ TEST_CASE("every member is repaired from its own recovery data", "[recovery]") {
   const Text archive = appended(first + compress(plain) + first, plain);
   CHECK(is_repaired(replaced(archive, first.size() - 2000, 2000, {}), archive));
   const Text small = compress(text("unprotected"));
-  CHECK(is_repaired(small + replaced(first, 100, 1000, {}), small + first));
+  CHECK(is_repaired(small + replaced(first, 10000, 1000, {}), small + first));
   Text damaged = archive;
   for (const size_t at : {size_t{0}, size_t{300001}, archive.size() - 400000, archive.size() - 100000})
     damaged[at] ^= 1;

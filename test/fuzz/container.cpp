@@ -1,6 +1,7 @@
 // The input is a byte that says whether to make the checksums valid, and an archive. One target reads it
 // in the ordinary ways, and the other salvages and repairs it.
 #include "container/format1.hpp"
+#include "container/lost_start.hpp"
 #include "container/records.hpp"
 #include "fuzz/targets.hpp"
 #include "io/streams.hpp"
@@ -29,7 +30,7 @@ size_t seal_format1(MutableBytes member) {
   return offset;
 }
 
-size_t seal_format2(MutableBytes member) {
+size_t seal_records(MutableBytes member) {
   using namespace container;
   Chain chain;
   size_t offset = signature.size();
@@ -54,7 +55,7 @@ Text archive_in(Bytes input) {
     const std::optional<unsigned> version = container::version_of(rest);
     rest = rest.subspan(!version                                 ? 1
                         : version == container::format1::version ? seal_format1(rest)
-                                                                 : seal_format2(rest));
+                                                                 : seal_records(rest));
   }
   return archive;
 }
@@ -90,7 +91,7 @@ void run_salvage(Bytes input) {
   VectorSink out(content);
   uint64_t reported = 0;
   const auto check_lost = [&](uint64_t offset, uint64_t length) {
-    require(offset >= reported && length > 0 && offset + length <= content.size(),
+    require(offset >= reported && offset + length <= content.size(),
             "a lost range is out of order");
     require(std::ranges::none_of(Bytes(content).subspan(offset, length), std::identity()),
             "a lost range is not zeros");
@@ -102,6 +103,8 @@ void run_salvage(Bytes input) {
   lenient.read_damaged = true;
   accepts([&] { Reader(source, lenient).read(50, range); });
   accepts([&] { describe(source); });
+  accepts([&] { check_salvage(source, options, {}); });
+  accepts([&] { container::is_archive_with_lost_start(source); });
 
   Text sound;
   VectorSink repaired(sound);
@@ -131,13 +134,18 @@ std::vector<Text> container_seeds() {
                           Text(small.begin() + container::signature.size(), small.end() - 9);
   // A frame that covers 16 MiB gets a record of its own, so this has several records and an index.
   const Text indexed = compress(Text(17 * MiB, 0), {.spec = "zstd(1,16M)"});
+  // Additions after one that is lost, and after one that is repeated.
+  const Text two = added_to(compress(plain), 0);
+  const Text three = added_to(two, 0);
+  const Text four = added_to(three, 0);
+  const auto from = [&](const Text& start) { return Text(four.begin() + std::ssize(start), four.end()); };
   std::vector<Text> seeds;
   for (const Text& archive :
        {compress({}), small, old, indexed, compress(plain, {.spec = "rle:zstd(1,64K)"}), small + unfinished,
         compress(test::sample_texts()[0].text, {.reference = &reference}), added_to(small, 0),
-        added_to({}, 1)}) {
+        added_to({}, 1), two + from(three), three + from(two)}) {
     for (uint8_t sealed = 0; sealed < 2; ++sealed) seeds.push_back(Text{sealed} + archive);
-    seeds.push_back(Text{1} + archive + small + Text(3, 0) + old);
+    seeds.push_back(Text{1} + archive + small + old + Text(3, 0));
   }
   return seeds;
 }

@@ -27,6 +27,8 @@ std::vector<size_t> record_starts(const Text& archive) {
   return starts;
 }
 
+Text padded(const Text& archive) { return archive + Text(512 - (archive.size() % 512), 0); }
+
 Text with_recovery(const Text& plain, double share, Options options) {
   options.recovery = share;
   return compress(plain, options);
@@ -70,7 +72,9 @@ Salvaged::Salvaged(const Text& archive) {
   VectorSink out(content);
   sound =
       salvage(in, out, {.warn = [&](const std::string& text) { warnings += text + "\n"; }},
-              [&](uint64_t offset, uint64_t length) { lost.push_back({.offset = offset, .size = length}); });
+              [&](uint64_t offset, uint64_t length) {
+                length == 0 ? unknown.push_back(offset) : lost.push_back({.offset = offset, .size = length});
+              });
 }
 
 bool Salvaged::is_true_to(const Text& plain) const {

@@ -14,9 +14,11 @@ Text part_of(const Text& bytes, size_t begin, size_t end = SIZE_MAX);
 Text flipped(Text bytes, size_t at, unsigned bit = 0);
 /// With `count` bytes at `at` replaced by `replacement`, which may have another size.
 Text replaced(const Text& bytes, size_t at, size_t count, const Text& replacement);
-/// Where the records of a one-member archive of format 2 start, and then its size.
+/// Where the records of a one-member archive start, and then its size.
 std::vector<size_t> record_starts(const Text& archive);
 
+/// With zeros up to a multiple of 512 bytes, as a tape has them.
+Text padded(const Text& archive);
 Text with_recovery(const Text& plain, double share, Options options = {.spec = "noop"});
 /// The archive and an addition to it.
 Text appended(const Text& archive, const Text& plain, const Options& options = {},
@@ -37,6 +39,8 @@ struct Salvaged {
   bool sound = false;
   Text content;
   std::vector<Extent> lost;
+  /// Where an unknown number of bytes may be missing.
+  std::vector<uint64_t> unknown;
   std::string warnings;
 };
 

@@ -1,12 +1,14 @@
 // Archives that no encoder writes, behind valid checksums.
 #include <sstream>
 
+#include "container/record_writer.hpp"
 #include "io/streams.hpp"
 #include "io/varint.hpp"
 #include "io/zstd_frames.hpp"
 #include "pipeline/block_frames.hpp"
 #include "pipeline/registry.hpp"
 #include "support/calls.hpp"
+#include "support/damage.hpp"
 #include "tools/sample.hpp"
 
 namespace refrain::test {
@@ -114,6 +116,39 @@ TEST_CASE("each huge size behind valid checksums meets its own guard", "[crafted
   // lz77 takes its whole input as one block, so only the memory limit bounds its size.
   CHECK_THAT(refusal("lz77@1", impossible).first, Catch::Contains("a number is out of range"));
   CHECK_THAT(refusal("lz77@1", too_large).first, Catch::Contains("needs about"));
+}
+
+TEST_CASE("listing the losses takes no time for the size that they claim", "[crafted]") {
+  constexpr uint64_t claimed = uint64_t{1} << 50;
+  const auto lost_in = [](const Text& archive) {
+    MemorySource source(archive);
+    uint64_t sum = 0;
+    error_of(
+        [&] { check_salvage(source, {.memory = GiB}, [&](uint64_t, uint64_t length) { sum += length; }); });
+    return sum;
+  };
+  CHECK(lost_in(flipped(forged_archive("noop@1", text("content"), claimed), 30)) == claimed);
+  // A mark says that a block lies far into the content.
+  const auto with_block_at = [](const std::string& spec, const Text& payload, uint64_t offset) {
+    Text archive;
+    VectorSink out(archive);
+    container::WriterState state = container::write_start(out, {.spec = spec});
+    state.payload_offset = 1000;
+    state.plain_offset = offset;
+    container::RecordWriter records(out, {.spec = spec}, true, state);
+    records.write(part_of(payload, 0, payload.size() - 8));
+    records.flush();
+    return archive;
+  };
+  const Text block = encoded_by("zstd", text("content"));
+  CHECK(lost_in(with_block_at("zstd@1", block, claimed)) == claimed);
+  CHECK(lost_in(with_block_at("zstd@1:zstd@1", block, claimed)) == 0);
+  const Text copies = encoded_by("longrange", text("content"));
+  CHECK(lost_in(with_block_at("longrange@1", copies, 100 * GiB)) == 100 * GiB);
+  // That much does not fit the memory limit.
+  CHECK(lost_in(with_block_at("longrange@1", copies, claimed)) == 0);
+  const Salvaged salvaged(with_block_at("longrange@1", copies, (65 * MiB) + 5));
+  CHECK(part_of(salvaged.content, 65 * MiB) == Text(5, 0) + text("content"));
 }
 
 // AddressSanitizer reserves terabytes, so it cannot run under the cap.

@@ -37,10 +37,12 @@ TEST_CASE_METHOD(Scratch, "--recovery lets a file be corrected and repaired", "[
   REQUIRE(shell("cat data | refrain --recovery 5% --verify | cat > good.rfn"));
   CHECK(contains(run({"info", "good.rfn"}).out, "recovery   5%"));
   write("bad.rfn", replaced(read("good.rfn"), 0, 5000, Text(5000, 0)));
-  for (const std::string script : {"refrain -dc bad.rfn | cmp - data", "refrain -t bad.rfn",
-                                   "refrain info bad.rfn", "refrain extract bad.rfn | cmp - data"}) {
+  for (const std::string script :
+       {"refrain -dc bad.rfn | cmp - data", "refrain info bad.rfn", "refrain extract bad.rfn | cmp - data"}) {
     CHECK_FAILS(shell(script), 0, "corrected");
   }
+  CHECK_FAILS(run({"-t", "bad.rfn"}), 1, "--repair");
+  CHECK_FAILS(run({"-t", "--salvage", "bad.rfn"}), 1, "--repair");
   CHECK_FAILS(shell("refrain --repair bad.rfn -o out; cmp out good.rfn"), 0, "repaired");
   CHECK_FAILS(shell("head -c 300000 good.rfn > cut; refrain --repair cut -o never"), 1, "past repair");
   CHECK(!std::filesystem::exists(path("never")));
@@ -48,6 +50,35 @@ TEST_CASE_METHOD(Scratch, "--recovery lets a file be corrected and repaired", "[
   for (const std::string share : {"0.5%", "101%", "five", "5%%", "nan"}) {
     CHECK_FAILS(run({"--recovery", share, "data"}), 2, "percentage");
   }
+}
+
+TEST_CASE_METHOD(Scratch, "after a cut, what parity restores is kept, and so is the archive",
+                 "[cli][recovery]") {
+  const Text plain = random_text(300000, 1);
+  const Text first = with_recovery(plain, 0.05);
+  write("cut.rfn", part_of(appended(first, plain), 0, first.size() - 1000));
+  CHECK_FAILS(run({"-d", "--rm", "cut.rfn"}), 1, "more may have followed");
+  CHECK_FAILS(run({"--repair", "--rm", "cut.rfn", "-o", "mended"}), 1, "more may have followed");
+  CHECK((holds("cut", plain) && holds("mended", first)));
+  CHECK(names() == Words{"cut", "cut.rfn", "mended"});
+  CHECK_FAILS(run({"-tq", "--salvage", "cut.rfn"}), 1, "lost 300000 unknown\n");
+  CHECK_FAILS(run({"info", "cut.rfn"}), 1, "more may have followed");
+  CHECK_FAILS(run({"extract", "cut.rfn"}), 1, "more may have followed");
+  CHECK_FAILS(shell("refrain extract --length 300000 cut.rfn | cmp - cut"), 0,
+              "does not depend on the damage");
+}
+
+TEST_CASE_METHOD(Scratch, "an archive that has lost its start is not passed through", "[cli]") {
+  const Text archive = compress(random_text(2 * MiB, 1));
+  write("bad.rfn", replaced(archive, 0, 512, Text(512, 0)));
+  for (const std::string script : {"refrain -dcf bad.rfn", "refrain -dcf < <(cat bad.rfn)"}) {
+    const Outcome outcome = shell(script);
+    CHECK((outcome.failed(1, "its start is missing") && outcome.out.empty()));
+  }
+  write("good.rfn", archive);
+  CHECK(
+      shell("tar cf all.tar good.rfn; refrain -dcf all.tar | cmp - all.tar; cat all.tar | refrain -dcf | cmp "
+            "- all.tar"));
 }
 
 TEST_CASE_METHOD(Sample, "--append creates and extends an archive, and never rewrites it", "[cli][append]") {

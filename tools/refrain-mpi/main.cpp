@@ -102,11 +102,12 @@ void convert(const Request& request, Team& team, const MpiCommunicator& ranks) {
   SharedOutput output(request, input, team);
   SharedFile& out = output.file();
 
+  std::optional<IncompleteError> incomplete;
   if (request.member) {
     Slice content(in, 0, size);
     compress(content, out, *request.member, team, Job(options).context());
   } else {
-    decompress(in, out, team, options);
+    incomplete = decompress(in, out, team, options);
   }
   input.source().expect_unchanged();
 
@@ -120,6 +121,7 @@ void convert(const Request& request, Team& team, const MpiCommunicator& ranks) {
     cli::write_message(figures_text(figures));
   }
   output.commit(input);
+  if (incomplete) throw IncompleteError(*incomplete);
   if (statistics) statistics->write(figures_json(figures));
 }
 

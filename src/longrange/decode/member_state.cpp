@@ -32,8 +32,15 @@ void DecoderState::release_memory() {
 }
 
 Placement DecoderState::place(const MemberContext& member, uint64_t start) {
-  if (std::exchange(open_ended, false)) last_misplaced = member.number;
+  const size_t gap = std::max(member.last_gap, std::exchange(open_ended, false) ? last_member + 1 : 0);
+  if (gap > std::exchange(last_member, member.number)) gaps.push_back({.member = gap, .position = start});
   return starts.place(member, start);
+}
+
+void DecoderState::skip_to(uint64_t position, const Context& context) {
+  require_memory(context, position / chunk_size * OldData::chunk_memory, "the record of the lost content");
+  release_memory();
+  while (old.size() < position) old.append({}, {}, {});
 }
 
 MemberSetting::MemberSetting(const BlockCodec& codec, Sink& out, const Context& given)

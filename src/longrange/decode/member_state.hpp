@@ -15,7 +15,10 @@ struct DecoderState final : CarriedState {
 
   /// Gives up the ring.
   void release_memory() override;
+  /// Adds a member that starts where the one before it ends.
   Placement place(const MemberContext& member, uint64_t start);
+  /// Adds chunks that read as zeros, up to a position.
+  void skip_to(uint64_t position, const Context& context);
 
   // Of all members so far, since `old` reads them.
   std::vector<std::shared_ptr<RandomSource>> outputs;
@@ -26,10 +29,17 @@ struct DecoderState final : CarriedState {
   std::optional<BlockStore> store;
 
   // After damage: the positions that could not be verified, and whether the end of the last member is
-  // unknown. A member that follows such an end is misplaced, unless it says where it starts.
+  // unknown.
   std::vector<Extent> lost;
   bool open_ended = false;
-  std::optional<size_t> last_misplaced;
+  size_t last_member = 0;
+  // Bytes may be missing before this member. What starts at the position is then out of place for an addition
+  // that counts from an earlier member.
+  struct Gap {
+    size_t member;
+    uint64_t position;
+  };
+  std::vector<Gap> gaps;
 };
 
 /// Sets up the decoding of one member, alone or after others.

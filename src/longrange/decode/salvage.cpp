@@ -90,26 +90,34 @@ Buffer read_start(const DamagedStream& encoded, const Frame& frame, uint64_t cou
                     {.offset = frame.encoded_offset, .size = std::min(frame.encoded_size, count)});
 }
 
-// An addition says where it starts, which shows how much is missing of the members before it.
+void lose_from(std::vector<Extent>& lost, uint64_t begin, uint64_t end) {
+  for (; !lost.empty() && lost.back().end() >= begin; lost.pop_back()) begin = std::min(begin, lost.back().offset);
+  add_extent(lost, {.offset = begin, .size = end - begin});
+}
+
+// An addition says where it starts. So whatever is missing before it, its copies find the members up to the first
+// gap, and the additions since.
 Placement place_addition(DecoderState& state, const MemberContext& member, uint64_t stated_start,
                          const Context& context) {
   const uint64_t end =
       state.history ? state.history->position_of(state.history->begin_member()) : state.old.size();
-  const bool sources_in_place =
-      member.follows_its_sources &&
-      state.last_misplaced.value_or(0) <= saturating_subtract(member.number, member.reach);
-  const uint64_t origin = sources_in_place ? state.starts.place(member, end).origin : end;
+  const size_t first = saturating_subtract(member.number, member.reach);
+  uint64_t origin = state.place(member, end).origin;
+  const bool has_gap = !state.gaps.empty() && state.gaps.back().member > first;
+  uint64_t lost_from = end;
+  if (member.follows_some_sources && (has_gap ? origin + stated_start >= end : origin + stated_start == end)) {
+    for (; !state.gaps.empty() && state.gaps.back().member > first; state.gaps.pop_back())
+      lost_from = state.gaps.back().position;
+    // The later additions count from there too, even if no member that is left starts there.
+    state.starts.place({.number = first}, origin);
+  } else {
+    origin = end;
+    state.gaps.push_back({.member = member.number, .position = end});
+  }
   const uint64_t start = origin + stated_start;
-  if (start < end || (start > end && sources_in_place && !state.open_ended))
-    throw_corrupt("an addition does not start where the members before it end");
-  // The missing chunks read as zeros.
-  require_memory(context, (start - end) / chunk_size * OldData::chunk_memory,
-                 "the record of the earlier members");
-  if (start > end) state.release_memory();
-  for (uint64_t position = end; position < start; position += chunk_size) state.old.append({}, {}, {});
-  add_extent(state.lost, {.offset = end, .size = start - end});
-  state.open_ended = !sources_in_place;
-  state.place(member, start);
+  if (start > end) state.skip_to(start, context);
+  lose_from(state.lost, lost_from, start);
+  state.starts.place(member, start);
   return {.start = start, .origin = origin, .addition = true};
 }
 
@@ -117,13 +125,12 @@ class Salvaging {
  public:
   Salvaging(const BlockCodec& codec, MemberSetting& setting, Placement placement, SalvageSink& out)
       : codec_(codec),
+        setting_(setting),
         context_(setting.block_context()),
         lost_(setting.state().lost),
         placement_(placement),
         out_(out),
-        decoder_(setting.history(),
-                 {.use = [this](DecodedChunk& chunk) { write(chunk); }, .output = setting.output()},
-                 context_) {}
+        decoder_(decoder_at(placement.start)) {}
 
   void run(const DamagedStream& encoded, const FoundFrames& found) {
     // A quarter is left for the list of losses.
@@ -145,26 +152,48 @@ class Salvaging {
     jobs.drain(use);
     lose_until(placement_.start + found.plain_size);
     size_known_ = found.size_known;
-    decoder_.finish();
+    decoder_->finish();
     // What would have filled the last chunk is not known to be padding.
-    const uint64_t end = decoder_.position();
+    const uint64_t end = decoder_->position();
     if (!size_known_)
       add_extent(lost_, {.offset = end, .size = (chunk_size - (found.plain_size % chunk_size)) % chunk_size});
   }
 
  private:
+  std::unique_ptr<Decoder> decoder_at(uint64_t position) {
+    return std::make_unique<Decoder>(setting_.history(),
+        Decoder::Setup{.use = [this](DecodedChunk& chunk) { write(chunk); }, .output = setting_.output().after(position - placement_.start)}, context_);
+  }
+
   void lose_until(uint64_t position) {
-    const Extent gap{.offset = decoder_.position(), .size = position - decoder_.position()};
+    const Extent gap{.offset = decoder_->position(), .size = position - decoder_->position()};
     add_extent(lost_, gap);
     add_extent(lost_blocks_, gap);
+    // A few bytes can claim a gap of any size, so the chunks of a long one do not pass through the ring.
+    constexpr uint64_t longest_decoded = 64 * chunk_size;
+    if (gap.size > longest_decoded) {
+      const uint64_t begin = setting_.history().extent_of(gap.offset).second;
+      const uint64_t end = setting_.history().extent_of(position).first;
+      const uint64_t reference_size = setting_.history().position_of(0);
+      add_zeros_until(begin);
+      decoder_->finish();
+      decoder_.reset();
+      setting_.state().skip_to(end - reference_size, context_);
+      out_.lose(end - begin);
+      decoder_ = decoder_at(end);
+    }
+    add_zeros_until(position);
+  }
+
+  void add_zeros_until(uint64_t position) {
     // A zero, and a copy that repeats it.
-    while (decoder_.position() < position) {
-      Block zeros{.position = decoder_.position(),
-                  .span = std::min(position - decoder_.position(), max_block_span)};
+    while (decoder_->position() < position) {
+      Block zeros{.position = decoder_->position(),
+                  .span = std::min(position - decoder_->position(), max_block_span)};
       zeros.literals.push_back(0);
       if (zeros.span > 1)
         zeros.copies.push_back(Copy::along({.offset = 1}, zeros.position + 1, 1, zeros.span - 1));
-      decoder_.add(std::move(zeros));
+      decoder_->add(std::move(zeros));
     }
   }
 
@@ -178,7 +207,7 @@ class Salvaging {
       if (lost_.capacity() * sizeof(Extent) > context_.memory / 4)
         require_memory(context_, 4 * lost_.capacity() * sizeof(Extent), "the list of lost ranges");
     }
-    decoder_.add(std::move(block));
+    decoder_->add(std::move(block));
   }
 
   void write(DecodedChunk& chunk) {
@@ -218,6 +247,7 @@ class Salvaging {
   }
 
   const BlockCodec& codec_;
+  MemberSetting& setting_;
   Context context_;
   std::vector<Extent>& lost_;
   // Those that were lost with their filters.
@@ -225,7 +255,7 @@ class Salvaging {
   Placement placement_;
   bool size_known_ = true;
   SalvageSink& out_;
-  Decoder decoder_;
+  std::unique_ptr<Decoder> decoder_;
 };
 
 }  // namespace

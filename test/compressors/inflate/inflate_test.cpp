@@ -316,8 +316,8 @@ TEST_CASE("--inflate and --no-inflate work at any level", "[inflate]") {
   CHECK_THAT(spec_with({"-a", "zstd", "--inflate"}, packed), Catch::StartsWith("inflate"));
   // A level still keeps the header of a small input short.
   const Text small = random_text(100, 1);
-  CHECK(scratch.run({"-3", "--inflate"}, small).out == scratch.run({"-3"}, small).out);
-  CHECK(scratch.run({"-6", "--no-inflate"}, small).out == scratch.run({"-6"}, small).out);
+  CHECK(scratch.run({"-3", "--inflate"}, small).out.size() == scratch.run({"-3"}, small).out.size());
+  CHECK(scratch.run({"-6", "--no-inflate"}, small).out.size() == scratch.run({"-6"}, small).out.size());
 }
 
 TEST_CASE("a member of 10 GB passes through pipes in bounded memory", "[.][large]") {

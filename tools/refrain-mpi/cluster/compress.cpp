@@ -67,11 +67,9 @@ void compress(RandomSource& in, SharedFile& out, const MemberRequest& request, T
 
   FilteredInput filtered(in, encoder.codec.filters(), parts, team);
   SharedSamples samples(encoder.settings, parts, team, max_table);
-  SharedMember member(out,
-                      {.spec = format_spec(encoder.spec, Versions::shown),
-                       .recovery = request.header.recovery,
-                       .hash_kind = container::HashKind::summed},
-                      team);
+  container::Header header = request.header_for(encoder.spec);
+  header.hash_kind = container::HashKind::summed;
+  SharedMember member(out, header, team);
   SharedHash hash(container::HashKind::summed, team);
   Buffer plain;
   for (uint64_t round = 0; round < parts.rounds(); ++round) {

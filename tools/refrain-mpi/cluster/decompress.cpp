@@ -38,7 +38,9 @@ void decode_together(RandomSource& file, SharedFile& out, Team& team, const Opti
 
 }  // namespace
 
-void decompress(SharedFile& archive, SharedFile& out, Team& team, const Options& options) {
+std::optional<IncompleteError> decompress(SharedFile& archive, SharedFile& out, Team& team,
+                                          const Options& options) {
+  std::optional<IncompleteError> incomplete;
   try {
     team.run([&] { decode_together(archive, out, team, options); });
   } catch (const TeamError& error) {
@@ -50,10 +52,15 @@ void decompress(SharedFile& archive, SharedFile& out, Team& team, const Options&
       out.take_over();
       Slice from(archive);
       SinkAt to(out, 0);
-      refrain::decompress(from, to, options);
+      try {
+        refrain::decompress(from, to, options);
+      } catch (const IncompleteError& doubt) {
+        incomplete = doubt;
+      }
     }
   }
   out.publish();
+  return incomplete;
 }
 
 }  // namespace refrain::cluster

@@ -9,6 +9,8 @@ namespace refrain::cluster {
 /// ranks cannot share the work, the first one says why through options.warn, and does it alone with the
 /// ordinary decoder. That also corrects damage, or says where it is. All ranks must have the same
 /// options.memory, which is not 0.
-void decompress(SharedFile& archive, SharedFile& out, Team& team, const Options& options);
+/// If whole members may be missing, rank 0 gets the error, to be thrown once the output is kept.
+std::optional<IncompleteError> decompress(SharedFile& archive, SharedFile& out, Team& team,
+                                          const Options& options);
 
 }  // namespace refrain::cluster

@@ -21,6 +21,8 @@ template <typename Work>
 auto with_salvage_hint(Work work) {
   try {
     return work();
+  } catch (const IncompleteError&) {
+    throw;
   } catch (const Error& error) {
     if (error.code() != ErrorCode::corrupt) throw;
     throw Error(error.code(), error.what() + std::string("; 'refrain -d --salvage' recovers what is left"));
@@ -29,6 +31,11 @@ auto with_salvage_hint(Work work) {
 
 [[noreturn]] void throw_salvaged() {
   throw Error(ErrorCode::corrupt, "the archive is damaged; all that could be verified was salvaged");
+}
+
+void print_lost(uint64_t offset, uint64_t length) {
+  write_message("lost " + std::to_string(offset) + " " + (length > 0 ? std::to_string(length) : "unknown") +
+                "\n");
 }
 
 void warn_if_grown(Input& input) {
@@ -113,7 +120,7 @@ void Converter::process(Invocation& invocation, Input& input) {
   if (request_.mode == Mode::list) {
     list(input);
   } else if (request_.mode == Mode::test) {
-    if (!decode(invocation, input, nullptr)) throw_salvaged();
+    test(invocation, input);
     if (shows_outcomes()) write_message(input.name() + ": ok\n");
   } else if (growing_) {
     append_to(invocation, input, *growing_);
@@ -162,14 +169,19 @@ void Converter::convert(Invocation& invocation, Input& input) const {
   // An archive is not read in order, but its checksums show a change that is undone before the end.
   Hash128 hash = removes && request_.mode != Mode::compress ? present_hash(input) : Hash128();
   bool sound = true;
-  if (request_.mode == Mode::compress) {
-    VerifiedSource content(input.source(), checks_for(input, removes));
-    encode(invocation, input, content, output);
-    hash = content.hash();
-  } else if (request_.mode == Mode::repair) {
-    repair_to(invocation, input, output);
-  } else {
-    sound = decode(invocation, input, &output);
+  try {
+    if (request_.mode == Mode::compress) {
+      VerifiedSource content(input.source(), checks_for(input, removes));
+      encode(invocation, input, content, output);
+      hash = content.hash();
+    } else if (request_.mode == Mode::repair) {
+      repair_to(invocation, input, output);
+    } else {
+      sound = decode(invocation, input, output);
+    }
+  } catch (const IncompleteError&) {
+    output.commit(&input);
+    throw;
   }
   output.commit(&input);
   if (!sound) throw_salvaged();
@@ -252,7 +264,8 @@ bool Converter::passes_through(const Input& input) const {
   return request_.mode == Mode::decompress && request_.pass_through.value_or(request_.force && is_filter);
 }
 
-bool Converter::decode(Invocation& invocation, Input& input, Output* output) const {
+void Converter::run_decoding(Invocation& invocation, Input& input, Output* output,
+                             const std::function<void(const Options&)>& work) const {
   Task task(invocation, input,
             {.action = output != nullptr ? "decompress" : "test",
              .output = output,
@@ -260,21 +273,32 @@ bool Converter::decode(Invocation& invocation, Input& input, Output* output) con
              .direction = request_.salvage ? std::nullopt : std::optional(Direction::decode)});
   request_.archive.apply_to(task.options());
   task.options().warn = warnings_about(input.name());
-  NullSink nowhere;
-  Sink& out = output != nullptr ? static_cast<Sink&>(*output) : nowhere;
-  bool sound = true;
-  if (request_.salvage) {
-    sound = salvage(input.random_source(), out, task.options(), [](uint64_t offset, uint64_t length) {
-      write_message("lost " + std::to_string(offset) + " " + std::to_string(length) + "\n");
-    });
-  } else {
-    const auto decode_from = [&](Source& in) {
-      with_salvage_hint([&] { decompress(in, out, task.options()); });
-    };
-    passes_through(input) ? decode_or_pass(input, out, decode_from) : decode_from(input.source());
-  }
+  work(task.options());
   task.finish();
+}
+
+bool Converter::decode(Invocation& invocation, Input& input, Output& output) const {
+  bool sound = true;
+  run_decoding(invocation, input, &output, [&](const Options& options) {
+    const auto decode_from = [&](Source& in) { with_salvage_hint([&] { decompress(in, output, options); }); };
+    if (request_.salvage) {
+      sound = salvage(input.random_source(), output, options, print_lost);
+    } else {
+      passes_through(input) ? decode_or_pass(input, output, decode_from) : decode_from(input.source());
+    }
+  });
   return sound;
+}
+
+void Converter::test(Invocation& invocation, Input& input) const {
+  Condition condition = Condition::sound;
+  run_decoding(invocation, input, nullptr, [&](const Options& options) {
+    condition = request_.salvage ? check_salvage(input.random_source(), options, print_lost)
+                                 : with_salvage_hint([&] { return check(input.source(), options); });
+  });
+  if (condition == Condition::past_repair) throw_salvaged();
+  if (condition == Condition::correctable)
+    throw_corrupt("its recovery data can correct all of the damage; 'refrain --repair' writes a sound copy");
 }
 
 }  // namespace refrain::cli

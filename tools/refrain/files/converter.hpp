@@ -32,8 +32,12 @@ class Converter final : public Command {
   void encode_to(Invocation& invocation, Input& input, Source& in, Sink& out) const;
   void append_to(Invocation& invocation, Input& input, GrowingArchive& archive) const;
   void repair_to(Invocation& invocation, Input& input, Output& output) const;
+  /// `output` is null for a test.
+  void run_decoding(Invocation& invocation, Input& input, Output* output,
+                    const std::function<void(const Options&)>& work) const;
+  void test(Invocation& invocation, Input& input) const;
   /// Returns false if the content had to be salvaged.
-  bool decode(Invocation& invocation, Input& input, Output* output) const;
+  bool decode(Invocation& invocation, Input& input, Output& output) const;
 
   ConversionRequest request_;
   ArchiveListing listing_;

@@ -1,6 +1,5 @@
 #include "reports/archive_info.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "files/output.hpp"
@@ -35,7 +34,7 @@ std::string size_line(uint64_t bytes) {
 
 std::string sizes_text(uint64_t content, uint64_t archive, bool known) {
   const std::string archive_line = "\n  archive    " + size_line(archive) + "\n";
-  if (!known) return "  content    unknown, since an end record is lost" + archive_line;
+  if (!known) return "  content    unknown, because of damage" + archive_line;
   return "  content    " + size_line(content) + archive_line + "  ratio      " +
          ratio_text(content, archive) + "\n";
 }
@@ -64,7 +63,7 @@ std::string info_text(const Input& input, const ArchiveInfo& info) {
   if (info.members.size() == 1) return text + member_text(info.members.front());
   for (size_t i = 0; i < info.members.size(); ++i) {
     const MemberDescription& member = info.members[i];
-    const std::optional<uint64_t> start = info.starts[i];
+    const std::optional<uint64_t> start = member.content_offset;
     text += " member " + std::to_string(i + 1) + (member.appended_to > 0 ? ", an addition" : "") +
             "\n  starts at  content offset " + (start ? std::to_string(*start) : "unknown") +
             ", archive offset " + std::to_string(member.archive_offset) + "\n" +
@@ -74,7 +73,7 @@ std::string info_text(const Input& input, const ArchiveInfo& info) {
   return text;
 }
 
-Json member_json(const MemberDescription& described, std::optional<uint64_t> start) {
+Json member_json(const MemberDescription& described) {
   const MemberInfo& member = described.info;
   Json reference;
   if (member.reference) reference = {{"size", member.reference->size}, {"xxh128", member.reference->hash}};
@@ -87,7 +86,7 @@ Json member_json(const MemberDescription& described, std::optional<uint64_t> sta
           {"content_xxh3", described.has_summed_hash ? Json() : hash},
           {"content_hash_sum", described.has_summed_hash ? hash : Json()},
           {"reference", reference},
-          {"content_offset", or_null(start)},
+          {"content_offset", or_null(described.content_offset)},
           {"archive_offset", described.archive_offset},
           {"appended_to", described.appended_to},
           {"recovery", described.recovery}};
@@ -107,15 +106,12 @@ std::string listing_row(uint64_t archive, std::optional<uint64_t> content, const
 }  // namespace
 
 bool ArchiveInfo::knows_content_size() const {
-  return std::ranges::all_of(members, &MemberDescription::has_end);
+  return damage.empty();
 }
 
 ArchiveInfo read_info(Input& input) {
   ArchiveInfo info{describe(input.source(), {.warn = warnings_about(input.name())})};
-  bool sizes_known = true;
   for (const MemberDescription& member : info.members) {
-    info.starts.push_back(sizes_known ? std::optional(info.content_size) : std::nullopt);
-    sizes_known = sizes_known && member.has_end;
     info.archive_size += member.info.archive_size;
     info.content_size += member.info.content_size;
     if (info.content_size > max_content_size) throw_corrupt("the content has an impossible size");
@@ -125,8 +121,7 @@ ArchiveInfo read_info(Input& input) {
 
 Json info_json(const Input& input, const ArchiveInfo& info) {
   Json members = Json::array();
-  for (size_t i = 0; i < info.members.size(); ++i)
-    members.push_back(member_json(info.members[i], info.starts[i]));
+  for (const MemberDescription& member : info.members) members.push_back(member_json(member));
   const bool known = info.knows_content_size();
   const double ratio = static_cast<double>(info.content_size) / static_cast<double>(info.archive_size);
   return file_json(input.path(), {{"content_size", known ? Json(info.content_size) : Json()},

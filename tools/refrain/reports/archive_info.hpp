@@ -10,8 +10,6 @@ namespace refrain::cli {
 struct ArchiveInfo : ArchiveDescription {
   uint64_t archive_size = 0;
   uint64_t content_size = 0;
-  /// Where each member's content starts. It is unknown after a member whose end is lost.
-  std::vector<std::optional<uint64_t>> starts{};
 
   [[nodiscard]] bool knows_content_size() const;
 };
