@@ -7,6 +7,7 @@
 #include "io/streams.hpp"
 #include "support/calls.hpp"
 #include "support/damage.hpp"
+#include "support/scratch.hpp"
 
 namespace refrain::test {
 namespace {
@@ -50,6 +51,12 @@ std::vector<container::Section> planned_sections(unsigned share, uint64_t size, 
   }
   sections.push_back(planner.last_section(1, offset, size < 8 * MiB || step == unlimited));
   return sections;
+}
+
+container::Section last_section_of(const Text& archive) {
+  const auto record = container::open_record(Bytes(archive).subspan(*(record_starts(archive).end() - 2)));
+  if (!record) throw_corrupt("the last record is damaged");
+  return container::parse_recovery(record->body).section;
 }
 
 // Multiplies in GF(256) as docs/format.md says.
@@ -155,9 +162,7 @@ TEST_CASE("as many shards are restored as there are of parity", "[recovery]") {
       {{50, 1330000}, {50, 2700000}, {500, 100000}, {500, 515000}, {1000, 93000}, {1000, 290000}}));
   CAPTURE(share, size);
   const Text archive = in_small_groups(random_text(size, 1), share);
-  const size_t last_start = *(record_starts(archive).end() - 2);
-  const auto record = container::open_record(Bytes(archive).subspan(last_start));
-  const container::Section last = container::parse_recovery(record.value().body).section;
+  const container::Section last = last_section_of(archive);
   const container::Geometry& geometry = last.geometry;
   const size_t most = geometry.parity_shards() * geometry.shard;
   CHECK(is_repaired(
@@ -165,6 +170,16 @@ TEST_CASE("as many shards are restored as there are of parity", "[recovery]") {
   CHECK(is_repaired_after_cut(part_of(archive, 0, last.record_offset(geometry.stripes)), archive));
   const size_t burst = (geometry.full_rows() - 1) * geometry.stripes * geometry.shard;
   CHECK(is_repaired(with_burst(archive, last.offset - (burst / 2), burst, 0), archive));
+}
+
+TEST_CASE("a frozen archive whose last row is incomplete is repaired with all its parity",
+          "[recovery][frozen]") {
+  Text archive;
+  VectorSink out(archive);
+  copy_all(*open_source(source_path("test/frozen/format-3/short-stripes.rfn")), out);
+  const container::Geometry geometry = last_section_of(archive).geometry;
+  REQUIRE((geometry.rows == 9 && geometry.short_stripes == 1));
+  CHECK(is_repaired(with_burst(archive, 0, geometry.parity_shards() * geometry.shard, 1), archive));
 }
 
 TEST_CASE("at 5%, an archive of 4 MB or more survives a burst of 2%, or 20 flips", "[recovery]") {
