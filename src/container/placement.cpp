@@ -56,6 +56,7 @@ class ListMender {
         may_lack_copy_ = true;
       } else {
         member.follows_gap = std::exchange(may_lack_copy_, false) || member.follows_gap;
+        has_copies_ = has_copies_ || latest_.find(member.identity, member.end.has_value());
         keep(std::move(member));
       }
     }
@@ -94,7 +95,8 @@ class ListMender {
       const uint64_t own = member.reached - member.begin;
       const int64_t span = *member.file_start - *start + static_cast<int64_t>(own);
       const uint64_t size = anchor.archive_distance + own;
-      may_lack_copy_ = may_lack_copy_ || (std::cmp_greater(span, size) && may_be_two_copies(size, span));
+      const bool is_doubtful = has_copies_ || (std::cmp_greater(span, size) && may_be_two_copies(size, span));
+      may_lack_copy_ = may_lack_copy_ || (std::cmp_not_equal(span, size) && is_doubtful);
     }
     if (const auto twin = latest_.find(member.identity, member.end.has_value()); twin && *twin > *first) {
       may_lack_copy_ = true;
@@ -161,6 +163,8 @@ class ListMender {
   // What looks like repeated bytes may be the rest of a second copy of the chain. The offsets of its
   // additions are right either way, but not that of what follows the chain.
   bool may_lack_copy_ = false;
+  // Whether a member has come twice. Bytes that were lost and bytes that were repeated then look alike.
+  bool has_copies_ = false;
 };
 
 // Gives each addition its origin, and judges the members between the two.
