@@ -1,7 +1,7 @@
 #include "archive/archive.hpp"
 #include "archive/archived_spec.hpp"
 #include "archive/reference.hpp"
-#include "container/placement.hpp"
+#include "archive/salvage.hpp"
 
 namespace refrain {
 namespace {
@@ -43,7 +43,8 @@ MemberDescription described(const container::FoundMember& found) {
 }
 
 // No content offset is known from the archive offset `gap` on.
-ArchiveDescription describe_members(std::span<const container::Member> members, std::optional<uint64_t> gap = {}) {
+ArchiveDescription describe_members(std::span<const container::Member> members,
+                                    std::optional<uint64_t> gap = {}) {
   ArchiveDescription description;
   uint64_t offset = 0;
   for (const container::Member& member : members) {
@@ -63,12 +64,9 @@ ArchiveDescription describe_file(const Archive& archive) {
     return description;
   }
   if (damage->code() == ErrorCode::memory_limit || archive.survey().members.empty()) throw Error(*damage);
-  container::ContentOffsets offsets;
-  for (const container::FoundMember& found : archive.survey().members) {
-    description.members.push_back(described(found));
-    if (const auto start = offsets.begin(found); start.is_proved) description.members.back().content_offset = start.offset;
-    offsets.end(description.members.back().info.content_size, found.end.has_value());
-  }
+  const std::vector<std::optional<uint64_t>> offsets = proved_offsets(archive.survey());
+  for (size_t i = 0; i < offsets.size(); ++i)
+    description.members.emplace_back(described(archive.survey().members[i])).content_offset = offsets[i];
   description.damage = explained(*damage, &archive.file()).what();
   return description;
 }

@@ -34,7 +34,8 @@ class ReportingSink final : public ContentSalvageSink {
   }
   void set_in_place(bool is_proved) override {
     if (std::exchange(is_in_place_, is_proved) == is_proved) return;
-    job_.warn("from offset " + std::to_string(position_) + " on, the content " + (is_proved ? "is in its place again" : "may be shifted"));
+    job_.warn("from offset " + std::to_string(position_) + " on, the content " +
+              (is_proved ? "is in its place again" : "may be shifted"));
   }
   void flush() {
     if (lost_ > 0 && report_) report_(position_ - lost_, lost_);
@@ -60,7 +61,7 @@ class MemberSink final : public SalvageSink {
         content_(out, offset, member.header.value_or(container::Header()).hash_kind, {}),
         end_(member.end),
         limit_(end_ ? end_->content_size : max_content_size - offset),
- needs_check_(end_ && member.sources == container::Sources::presumed) {}
+        needs_check_(end_ && member.sources == container::Sources::presumed) {}
 
   void write(Bytes bytes) override {
     count(bytes.size());
@@ -123,6 +124,17 @@ bool salvage_member(const Archive& archive, const container::FoundMember& member
 
 }  // namespace
 
+std::vector<std::optional<uint64_t>> proved_offsets(const container::Survey& survey) {
+  std::vector<std::optional<uint64_t>> proved;
+  container::ContentOffsets offsets;
+  for (const container::FoundMember& member : survey.members) {
+    const container::ContentOffsets::Start start = offsets.begin(member);
+    proved.push_back(start.is_proved ? std::optional(start.offset) : std::nullopt);
+    offsets.end(member.end ? member.end->content_size : 0, member.end.has_value());
+  }
+  return proved;
+}
+
 void salvage_members(const Archive& archive, ReferenceFile& reference, ContentSalvageSink& out) {
   const container::Survey& survey = archive.survey();
   container::ContentOffsets offsets;
@@ -136,7 +148,8 @@ void salvage_members(const Archive& archive, ReferenceFile& reference, ContentSa
     out.set_in_place(start.is_proved);
     if (member.follows_gap) place.last_gap = place.number;
     MemberSink content(out, start.offset, member);
-    const bool is_whole_size = salvage_member(archive, member, place, reference, carried, content) || member.end;
+    const bool is_whole_size =
+        salvage_member(archive, member, place, reference, carried, content) || member.end;
     content.finish();
     offsets.end(content.size(), is_whole_size);
     ++place.number;

@@ -15,6 +15,9 @@ class ContentSalvageSink : public SalvageSink {
   virtual void set_in_place(bool /*is_proved*/) {}
 };
 
+/// Where the content of each member starts, as far as that is proved without decoding.
+std::vector<std::optional<uint64_t>> proved_offsets(const container::Survey& survey);
+
 /// Decodes all that can be verified of the members in the archive's survey.
 void salvage_members(const Archive& archive, ReferenceFile& reference, ContentSalvageSink& out);
 
