@@ -106,6 +106,8 @@ void RecordWriter::add_data(Bytes bytes) {
 }
 
 void RecordWriter::close_data(bool last) {
+  // Salvage looks for a frame at the start in any case.
+  if (state_.payload_offset == 0) mark_.reset();
   const Data data{.payload_offset = state_.payload_offset, .frame = std::exchange(mark_, {}), .last = last};
   state_.payload_offset += record_.size();
   const Record record = seal_data(record_, data, state_.chain);

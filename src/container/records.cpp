@@ -26,6 +26,8 @@ enum class Field : uint8_t {
 constexpr unsigned level_bits = 0x0F;
 constexpr unsigned with_inflate_bit = 0x10;
 constexpr unsigned without_inflate_bit = 0x20;
+// Takes the place of the tag, where a small file has no byte to spare.
+constexpr uint8_t untagged_bit = 0x80;
 
 size_t suffix_size(RecordType type) { return (is_tied(type) ? 2 : 1) * sizeof(uint64_t); }
 
@@ -191,9 +193,10 @@ void write_header(Sink& out, const Header& header) {
   }
   if (!header.choice) return;
   const auto& [level, inflate, chosen_spec] = *header.choice;
-  tag(Field::choice);
+  if (!header.spec.empty()) tag(Field::choice);
   const unsigned inflate_bit = inflate == true ? with_inflate_bit : without_inflate_bit;
-  write_word(out, static_cast<uint8_t>(level | (inflate ? inflate_bit : 0)));
+  write_word(out, static_cast<uint8_t>(level | (inflate ? inflate_bit : 0) |
+                                       (header.spec.empty() ? untagged_bit : 0U)));
   if (!chosen_spec.empty()) {
     tag(Field::chosen_spec);
     write_varint(out, chosen_spec.size());
@@ -209,7 +212,7 @@ void write_header(Sink& out, const Header& header) {
 
 Header parse_header(Bytes body) {
   Cursor fields(body);
-  const auto spec_end = std::ranges::find_if(body, [](uint8_t c) { return c <= ' '; });
+  const auto spec_end = std::ranges::find_if(body, [](uint8_t c) { return c <= ' ' || c >= untagged_bit; });
   Header header{.spec = checked_spec(fields.take(static_cast<size_t>(spec_end - body.begin())))};
   const auto has = [&](Field field) {
     const bool found = !fields.at_end() && fields.rest()[0] == static_cast<uint8_t>(field);
@@ -233,7 +236,13 @@ Header parse_header(Bytes body) {
     header.hash_kind = parse_hash_kind(fields.byte());
     if (header.hash_kind == HashKind::whole) throw_corrupt("a number is out of range");
   }
-  header.choice = has(Field::choice) ? std::optional(parse_choice(fields.byte())) : std::nullopt;
+  if (has(Field::choice)) {
+    header.choice = parse_choice(fields.byte());
+  } else if (!fields.at_end() && fields.rest()[0] >= untagged_bit) {
+    header.choice = parse_choice(fields.byte() ^ untagged_bit);
+  } else {
+    header.choice.reset();
+  }
   if (header.choice) {
     if (has(Field::chosen_spec)) header.choice->spec = checked_spec(fields.take(fields.varint()));
     if (header.addition && has(Field::anchor)) {
@@ -241,7 +250,8 @@ Header parse_header(Bytes body) {
                                  .last_id = load<uint32_t>(fields.take(sizeof(uint32_t))),
                                  .archive_distance = fields.varint(2 * max_content_size)};
     }
-    for (auto tag = static_cast<uint8_t>(Field::first_optional); tag <= static_cast<uint8_t>(Field::last_optional); ++tag) {
+    for (auto tag = static_cast<uint8_t>(Field::first_optional);
+         tag <= static_cast<uint8_t>(Field::last_optional); ++tag) {
       if (has(static_cast<Field>(tag))) fields.take(fields.varint());
     }
   }

@@ -207,6 +207,12 @@ TEST_CASE("frozen additions of format 3 keep their place and pass on their spec"
     return appended(appended(first, text("a note")), sample);
   });
   const Text archive = frozen_file(frozen_path("format-3/chosen-spec.rfn"));
+  freeze_if_missing("format-3/untagged-choice.rfn", [] { return compress(text("a note"), {.level = 9}); });
+  const Text small = appended(frozen_file(frozen_path("format-3/untagged-choice.rfn")), sample + sample);
+  CHECK((decompress(small) == text("a note") + sample + sample));
+  MemorySource at_level(small);
+  CHECK(resolve_spec(inspect(at_level).back().spec) == resolve_spec(level_spec(9)));
+
   MemorySource source(archive);
   const MemberDescription note = describe(source).members.at(1);
   CHECK((Salvaged(replaced(archive, note.archive_offset, note.info.archive_size, {})).content ==

@@ -23,7 +23,10 @@ Text word(uint64_t value, size_t size = 8) {
 // Writes a member record by record, as docs/format.md says, so that it can also write wrong ones.
 class Forge {
  public:
-  explicit Forge(Text header, uint8_t version = 3) : header_(std::move(header)), bytes_{0x89, 'R', 'F', 'N', version} { sum_ = put(1, header_); }
+  explicit Forge(Text header, uint8_t version = 3)
+      : header_(std::move(header)), bytes_{0x89, 'R', 'F', 'N', version} {
+    sum_ = put(1, header_);
+  }
   explicit Forge(std::string_view spec) : Forge(text(spec) + Text{5, 0}) {}
 
   Forge& record(uint8_t type, const Text& body) {
@@ -31,14 +34,14 @@ class Forge {
     return *this;
   }
 
-  Forge& data(uint8_t type, const Text& bytes, const Text& mark = {}) {
+  Forge& data(uint8_t type, const Text& bytes) {
     if (payload_size_ > 0) {
       index_ = index_ + varint(full_record - last_size_) + varint(bytes_.size() - last_offset_ - last_size_) +
                word(sum_, 4);
     }
     last_offset_ = bytes_.size();
     last_size_ = bytes.size();
-    sum_ += put(type, varint(payload_size_) + mark + bytes);
+    sum_ += put(type, varint(payload_size_) + bytes);
     payload_size_ += bytes.size();
     return *this;
   }
@@ -97,7 +100,7 @@ TEST_CASE("the container is written as the format says", "[container]") {
                                                   .end(plain)));
   CHECK(compress({}, {.spec = "noop"}) == Forge("noop@1").end({}));
   const Text runs = compress(text("aaaaaaaab\n"), {.spec = "rle"});
-  CHECK(runs == Forge(spec_of(runs)).data(11, payload_of(runs), varint(0)).end(text("aaaaaaaab\n")));
+  CHECK(runs == Forge(spec_of(runs)).data(10, payload_of(runs)).end(text("aaaaaaaab\n")));
 }
 
 TEST_CASE("payloads around the record size come back", "[container]") {
@@ -118,7 +121,9 @@ TEST_CASE("every cut and every flipped bit is an error", "[container]") {
     if (reading_error(part_of(archive, 0, i)) != (i == 0 ? ErrorCode::not_an_archive : ErrorCode::corrupt))
       ++misjudged;
     for (unsigned bit = 0; bit < 8; ++bit) {
-      const ErrorCode expected = i < 4 ? ErrorCode::not_an_archive : i == 4 && bit > 1 ? ErrorCode::unsupported : ErrorCode::corrupt;
+      const ErrorCode expected = i < 4               ? ErrorCode::not_an_archive
+                                 : i == 4 && bit > 1 ? ErrorCode::unsupported
+                                                     : ErrorCode::corrupt;
       if (reading_error(flipped(archive, i, bit)) != expected) ++misjudged;
     }
   }
@@ -200,8 +205,12 @@ TEST_CASE("joined archives are one content, with or without zeros after each", "
   const Text first = versioned_text(3000, 3, 1);
   const Text second = wordy_text(5000, 2);
   const size_t sectors = GENERATE(0U, 1U, 600U);
-  const auto pad = [&](const Text& start) { return sectors == 0 ? start : padded(start) + Text(512 * (sectors - 1), 0); };
-  const Text archive = pad(pad(pad(compress(first)) + compress({}) + with_recovery(second, 0.05, {.spec = "lz78"})) + compress(first, {.spec = "lzma"}));
+  const auto pad = [&](const Text& start) {
+    return sectors == 0 ? start : padded(start) + Text(512 * (sectors - 1), 0);
+  };
+  const Text archive =
+      pad(pad(pad(compress(first)) + compress({}) + with_recovery(second, 0.05, {.spec = "lz78"})) +
+          compress(first, {.spec = "lzma"}));
   const Text plain = first + second + first;
   CHECK((decompress(archive) == plain));
 
@@ -220,8 +229,11 @@ TEST_CASE("joined archives are one content, with or without zeros after each", "
 
 TEST_CASE("a small file costs at most 100 bytes more than with zstd", "[container]") {
   const int level = GENERATE(min_level, default_level, max_level);
-  for (const size_t size : {0U, 1U, 100U, 1000U, 20000U}) {
-    for (const Text& plain : {random_text(size, 1), wordy_text(size, 2), periodic_text(size, 7)}) {
+  for (const size_t size : {0U, 1U, 100U, 1000U, 20000U, 40000U}) {
+    // No model gains on this, and every size in its archive takes as many bytes as it can.
+    Text digits = random_text(size, 3);
+    for (uint8_t& digit : digits) digit %= 16;
+    for (const Text& plain : {random_text(size, 1), wordy_text(size, 2), periodic_text(size, 7), digits}) {
       CAPTURE(level, size);
       // The stage's frames take at least 13 bytes. The zstd command adds a checksum of 4, and writes 13
       // bytes for an empty file.
@@ -234,7 +246,7 @@ TEST_CASE("a small file costs at most 100 bytes more than with zstd", "[containe
 
 TEST_CASE("an empty spec in a header keeps its meaning", "[container]") {
   const Text archive = compress(text("small"));
-  CHECK(part_of(archive, 5, 10) == Text{0xC1, 1, 2, 5, default_level});
+  CHECK(part_of(archive, 5, 9) == Text{0xC1, 1, 1, 0x80 + default_level});
   // The other parameters only steer the search.
   const std::string spec = spec_of(archive);
   CHECK_THAT(spec, Catch::StartsWith(
