@@ -37,7 +37,8 @@ struct MemberContext {
   std::size_t number = 0;
   /// How many members before it it copies from. It is 0 if it has a reference.
   std::size_t reach = 0;
-  /// False if, in a damaged archive, the members before it may not be those that it copies from, or not all of them.
+  /// False if, in a damaged archive, the members before it may not be those that it copies from, or not all
+  /// of them.
   bool follows_its_sources = true;
   /// Whether those that are left are the right ones all the same. `reach` then counts only these.
   bool follows_some_sources = true;

@@ -172,12 +172,13 @@ void refrain_info_free(const refrain_info* info);
  * failure or a crash, the file decodes as before. Options that were not set follow the last member. */
 refrain_status refrain_append_file(const char* path, refrain_read_callback read, void* read_user,
                                    const refrain_options* options);
-/* Writes the archive as it was before any damage. If that is past repair, it fails before it writes anything. If
- * whole members may be missing, as after a cut, it writes the others and then fails. */
+/* Writes the archive as it was before any damage. If that is past repair, it fails before it writes anything.
+ * If whole members may be missing, as after a cut, it writes the others and then fails. */
 refrain_status refrain_repair_file(const char* path, refrain_write_callback write, void* write_user,
                                    const refrain_options* options, int* was_damaged);
 
-/* A length of 0 says that an unknown number of bytes may be missing there, so that what follows may be shifted. */
+/* A length of 0 says that an unknown number of bytes may be missing there, so that what follows may be
+ * shifted. */
 typedef void (*refrain_lost_callback)(void* user, uint64_t offset, uint64_t length);
 
 /* Decodes all that can be verified. The rest is written as zeros and reported to `lost`, which may be NULL.

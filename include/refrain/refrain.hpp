@@ -118,7 +118,8 @@ class REFRAIN_API IncompleteError : public Error {
   explicit IncompleteError(const std::string& message) : Error(ErrorCode::corrupt, message) {}
 };
 
-/// A length of 0 says that an unknown number of bytes may be missing there, so that what follows may be shifted.
+/// A length of 0 says that an unknown number of bytes may be missing there, so that what follows may be
+/// shifted.
 using LostRange = std::function<void(std::uint64_t offset, std::uint64_t length)>;
 
 enum class Condition { sound, correctable, past_repair };
@@ -138,8 +139,8 @@ REFRAIN_API bool repair(RandomSource& archive, Sink& out, const Options& options
 // Appending.
 
 struct AppendOptions {
-  /// Whether to use the level or the spec that the archive's last member was asked for. That in Options then serves
-  /// only for a new archive.
+  /// Whether to use the level or the spec that the archive's last member was asked for. That in Options then
+  /// serves only for a new archive.
   bool same_spec = true;
   /// The permissions of an archive that has to be created, before the umask.
   unsigned mode = 0666;

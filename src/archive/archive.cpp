@@ -69,7 +69,8 @@ const container::Survey& Archive::survey() const {
   // A later correction would move what the survey has found.
   file_.correct();
   survey_memory_ = job_.budget().reserve_spare(unlimited, 4);
-  return survey_.emplace(container::survey(damaged_file_, file_.gaps(), with_reservation(job_, survey_memory_)));
+  return survey_.emplace(
+      container::survey(damaged_file_, file_.gaps(), with_reservation(job_, survey_memory_)));
 }
 
 std::optional<uint64_t> Archive::first_gap() const {
@@ -91,8 +92,11 @@ std::optional<IncompleteError> Archive::incomplete() const {
   const std::optional<uint64_t> gap = first_gap();
   if (!gap) return std::nullopt;
   if (*gap == file_.size())
-    return IncompleteError("damaged archive: its end was lost; recovery data has restored the last member, but more may have followed");
-  return IncompleteError("damaged archive: recovery data has restored the members next to archive offset " + std::to_string(*gap) +
+    return IncompleteError(
+        "damaged archive: its end was lost; recovery data has restored the last member, but more may have "
+        "followed");
+  return IncompleteError("damaged archive: recovery data has restored the members next to archive offset " +
+                         std::to_string(*gap) +
                          ", but others may be missing there, and later content may be shifted");
 }
 

@@ -32,7 +32,8 @@ class Archive {
   [[nodiscard]] const std::optional<Error>& unlisted() const { return unlisted_; }
   /// Where the last unfinished addition lies, if there is one.
   [[nodiscard]] std::optional<Extent> unfinished() const { return unfinished_; }
-  /// After a correction: the archive offset at which whole members may be missing, unless an addition shows that none are.
+  /// After a correction: the archive offset at which whole members may be missing, unless an addition shows
+  /// that none are.
   [[nodiscard]] std::optional<uint64_t> first_gap() const;
   /// What the user is told of that, if there is a gap.
   [[nodiscard]] std::optional<IncompleteError> incomplete() const;

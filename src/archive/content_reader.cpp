@@ -27,7 +27,8 @@ constexpr uint64_t usual_read_memory = GiB;
 constexpr uint64_t open_member_memory = MiB;
 constexpr uint64_t max_open_members = 8;
 
-// Takes the salvaged content of an archive, and passes on a range of it up to the first lost or unproved byte.
+// Takes the salvaged content of an archive, and passes on a range of it up to the first lost or unproved
+// byte.
 class SalvagedRange final : public ContentSalvageSink {
  public:
   SalvagedRange(Extent range, Sink& out) : begin_(range.offset), range_(range, true, out) {}
@@ -89,8 +90,7 @@ ContentReader::ContentReader(const Archive& archive)
 
 void ContentReader::read(Extent range, WatchedSink& out) const {
   range.offset = std::min(range.offset, max_content_size);
-  range.size =
-      std::min(range.size, saturating_subtract(damage_ ? max_content_size : size_, range.offset));
+  range.size = std::min(range.size, saturating_subtract(damage_ ? max_content_size : size_, range.offset));
   std::optional<Error> damage = damage_;
   try {
     if (!damage && range.size > 0) with_threads(job_.context(), [&] { read_intact(range, out); });

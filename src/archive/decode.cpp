@@ -62,7 +62,8 @@ void decode_archive(Source& in, const Archive* archive, Sink& out, Job& job,
   }
 }
 
-Condition decode_source(Source& in, Sink& out, const Options& options, const std::function<void()>& member_ended) {
+Condition decode_source(Source& in, Sink& out, const Options& options,
+                        const std::function<void()>& member_ended) {
   return guard_allocation([&] {
     Job job(options);
     WatchedSource watched(in, job);

@@ -22,7 +22,7 @@ void decode_archive(Source& in, const Archive* archive, Sink& out, Job& job,
 
 /// The same for a caller's source of either kind. It may throw IncompleteError.
 Condition decode_source(Source& in, Sink& out, const Options& options,
-                   const std::function<void()>& member_ended = {});
+                        const std::function<void()>& member_ended = {});
 
 /// The first member that has to be decoded for a range of the content, which is not empty.
 size_t first_source_of(const Archive& archive, Extent range);

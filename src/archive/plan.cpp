@@ -48,29 +48,32 @@ std::string without_shrinking(std::string_view used) {
     for (const Shrinkable& shrinkable : module.shrinkable) {
       const auto parameter = std::ranges::find(module.parameters, shrinkable.parameter, &Parameter::name);
       if (!shrinkable.in_any_spec || parameter == module.parameters.end()) continue;
-      std::string& value = stage.arguments[static_cast<size_t>(parameter - module.parameters.begin())].value.front().name;
+      std::string& value =
+          stage.arguments[static_cast<size_t>(parameter - module.parameters.begin())].value.front().name;
       if (parse_size(value) < parse_size(parameter->default_value)) value = parameter->default_value;
     }
   }
   return format_spec(spec, Versions::hidden);
 }
 
-// What the latest member that tells was asked for. The implied spec says only that the input was small, and so
-// does `noop` in format 1.
+// What the latest member that tells was asked for. The implied spec says only that the input was small, and
+// so does `noop` in format 1.
 std::optional<container::Choice> inherited_choice(Members earlier) {
   for (const container::Member& member : earlier | std::views::reverse) {
     const container::Header& header = member.header;
     container::Choice choice = header.choice.value_or(container::Choice());
     choice.level = std::min<unsigned>(choice.level, max_level);
     if (choice.level != 0) return container::Choice{.level = choice.level, .inflate = choice.inflate};
-    if (header.spec.empty() || (member.version == container::format1::version && header.spec == "noop@1")) continue;
+    if (header.spec.empty() || (member.version == container::format1::version && header.spec == "noop@1"))
+      continue;
     try {
       if (choice.spec.empty()) choice.spec = header.choice ? header.spec : without_shrinking(header.spec);
       resolve(choice.spec, Kind::compressor, max_resolved_spec_size);
       return choice;
     } catch (const Error& error) {
-      throw Error(ErrorCode::unsupported,
-                  std::string("the archive's spec cannot be used again, so give a level or a spec: ") + error.what());
+      throw Error(
+          ErrorCode::unsupported,
+          std::string("the archive's spec cannot be used again, so give a level or a spec: ") + error.what());
     }
   }
   return std::nullopt;
@@ -92,7 +95,8 @@ container::Header header_after(Members earlier, uint64_t start, std::optional<do
   container::Lineage lineage;
   for (const container::Member& member : earlier) lineage.add(member.identity, member.end.content_size);
   container::Addition& addition = header.addition.emplace(lineage.addition());
-  if (addition.anchor) addition.anchor->archive_distance = start - earlier.last(addition.members).front().offset;
+  if (addition.anchor)
+    addition.anchor->archive_distance = start - earlier.last(addition.members).front().offset;
   return header;
 }
 

@@ -34,7 +34,8 @@ struct MemberRequest {
   [[nodiscard]] size_t head_size() const;
 };
 
-/// `earlier` are the members that it will follow, at `start` in the archive. See AppendOptions for `same_spec`.
+/// `earlier` are the members that it will follow, at `start` in the archive. See AppendOptions for
+/// `same_spec`.
 MemberRequest request_member(const Options& options, std::span<const container::Member> earlier = {},
                              uint64_t start = 0, bool same_spec = false);
 

@@ -39,7 +39,8 @@ Writer::Writer(const Options& options, RandomSource* existing) : job_(options), 
   // The append that created the archive may be the one that did not finish.
   if (start_ == 0) return;
   // Decoding would stop at any damage, and never reach the addition.
-  if (const std::optional<Error> error = archive.unlisted() ? archive.unlisted() : find_damage(archive)) throw Error(*error);
+  if (const std::optional<Error> error = archive.unlisted() ? archive.unlisted() : find_damage(archive))
+    throw Error(*error);
 }
 
 std::span<const container::Member> Writer::earlier() const {
@@ -92,7 +93,8 @@ void Writer::write_attempt(const MemberRequest& request, const Attempt& attempt,
   member.finish(content.hasher.size(), content.hasher.digest());
 }
 
-const Attempt& Writer::write_smallest(const MemberRequest& request, const Plan& plan, PeekedSource& in, Sink& out) {
+const Attempt& Writer::write_smallest(const MemberRequest& request, const Plan& plan, PeekedSource& in,
+                                      Sink& out) {
   const Bytes plain = in.head();
   if (in.may_have_changed()) expect_unchanged(in, plain.size(), hash64(plain));
   const Attempt* winner = nullptr;

@@ -11,7 +11,8 @@ namespace refrain {
 /// Writes one member: the first of a new archive, or an addition.
 class Writer {
  public:
-  /// Refuses an `existing` archive whose members cannot be listed as it is, or that is past repair. It may be null or empty.
+  /// Refuses an `existing` archive whose members cannot be listed as it is, or that is past repair. It may be
+  /// null or empty.
   explicit Writer(const Options& options, RandomSource* existing = nullptr);
 
   /// The size of the existing archive, without an unfinished addition at its end.

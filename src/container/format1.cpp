@@ -29,7 +29,10 @@ Record read_at(RandomSource& archive, const Member& member, uint64_t offset, siz
 class Reader final : public MemberReader {
  public:
   explicit Reader(Window& window) {
-    member_ = {.version = version, .header = {.spec = "", .choice = std::nullopt}, .offset = window.position(), .header_digest = version};
+    member_ = {.version = version,
+               .header = {.spec = "", .choice = std::nullopt},
+               .offset = window.position(),
+               .header_digest = version};
     consume(window, signature.size());
     Record record = next(window);
     expect(record.type == Type::header, "the header is missing");

@@ -24,7 +24,8 @@ bool is_padding(uint64_t begin, uint64_t end, unsigned version) {
   constexpr uint64_t sector_size = 512;
   // The older formats allowed any number of zeros, and no member has fewer bytes than this.
   constexpr uint64_t min_member_size = 48;
-  return begin == end || end % sector_size == 0 || (version < format_version && end - begin < min_member_size);
+  return begin == end || end % sector_size == 0 ||
+         (version < format_version && end - begin < min_member_size);
 }
 
 bool may_be_two_copies(uint64_t size, int64_t span) {

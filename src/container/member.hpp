@@ -136,8 +136,8 @@ constexpr uint64_t identity_of(uint64_t end_checksum, uint32_t id) { return (end
 
 constexpr uint32_t id_of(uint64_t identity) { return static_cast<uint32_t>(identity); }
 
-/// Whether what takes `span` bytes of the file, and looks like one member of `size` bytes that has lost or gained
-/// some, is better explained as the start of that member and the end of a second copy of it.
+/// Whether what takes `span` bytes of the file, and looks like one member of `size` bytes that has lost or
+/// gained some, is better explained as the start of that member and the end of a second copy of it.
 bool may_be_two_copies(uint64_t size, int64_t span);
 
 /// Remembers the latest members of an archive, to bind additions to them.

@@ -44,7 +44,8 @@ bool Scanner::leads_on(size_t horizon, Enough enough) {
     const Bytes start = window_.peek(signature.size(), ahead);
     const std::optional<unsigned> version = within_member ? std::nullopt : version_of(start);
     if (!within_member && (start.empty() || (ahead > 0 && is_marker(start)))) return true;
-    if (!within_member && ahead > 0 && enough == Enough::second_member && resembles_archive(start)) return true;
+    if (!within_member && ahead > 0 && enough == Enough::second_member && resembles_archive(start))
+      return true;
     if (has_shared_records(version) || version == format1::version) {
       within_member = true;
       is_old = version == format1::version;
@@ -102,7 +103,9 @@ void skip_unfinished_addition(Window& window) {
     const uint64_t position = window.position();
     if (!record) {
       // Whatever may have been joined on must not be skipped, since the next append would cut it off.
-      if (scanner.leads_on(std::max(saturating_subtract(cut_until, position), signature.size()), Scanner::Enough::second_member)) return;
+      if (scanner.leads_on(std::max(saturating_subtract(cut_until, position), signature.size()),
+                           Scanner::Enough::second_member))
+        return;
       continue;
     }
     if (is_tied(record->type) && record->tie.member != id && position >= cut_until) return;

@@ -70,7 +70,8 @@ struct Survey {
   bool ends_in_gap = false;
 };
 
-/// Reads the whole archive, which is known to have gaps at the offsets `gaps`. Throws ErrorCode::memory_limit if the list needs more than context.memory.
+/// Reads the whole archive, which is known to have gaps at the offsets `gaps`. Throws ErrorCode::memory_limit
+/// if the list needs more than context.memory.
 Survey survey(RandomSource& archive, std::span<const uint64_t> gaps, const Context& context);
 
 /// The payload of a found member. Its size is that of the payload, or else reaches to the last piece.

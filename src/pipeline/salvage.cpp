@@ -114,7 +114,8 @@ void SpooledStream::write(Bytes bytes) {
 
 void SpooledStream::lose(uint64_t count) {
   const std::scoped_lock lock(mutex_);
-  if (count > saturating_subtract(max_content_size, size_)) throw_corrupt("the content has an impossible size");
+  if (count > saturating_subtract(max_content_size, size_))
+    throw_corrupt("the content has an impossible size");
   size_ += count;
 }
 
@@ -129,7 +130,8 @@ void SpooledStream::read_at(uint64_t offset, MutableBytes out) {
   std::ranges::fill(out, 0);
   const std::vector<Extent>& intact = remains_.intact;
   const uint64_t end = offset + out.size();
-  for (auto range = std::ranges::upper_bound(intact, offset, {}, &Extent::end); range != intact.end() && range->offset < end; ++range) {
+  for (auto range = std::ranges::upper_bound(intact, offset, {}, &Extent::end);
+       range != intact.end() && range->offset < end; ++range) {
     const uint64_t from = std::max(range->offset, offset);
     spool_.read_at(spool_offsets_[static_cast<size_t>(range - intact.begin())] + (from - range->offset),
                    out.first(std::min(range->end(), end) - offset).subspan(from - offset));

@@ -91,8 +91,7 @@ void run_salvage(Bytes input) {
   VectorSink out(content);
   uint64_t reported = 0;
   const auto check_lost = [&](uint64_t offset, uint64_t length) {
-    require(offset >= reported && offset + length <= content.size(),
-            "a lost range is out of order");
+    require(offset >= reported && offset + length <= content.size(), "a lost range is out of order");
     require(std::ranges::none_of(Bytes(content).subspan(offset, length), std::identity()),
             "a lost range is not zeros");
     reported = offset + length;

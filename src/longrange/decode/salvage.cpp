@@ -91,12 +91,13 @@ Buffer read_start(const DamagedStream& encoded, const Frame& frame, uint64_t cou
 }
 
 void lose_from(std::vector<Extent>& lost, uint64_t begin, uint64_t end) {
-  for (; !lost.empty() && lost.back().end() >= begin; lost.pop_back()) begin = std::min(begin, lost.back().offset);
+  for (; !lost.empty() && lost.back().end() >= begin; lost.pop_back())
+    begin = std::min(begin, lost.back().offset);
   add_extent(lost, {.offset = begin, .size = end - begin});
 }
 
-// An addition says where it starts. So whatever is missing before it, its copies find the members up to the first
-// gap, and the additions since.
+// An addition says where it starts. So whatever is missing before it, its copies find the members up to the
+// first gap, and the additions since.
 Placement place_addition(DecoderState& state, const MemberContext& member, uint64_t stated_start,
                          const Context& context) {
   const uint64_t end =
@@ -105,7 +106,8 @@ Placement place_addition(DecoderState& state, const MemberContext& member, uint6
   uint64_t origin = state.place(member, end).origin;
   const bool has_gap = !state.gaps.empty() && state.gaps.back().member > first;
   uint64_t lost_from = end;
-  if (member.follows_some_sources && (has_gap ? origin + stated_start >= end : origin + stated_start == end)) {
+  if (member.follows_some_sources &&
+      (has_gap ? origin + stated_start >= end : origin + stated_start == end)) {
     for (; !state.gaps.empty() && state.gaps.back().member > first; state.gaps.pop_back())
       lost_from = state.gaps.back().position;
     // The later additions count from there too, even if no member that is left starts there.
@@ -161,8 +163,11 @@ class Salvaging {
 
  private:
   std::unique_ptr<Decoder> decoder_at(uint64_t position) {
-    return std::make_unique<Decoder>(setting_.history(),
-        Decoder::Setup{.use = [this](DecodedChunk& chunk) { write(chunk); }, .output = setting_.output().after(position - placement_.start)}, context_);
+    return std::make_unique<Decoder>(
+        setting_.history(),
+        Decoder::Setup{.use = [this](DecodedChunk& chunk) { write(chunk); },
+                       .output = setting_.output().after(position - placement_.start)},
+        context_);
   }
 
   void lose_until(uint64_t position) {

@@ -105,9 +105,7 @@ std::string listing_row(uint64_t archive, std::optional<uint64_t> content, const
 
 }  // namespace
 
-bool ArchiveInfo::knows_content_size() const {
-  return damage.empty();
-}
+bool ArchiveInfo::knows_content_size() const { return damage.empty(); }
 
 ArchiveInfo read_info(Input& input) {
   ArchiveInfo info{describe(input.source(), {.warn = warnings_about(input.name())})};
