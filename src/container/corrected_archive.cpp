@@ -310,79 +310,102 @@ class CorrectedArchive::GroupRepair {
   bool shifted_ = false;
 };
 
+// Goes through the file, and puts the repaired members in place of the damaged ones.
+class CorrectedArchive::Assembly {
+ public:
+  explicit Assembly(CorrectedArchive& archive) : archive_(archive), file_(archive.file_) {}
+
+  void run(const std::vector<ProtectedMember>& members) {
+    int64_t damage = -1;
+    for (const ProtectedMember& member : members) {
+      if (copied_ != damage)
+        copy_until(static_cast<int64_t>(after_intact_members(file_, static_cast<uint64_t>(copied_))));
+      damage = copied_;
+      if (static_cast<int64_t>(member.back().reached) > copied_) repair(member);
+    }
+    copy_until(static_cast<int64_t>(file_.size()));
+    add_gaps_beside_zeros();
+  }
+
+ private:
+  void repair(const ProtectedMember& member) {
+    bool& complete = archive_.complete_;
+    archive_.has_recovery_data_ = true;
+    complete = complete && member.back().section.is_last();
+    std::optional<uint64_t> appended_until;
+    int64_t start = copied_;
+    for (const FoundSection& found : member) {
+      const Section& section = found.section;
+      // The group should start where the one before it ended, even if bytes were lost or inserted since.
+      const int64_t expected_origin = copied_ - static_cast<int64_t>(section.group_begin);
+      Origins origins = found.origins;
+      add_origin(origins, expected_origin);
+      const GroupRepair group(archive_, section, origins);
+      complete = complete && group.is_complete();
+      // Shards that were not found would hide bytes that salvage can still use.
+      if (!group.is_complete() && (group.is_shifted() || found.origins[0] < expected_origin)) continue;
+      if (section.group_begin == 0) start = group.start();
+      const int64_t span = shifted(found.origin, section.end()) - start;
+      const bool may_be_two = section.is_last() && may_be_two_copies(section.end(), span);
+      // Taking out the surplus bytes would leave no sign of a second copy, and of what lay between the two.
+      if (may_be_two && std::cmp_greater(span, section.end())) {
+        complete = false;
+        continue;
+      }
+      if (appended_until != section.group_begin) copy_until(group.start());
+      if (section.group_begin == 0) note_edge(start < copied_, start);
+      group.append();
+      appended_until = section.group_end;
+      if (section.is_last()) {
+        copied_ = static_cast<int64_t>(end_in_file(file_, found));
+        note_edge(copied_ < start + span || may_be_two, copied_ - 1);
+      } else {
+        // Bytes may have been lost or inserted between a group and its section.
+        const int64_t end = group.end().value_or(shifted(found.origins[0], section.group_end));
+        copied_ = std::clamp<int64_t>(end, 0, static_cast<int64_t>(found.reached));
+      }
+    }
+  }
+
+  void copy_until(int64_t end) {
+    end = std::min(end, static_cast<int64_t>(file_.size()));
+    if (end > copied_) archive_.append({.offset = copied_}, static_cast<uint64_t>(end - copied_));
+    copied_ = std::max(copied_, end);
+  }
+
+  // A member starts or ends here, and has its outermost byte at `outermost` in the file.
+  void note_edge(bool is_gap, int64_t outermost) {
+    uint8_t byte = 0;
+    file_.read_padded(outermost, {&byte, 1});
+    if (is_gap || byte == 0) (is_gap ? archive_.gaps_ : zeroed_edges_).push_back(archive_.size_);
+  }
+
+  // Zeros that go on from the zeroed start or end of a member are damage, however much they look like
+  // padding.
+  void add_gaps_beside_zeros() {
+    for (const uint64_t edge : zeroed_edges_) {
+      if (edge == 0 || edge == archive_.size_) continue;
+      std::array<uint8_t, 2> around{};
+      archive_.read_at(edge - 1, around);
+      if (around[0] == 0 || around[1] == 0) archive_.gaps_.push_back(edge);
+    }
+    std::ranges::sort(archive_.gaps_);
+  }
+
+  CorrectedArchive& archive_;
+  DamagedFile& file_;
+  // How much of the file has been accounted for.
+  int64_t copied_ = 0;
+  std::vector<uint64_t> zeroed_edges_;
+};
+
 CorrectedArchive::CorrectedArchive(RandomSource& archive, const Context& context)
     : file_(archive, context), patches_(context.memory) {
   std::vector<ProtectedMember> members;
   if (has_records(file_, 0) || has_records(file_, saturating_subtract(file_.size(), probed_size))) {
     members = SectionFinder(file_).take();
   }
-  // How much of the file has been accounted for.
-  int64_t copied = 0;
-  const auto copy_until = [&](int64_t end) {
-    end = std::min(end, static_cast<int64_t>(file_.size()));
-    if (end > copied) append({.offset = copied}, static_cast<uint64_t>(end - copied));
-    copied = std::max(copied, end);
-  };
-  std::vector<uint64_t> zeroed_edges;
-  // A member starts or ends here, and has its outermost byte at `outermost` in the file.
-  const auto note_edge = [&](bool is_gap, int64_t outermost) {
-    uint8_t byte = 0;
-    file_.read_padded(outermost, {&byte, 1});
-    if (is_gap || byte == 0) (is_gap ? gaps_ : zeroed_edges).push_back(size_);
-  };
-  int64_t damage = -1;
-  for (const ProtectedMember& member : members) {
-    if (copied != damage)
-      copy_until(static_cast<int64_t>(after_intact_members(file_, static_cast<uint64_t>(copied))));
-    damage = copied;
-    if (static_cast<int64_t>(member.back().reached) <= copied) continue;
-    has_recovery_data_ = true;
-    complete_ = complete_ && member.back().section.is_last();
-    std::optional<uint64_t> appended_until;
-    int64_t start = copied;
-    for (const FoundSection& found : member) {
-      const Section& section = found.section;
-      // The group should start where the one before it ended, even if bytes were lost or inserted since.
-      Origins origins = found.origins;
-      add_origin(origins, copied - static_cast<int64_t>(section.group_begin));
-      const GroupRepair group(*this, section, origins);
-      complete_ = complete_ && group.is_complete();
-      // Shards that were not found would hide bytes that salvage can still use.
-      if (!group.is_complete() &&
-          (group.is_shifted() || shifted(found.origins[0], section.group_begin) < copied))
-        continue;
-      if (section.group_begin == 0) start = group.start();
-      const int64_t span = shifted(found.origin, section.end()) - start;
-      const bool may_be_two = section.is_last() && may_be_two_copies(section.end(), span);
-      // Taking out the surplus bytes would leave no sign of a second copy, and of what lay between the two.
-      if (may_be_two && std::cmp_greater(span, section.end())) {
-        complete_ = false;
-        continue;
-      }
-      if (appended_until != section.group_begin) copy_until(group.start());
-      if (section.group_begin == 0) note_edge(start < copied, start);
-      group.append();
-      appended_until = section.group_end;
-      // Bytes may have been lost or inserted between a group and its section.
-      const int64_t end = group.end().value_or(shifted(found.origins[0], section.group_end));
-      copied = section.is_last() ? static_cast<int64_t>(end_in_file(file_, found))
-                                 : std::clamp<int64_t>(end, 0, static_cast<int64_t>(found.reached));
-      if (section.is_last()) note_edge(copied < start + span || may_be_two, copied - 1);
-    }
-  }
-  copy_until(static_cast<int64_t>(file_.size()));
-  add_gaps_beside_zeros(zeroed_edges);
-}
-
-// Zeros that go on from the zeroed start or end of a member are damage, however much they look like padding.
-void CorrectedArchive::add_gaps_beside_zeros(std::span<const uint64_t> zeroed_edges) {
-  for (const uint64_t edge : zeroed_edges) {
-    if (edge == 0 || edge == size_) continue;
-    std::array<uint8_t, 2> around{};
-    read_at(edge - 1, around);
-    if (around[0] == 0 || around[1] == 0) gaps_.push_back(edge);
-  }
-  std::ranges::sort(gaps_);
+  Assembly(*this).run(members);
 }
 
 CorrectedArchive::Place CorrectedArchive::add_patch(Bytes bytes) {

@@ -30,6 +30,7 @@ class CorrectedArchive final : public RandomSource {
   void read_at(uint64_t offset, MutableBytes out) override;
 
  private:
+  class Assembly;
   class GroupRepair;
 
   /// Where bytes are to be read: in the file, or among the patches.
@@ -44,7 +45,6 @@ class CorrectedArchive final : public RandomSource {
 
   void append(Place place, uint64_t size);
   Place add_patch(Bytes bytes);
-  void add_gaps_beside_zeros(std::span<const uint64_t> zeroed_edges);
 
   DamagedFile file_;
   Spool patches_;

@@ -13,8 +13,9 @@ namespace {
 using Members = std::vector<FoundMember>;
 
 const Addition* addition_of(const FoundMember& member) {
-  const bool has_sources = member.header && member.header->addition && member.header->addition->members > 0;
-  return has_sources ? &*member.header->addition : nullptr;
+  if (!member.header) return nullptr;
+  const std::optional<Addition>& addition = member.header->addition;
+  return addition && addition->members > 0 ? &*addition : nullptr;
 }
 
 // The part of an identity that outlasts damage. Format 1 has no ids, and so only the other part.

@@ -9,6 +9,10 @@ namespace {
 
 bool is_marker(Bytes start) { return std::ranges::equal(start, unfinished_marker); }
 
+bool starts_next_member(Bytes start, Scanner::Enough enough) {
+  return enough == Scanner::Enough::second_member ? resembles_archive(start) : is_marker(start);
+}
+
 }  // namespace
 
 bool Scanner::may_hash(uint64_t size) {
@@ -43,9 +47,7 @@ bool Scanner::leads_on(size_t horizon, Enough enough) {
   for (bool valid = may_hash(0); valid && ahead <= horizon;) {
     const Bytes start = window_.peek(signature.size(), ahead);
     const std::optional<unsigned> version = within_member ? std::nullopt : version_of(start);
-    if (!within_member && (start.empty() || (ahead > 0 && is_marker(start)))) return true;
-    if (!within_member && ahead > 0 && enough == Enough::second_member && resembles_archive(start))
-      return true;
+    if (!within_member && (start.empty() || (ahead > 0 && starts_next_member(start, enough)))) return true;
     if (has_shared_records(version) || version == format1::version) {
       within_member = true;
       is_old = version == format1::version;

@@ -208,6 +208,7 @@ bool leaves_no_trace(const ArchiveKind& kind, const Text& archive, const std::ve
 void damage_every_joint(const ArchiveKind& kind, const std::vector<size_t>& sizes, uint64_t seed) {
   const Joined sound(kind, files_of_sizes(sizes, seed));
   std::vector<size_t> joints;
+  joints.reserve(sound.members.size() + 1);
   for (const MemberDescription& member : sound.members) joints.push_back(member.archive_offset);
   joints.push_back(sound.archive.size());
   std::mt19937_64 random(seed);
@@ -220,7 +221,9 @@ void damage_every_joint(const ArchiveKind& kind, const std::vector<size_t>& size
       if (leaves_no_trace(kind, sound.archive, joints, harm, range)) continue;
       CAPTURE(kind.name, seed, harm, range.offset, range.size, joints);
       Readings readings(sound, harmed(sound.archive, harm, range));
-      CHECK(readings.faults() == "");
+      const std::string faults = readings.faults();
+      CAPTURE(faults);
+      CHECK(faults.empty());
 
       // An addition needs only the first member, from which it copies. Bytes that are removed from the start
       // of that may have held others.
