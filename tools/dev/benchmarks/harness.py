@@ -5,9 +5,9 @@ import functools
 import json
 import os
 import re
+import resource
 import shlex
 import shutil
-import statistics
 import subprocess
 import tempfile
 import time
@@ -18,8 +18,8 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[3]
 MIB = 1 << 20
-# Noise is small beside a run this long, so it is not repeated.
-SINGLE_RUN_SECONDS = 10
+# Noise is small beside runs that have taken this long, so they are not repeated further.
+ENOUGH_SECONDS = 10
 # The files that tools/dev/hard-inputs writes. The families have many short periodic stretches.
 FAMILIES = ["padded", "short-runs", "tiny-runs", "satellite", "disk-image", "sparse-matrix", "indented",
             "tandem-repeats"]
@@ -33,8 +33,12 @@ class BenchError(Exception):
 @dataclass
 class Measurement:
     seconds: float
+    cpu_seconds: float
     peak_bytes: int
     output: str = ""
+
+    def times(self) -> str:
+        return f"{self.seconds:.3g} / {self.cpu_seconds:.3g}"
 
 
 @dataclass
@@ -150,24 +154,39 @@ class Bench:
             partial.rename(path)
         return path
 
-    def measure(self, command: str, creates: Path | None = None, runs: int | None = None) -> Measurement:
-        """Median time and peak RSS of a shell command. `creates` is removed before each run."""
+    def run_once(self, command: str) -> Measurement:
+        def cpu_seconds() -> float:
+            usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+            return usage.ru_utime + usage.ru_stime
+
         report = self.scratch / "peak"
-        seconds, peaks = [], []
+        # A shell is started only when needed: it would double the time of the shortest runs.
+        words = ["bash", "-o", "pipefail", "-c", command] if re.search("[|<>]", command) else shlex.split(command)
+        cpu_before, start = cpu_seconds(), time.perf_counter()
+        done = subprocess.run(["/usr/bin/time", "-f", "%M", "-o", report, *words], capture_output=True, text=True)
+        seconds = time.perf_counter() - start
+        if done.returncode != 0:
+            raise BenchError(f"{command} failed: {done.stderr.strip()}")
+        return Measurement(seconds, cpu_seconds() - cpu_before, int(report.read_text()) * 1024, done.stdout)
+
+    def race(self, *commands: str, creates: Path | None = None, runs: int | None = None) -> list[Measurement]:
+        """The quickest run of each shell command. `creates` is removed before each run.
+
+        Memory that is touched for the first time can cost more than the work, so the first run only warms up unless
+        it is the best. The commands take turns, so that a slow minute of the machine hits them alike.
+        """
+        results: list[list[Measurement]] = [[] for _ in commands]
         for _ in range(runs or self.options.runs):
-            if creates:
-                creates.unlink(missing_ok=True)
-            # A shell is started only when needed: it would double the time of the shortest runs.
-            words = ["bash", "-o", "pipefail", "-c", command] if re.search("[|<>]", command) else shlex.split(command)
-            start = time.perf_counter()
-            done = subprocess.run(["/usr/bin/time", "-f", "%M", "-o", report, *words], capture_output=True, text=True)
-            seconds.append(time.perf_counter() - start)
-            if done.returncode != 0:
-                raise BenchError(f"{command} failed: {done.stderr.strip()}")
-            peaks.append(int(report.read_text()) * 1024)
-            if seconds[-1] > SINGLE_RUN_SECONDS and len(seconds) == 1 and not runs:
+            for command, measured in zip(commands, results):
+                if creates:
+                    creates.unlink(missing_ok=True)
+                measured.append(self.run_once(command))
+            if not runs and all(sum(run.seconds for run in measured) > ENOUGH_SECONDS for measured in results):
                 break
-        return Measurement(statistics.median(seconds), int(statistics.median(peaks)), done.stdout)
+        return [min(measured, key=lambda run: run.seconds) for measured in results]
+
+    def measure(self, command: str, creates: Path | None = None, runs: int | None = None) -> Measurement:
+        return self.race(command, creates=creates, runs=runs)[0]
 
     @functools.cached_property
     def y(self) -> float:
@@ -202,7 +221,7 @@ class Bench:
     def compare(self, codecs: Sequence[Codec],
                 files: Sequence[str] = ("releases", "genomes", "english", "binaries")) -> None:
         """Prints and keeps the round trip of every codec on every file."""
-        print_header("File, tool", "MB", "Ratio", "Compress, s", "Decompress, s", "Peak MiB, each way")
+        print_header("File, tool", "MB", "Ratio", "Compress, s / CPU", "Decompress, s / CPU", "Peak MiB, each way")
         for file in files:
             for codec in codecs:
                 label = f"{file}, {codec.name}"
@@ -211,5 +230,5 @@ class Bench:
                     result = self.round_trip(codec, path)
                     self.keep(file, codec, result)
                     print_row(label, f"{result.size / 1e6:.2f}", f"{path.stat().st_size / result.size:.1f}",
-                              f"{result.compress.seconds:.2f}", f"{result.decompress.seconds:.2f}",
+                              result.compress.times(), result.decompress.times(),
                               f"{result.compress.peak_bytes // MIB} / {result.decompress.peak_bytes // MIB}")

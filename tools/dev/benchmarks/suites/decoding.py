@@ -2,7 +2,6 @@
 
 from ..harness import Bench, against, at_least, print_header, print_row, quote
 
-RUNS = 5
 LEAST_GAIN = 1.6
 # The time over that of zstd, for testing and for decoding into a pipe.
 TARGETS = {"kernels": (0.4, 0.6), "releases": (0.3, None), "binaries": (None, None), "genomes": (None, None),
@@ -13,9 +12,7 @@ def run(bench: Bench) -> None:
     ours, theirs, output = (bench.scratch / name for name in ("ours.rfn", "theirs.zst", "output"))
 
     def best(*commands: str) -> list[float]:
-        """The commands take turns, so that a slow minute of the machine hits them alike."""
-        rounds = [[bench.measure(command, output, runs=1).seconds for command in commands] for _ in range(RUNS)]
-        return [min(times) for times in zip(*rounds)]
+        return [result.seconds for result in bench.race(*commands, creates=output)]
 
     print_header("File, job", "-T2, s", "Other, s", "Time over the other", "Speed of -T2 over -T1")
     for name, (test_target, pipe_target) in TARGETS.items():

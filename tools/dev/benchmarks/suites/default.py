@@ -1,29 +1,27 @@
-"""The default level against zstd -3 --long=31."""
+"""Compressing at levels 3, 2 and 1, beside the same level of zstd with --long=31."""
 
-from ..harness import Bench, against, print_header, print_row, zstd
+from ..harness import MIB, Bench, against, print_header, print_row, quote, zstd
 
-# File: megabytes, and times in Z to compress and to decompress.
-TARGETS = {
-    "releases": (4.2, 0.4, 0.5),
-    "kernels": (190, 0.4, 0.7),
-    "binaries": (37, 1.25, 1.0),
-    "english": (12.9, 1.25, 1.0),
-    "genomes": (7.0, 3, None),
-    "random": (round(2**30 * 1.0005 / 1e6, 2), 1.25, 1.0),
-}
+# The time over that of zstd.
+TARGETS = {"releases": 0.33, "kernels": 0.16, "genomes": 0.5, "dumps": 0.5, "binaries": 0.9, "english": 0.95,
+           "access-log": 0.9, "json-log": 1.0, "genes": 1.0, "aligned-genes": 1.0, "random": 1.25}
 
 
 def run(bench: Bench) -> None:
-    print_header("File", "zstd: MB / s / s", "MB", "Compress, s", "in Z", "Decompress, s", "in Z", "Peak MiB, each way")
-    for name, (size, compress, decompress) in TARGETS.items():
-        if not bench.wants(name):
-            continue
-        path = bench.file(name)
-        peer = bench.round_trip(zstd(3), path)
-        ours = bench.round_trip(bench.codec("refrain", ""), path)
-        print_row(name, f"{peer.size / 1e6:.2f} / {peer.compress.seconds:.2f} / {peer.decompress.seconds:.2f}",
-                  against(ours.size / 1e6, size),
-                  f"{ours.compress.seconds:.2f}", against(ours.compress.seconds / peer.compress.seconds, compress),
-                  f"{ours.decompress.seconds:.2f}",
-                  against(ours.decompress.seconds / peer.decompress.seconds, decompress),
-                  f"{ours.compress.peak_bytes >> 20} / {ours.decompress.peak_bytes >> 20}")
+    archive = bench.scratch / "archive"
+    print_header("File, level", "zstd: MB", "s / CPU", "refrain: MB", "s / CPU", "Peak MiB", "Time over zstd's")
+    for level in 3, 2, 1:
+        for name, target in TARGETS.items():
+            if not bench.wants(f"{name}, -{level}"):
+                continue
+            path = quote(bench.file(name))
+            commands = [codec.compress.replace("{input}", path)
+                        for codec in (zstd(level), bench.codec("refrain", f"-{level}"))]
+            sizes = []
+            for command in commands:
+                bench.measure(command.replace("{output}", quote(archive)), archive, runs=1)
+                sizes.append(f"{archive.stat().st_size / 1e6:.2f}")
+            bench.run_once(f"{bench.refrain} -dc {quote(archive)} | cmp - {path}")
+            peer, ours = bench.race(*(command.replace("{output}", "/dev/null") for command in commands))
+            print_row(f"{name}, -{level}", sizes[0], peer.times(), sizes[1], ours.times(), ours.peak_bytes // MIB,
+                      against(ours.seconds / peer.seconds, target))

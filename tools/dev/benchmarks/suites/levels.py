@@ -1,6 +1,6 @@
-"""Levels 1 to 9 on two threads, with the targets of levels 1, 5, 6, 7 and 9."""
+"""Levels 1 to 9 on two threads, with the targets of levels 5, 6, 7 and 9."""
 
-from ..harness import Bench, against, print_header, print_row, zstd
+from ..harness import Bench, against, print_header, print_row
 
 # By file and level: megabytes, and time in Y to compress and to decompress.
 TARGETS: dict[tuple[str, int], tuple[float, float, float | None]] = {
@@ -18,11 +18,6 @@ def run(bench: Bench) -> None:
     bench.compare([bench.codec(f"refrain -{level}", f"-{level}") for level in range(1, 10)])
     kept = bench.kept()
     print_header("Target", "MB", "Compress", "Decompress")
-    if bench.wants("releases, refrain -1"):
-        result = kept["releases"]["refrain -1"]
-        z = bench.round_trip(zstd(3), bench.file("releases")).compress.seconds
-        print_row("releases, refrain -1", f"{result['size'] / 1e6:.2f}",
-                  against(result["compress"]["seconds"] / z, 0.3) + " Z", "")
     for (file, level), (size, compress, decompress) in TARGETS.items():
         if bench.wants(f"{file}, refrain -{level}"):
             result = kept[file][f"refrain -{level}"]

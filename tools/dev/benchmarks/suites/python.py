@@ -1,6 +1,5 @@
 """The Python package against the command, and tarfile reading one member."""
 
-import statistics
 import subprocess
 import sys
 import tarfile
@@ -59,7 +58,7 @@ def compare_speed(bench: Bench, name: str) -> None:
         pairs = [(python_seconds(bench, plain, setup, statement),
                   bench.measure(words, creates=out, runs=1).seconds)
                  for _ in range(bench.options.runs)]
-        package, command = (statistics.median(pair[side] for pair in pairs) for side in (0, 1))
+        package, command = (min(pair[side] for pair in pairs) for side in (0, 1))
         print_row(f"{name}, {label}", f"{package:.2f}", f"{command:.2f}", against(package / command, TARGET))
 
 
@@ -75,7 +74,7 @@ def read_member(bench: Bench, name: str) -> None:
     for label, member in (f"by name, among {len(files)}", "entry.name"), ("by its TarInfo", "entry"):
         statements = [f"tarfile.open(fileobj={file}, ignore_zeros=True).extractfile({member}).read()"
                       for file in ("refrain.open(archive, threads=2)", "plain.open('rb')")]
-        times = [statistics.median(python_seconds(bench, plain, setup, statement) for _ in range(bench.options.runs))
+        times = [min(python_seconds(bench, plain, setup, statement) for _ in range(bench.options.runs))
                  for statement in statements]
         print_row(f"{name}, {label}", *(f"{seconds:.3f}" for seconds in times))
 

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from ..harness import MIB, Bench, against, print_header, print_row, quote
 
-RNA_PACKAGE = "microbiomeutil-data"
 
 
 def size_of(bench: Bench, path: Path, flags: str) -> int:
@@ -39,13 +38,6 @@ def tars_of_small_files(bench: Bench) -> tuple[Path, list[Path]]:
     return write_tar(bench.scratch / "mixed.tar", files), parts
 
 
-def ribosomal_rna(bench: Bench, name: str) -> Path:
-    """5,181 records with long headers, from Debian's microbiomeutil-data."""
-    download = f"cd {quote(bench.scratch)} && apt-get -qq -o APT::Sandbox::User=root download {RNA_PACKAGE} >&2"
-    return bench.derive(name, f"{download} && dpkg-deb --fsys-tarfile {RNA_PACKAGE}*.deb"
-                              f" | tar -xO --wildcards '*/{name}'")
-
-
 def run(bench: Bench) -> None:
     text = bench.derive("english8", f"head -c 8M {quote(bench.file('english'))}")
     genomes, binaries = bench.file("genomes"), bench.file("binaries")
@@ -61,8 +53,8 @@ def run(bench: Bench) -> None:
             whole, apart = size_of(bench, path, flags), sum(size_of(bench, part, flags) for part in parts)
             print_row(label, f"{whole / 1e6:.2f}", f"{apart / 1e6:.2f}", against(whole / apart, 1.03, 3))
     print_header("Input, level 3", "MB", "As plain text, MB", "Ratio of the two")
-    for name in "rRNA16S.gold.fasta", "rRNA16S.gold.NAST_ALIGNED.fasta":
+    for name in "genes", "aligned-genes":
         if bench.wants(name):
-            path = ribosomal_rna(bench, name)
+            path = bench.file(name)
             ours, plain = size_of(bench, path, "-3"), size_of(bench, path, "-a longrange")
             print_row(name, f"{ours / 1e6:.2f}", f"{plain / 1e6:.2f}", against(ours / plain, 1, 3))

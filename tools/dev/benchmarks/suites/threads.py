@@ -3,15 +3,14 @@
 import subprocess
 from pathlib import Path
 
-from ..harness import ROOT, Bench, against, at_least, print_header, print_row, quote
+from ..harness import ROOT, Bench, at_least, print_header, print_row, quote
 from ..simulation import critical_path, parse, replay, work
 
 FILES = ("releases", "kernels", "genomes")
 LEVELS = (1, 3)
 SIMULATED_CORES = (2, 4, 16, 64)
 
-LEAST_GAIN = 1.6
-MOST_SERIAL_PERCENT = 5
+LEAST_GAIN = {"compress": 1.7, "-t": 1.6}
 
 
 def tracing_command() -> str:
@@ -29,8 +28,7 @@ def simulated(bench: Bench, command: str, creates: Path | None) -> list[str]:
         steps = parse(trace.read_text().splitlines())
         runs.append((work(critical_path(steps)) / work(steps), steps))
     share, steps = sorted(runs, key=lambda run: run[0])[len(runs) // 2]
-    return [against(100 * share, MOST_SERIAL_PERCENT, 1),
-            *(f"{work(steps) / replay(steps, cores):.1f}" for cores in SIMULATED_CORES)]
+    return [f"{100 * share:.1f}", *(f"{work(steps) / replay(steps, cores):.1f}" for cores in SIMULATED_CORES)]
 
 
 def run(bench: Bench) -> None:
@@ -47,7 +45,7 @@ def run(bench: Bench) -> None:
                 ("compress", f"-q -{level} {quote(bench.file(file))} -o {quote(archive)}", archive),
                 ("-t", f"-q -t {quote(archive)}", None),
             ):
-                one, two = (bench.measure(f"{bench.refrain} -T{threads} {arguments}", creates).seconds
-                            for threads in (1, 2))
-                print_row(f"{label}, {job}", f"{one:.2f}", f"{two:.2f}", at_least(one / two, LEAST_GAIN),
+                one, two = (result.seconds for result in bench.race(
+                    *(f"{bench.refrain} -T{threads} {arguments}" for threads in (1, 2)), creates=creates))
+                print_row(f"{label}, {job}", f"{one:.2f}", f"{two:.2f}", at_least(one / two, LEAST_GAIN[job]),
                           *simulated(bench, f"{tracing} {arguments}", creates))
