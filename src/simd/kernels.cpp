@@ -5,6 +5,7 @@
 
 #include "simd/anchors.hpp"
 #include "simd/arms.hpp"
+#include "simd/byte_set.hpp"
 #include "simd/compare.hpp"
 #include "simd/complement.hpp"
 #include "simd/dispatch.hpp"
@@ -112,6 +113,30 @@ void complement_kernel(Bytes in, MutableBytes out) {
   for (; done < in.size(); ++done) out[done] = complement(in[in.size() - 1 - done]);
 }
 
+// The kernels of byte_set.hpp.
+
+size_t leading_kernel(Bytes text, const ByteSet& set) {
+  size_t count = 0;
+#if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
+  constexpr ByteSet::Table bits = {1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
+  const hn::CappedTag<uint8_t, stride> tag;
+  const auto look_up = [&](const ByteSet::Table& table, auto indexes) HWY_ATTR {
+    return hn::TableLookupBytes(hn::LoadDup128(tag, table.data()), indexes);
+  };
+  for (; count + hn::Lanes(tag) <= text.size(); count += hn::Lanes(tag)) {
+    const auto bytes = hn::LoadU(tag, &text[count]);
+    const auto low = bytes & hn::Set(tag, 15);
+    const auto entries = hn::IfThenElse(hn::TestBit(bytes, hn::Set(tag, 128)), look_up(set.table(1), low),
+                                        look_up(set.table(0), low));
+    const uint64_t outside =
+        set_lanes(tag, hn::Eq(entries & look_up(bits, hn::ShiftRight<4>(bytes)), hn::Zero(tag)));
+    if (outside != 0) return count + static_cast<size_t>(std::countr_zero(outside));
+  }
+#endif
+  while (count < text.size() && set.contains(text[count])) ++count;
+  return count;
+}
+
 // The kernels of pairs.hpp.
 
 size_t pair_kernel(Bytes text, const PairClasses& classes) {
@@ -141,23 +166,38 @@ size_t pair_kernel(Bytes text, const PairClasses& classes) {
 #if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
 
 // Bit i is set if the window at start + i is an anchor, for 64 windows.
+template <Strands strands>
 HWY_INLINE uint64_t anchor_bits(Bytes text, size_t start, size_t window, uint32_t threshold) {
+  constexpr std::array<uint8_t, 16> swapped = {3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12};
+  // Moves both sides to signed numbers, which take one instruction to compare.
+  constexpr uint32_t sign = 0x80000000;
   const hn::CappedTag<uint8_t, 64> bytes;
   const hn::Repartition<uint32_t, decltype(bytes)> words;
-  const auto word_at = [&](size_t offset)
-                           HWY_ATTR { return hn::BitCast(words, hn::LoadU(bytes, &text[offset])); };
+  const hn::RebindToSigned<decltype(words)> numbers;
   uint64_t bits = 0;
   for (size_t part = 0; part < 64; part += hn::Lanes(bytes)) {
     // A load covers every fourth position. Four loads fill in the four bytes of each lane.
     auto marks = hn::Zero(words);
     for (size_t phase = 0; phase < 4; ++phase) {
-      const size_t at = start + part + phase;
-      const auto hash = hn::Add(hn::Add(hn::Mul(word_at(at), hn::Set(words, AnchorHash::first)),
-                                        hn::Mul(word_at(at + 4), hn::Set(words, AnchorHash::second))),
-                                hn::Add(hn::Mul(word_at(at + window - 4), hn::Set(words, AnchorHash::last)),
-                                        hn::Set(words, AnchorHash::bias)));
-      marks = hn::Or(marks, hn::IfThenElseZero(hn::Lt(hash, hn::Set(words, threshold)),
-                                               hn::Set(words, 0xFFU << (8 * phase))));
+      const auto word = [&](size_t offset) HWY_ATTR {
+        return hn::BitCast(words, hn::LoadU(bytes, &text[start + part + phase + offset]));
+      };
+      const auto eight_bases = [&](size_t low, size_t high) HWY_ATTR {
+        const auto bases = hn::Set(words, AnchorHash::bases);
+        return (word(low) & bases) | hn::ShiftLeft<4>(word(high) & bases);
+      };
+      const size_t last = window - 4;
+      const auto mixed =
+          strands == Strands::one
+              ? word(0) + hn::ShiftRight<3>(word(4)) + word(last) + word(last)
+              : eight_bases(0, 4) + hn::TableLookupBytes(
+                                        eight_bases(last, last - 4) ^ hn::Set(words, AnchorHash::complements),
+                                        hn::BitCast(words, hn::LoadDup128(bytes, swapped.data())));
+      const auto hash =
+          (mixed * hn::Set(words, AnchorHash::multiplier)) + hn::Set(words, AnchorHash::bias ^ sign);
+      const auto is_anchor =
+          hn::Lt(hn::BitCast(numbers, hash), hn::Set(numbers, static_cast<int32_t>(threshold ^ sign)));
+      marks |= hn::IfThenElseZero(hn::RebindMask(words, is_anchor), hn::Set(words, 0xFFU << (8 * phase)));
     }
     bits |= set_lanes(bytes, hn::MaskFromVec(hn::BitCast(bytes, marks))) << part;
   }
@@ -165,15 +205,18 @@ HWY_INLINE uint64_t anchor_bits(Bytes text, size_t start, size_t window, uint32_
 }
 #endif
 
-size_t anchors_kernel(Bytes text, size_t window, uint32_t threshold, std::span<uint32_t> out) {
+template <Strands strands>
+HWY_INLINE size_t list_anchors(Bytes text, size_t window, uint32_t threshold, std::span<uint32_t> out) {
   size_t count = 0;
   size_t start = 0;
 #if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
+  // Twice as many entries as expected are written, even if fewer were found. That avoids an unpredictable
+  // branch.
+  const size_t always = std::clamp<size_t>(threshold >> 25, 1, 8);
   for (; start + 63 + window <= text.size(); start += 64) {
-    uint64_t bits = anchor_bits(text, start, window, threshold);
+    uint64_t bits = anchor_bits<strands>(text, start, window, threshold);
     const auto found = static_cast<size_t>(std::popcount(bits));
-    // Always write four entries, even if fewer were found. That avoids an unpredictable branch.
-    for (size_t done = 0; done == 0 || done < found; done += 4) {
+    for (size_t done = 0; done < std::max(always, found); done += 4) {
       for (size_t i = 0; i < 4; ++i, bits &= bits - 1) {
         out[count + done + i] = static_cast<uint32_t>(start) + static_cast<uint32_t>(std::countr_zero(bits));
       }
@@ -183,9 +226,15 @@ size_t anchors_kernel(Bytes text, size_t window, uint32_t threshold, std::span<u
 #endif
   for (; start + window <= text.size(); ++start) {
     out[count] = static_cast<uint32_t>(start);
-    count += AnchorHash::of(text.subspan(start, window)) < threshold ? 1U : 0U;
+    count += AnchorHash::of(text.subspan(start, window), strands) < threshold ? 1U : 0U;
   }
   return count;
+}
+
+size_t anchors_kernel(Bytes text, size_t window, Strands strands, uint32_t threshold,
+                      std::span<uint32_t> out) {
+  return strands == Strands::one ? list_anchors<Strands::one>(text, window, threshold, out)
+                                 : list_anchors<Strands::both>(text, window, threshold, out);
 }
 
 // The kernels of windows.hpp.
@@ -385,12 +434,14 @@ size_t find_agreement(Bytes a, Bytes b, unsigned run) {
 
 void reverse_complement(Bytes in, MutableBytes out) { REFRAIN_DISPATCH(complement_kernel)(in, out); }
 
+size_t count_leading(Bytes text, const ByteSet& set) { return REFRAIN_DISPATCH(leading_kernel)(text, set); }
+
 size_t find_pair(Bytes text, const PairClasses& classes) {
   return REFRAIN_DISPATCH(pair_kernel)(text, classes);
 }
 
-size_t find_anchors(Bytes text, size_t window, uint32_t threshold, std::span<uint32_t> out) {
-  return REFRAIN_DISPATCH(anchors_kernel)(text, window, threshold, out);
+size_t find_anchors(Bytes text, size_t window, Strands strands, uint32_t threshold, std::span<uint32_t> out) {
+  return REFRAIN_DISPATCH(anchors_kernel)(text, window, strands, threshold, out);
 }
 
 void hash_windows(Bytes text, size_t width, uint32_t mask, std::span<uint32_t> hashes) {

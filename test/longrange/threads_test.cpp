@@ -14,18 +14,16 @@ namespace refrain::test {
 namespace {
 
 using longrange::SampleIndex;
-using longrange::SampleList;
 using longrange::SampleTable;
 using longrange::slice_size;
+using longrange::SliceSamples;
 
 const Context several_threads{.threads = 3};
 
-SampleList list_of(uint64_t begin, std::span<const longrange::Sample> samples, bool looked_up) {
-  SampleList list;
-  list.reset(begin, samples.size());
-  for (const longrange::Sample& sample : samples) list.add(sample, looked_up);
-  std::vector<uint64_t> scratch;
-  list.sort_by_partition(scratch);
+SliceSamples list_of(uint64_t begin, std::span<const longrange::Sample> samples, bool looked_up) {
+  SliceSamples list{.begin = begin};
+  for (const longrange::Sample& sample : samples)
+    list.samples.emplace_back(sample.hash, sample.position - begin, looked_up);
   return list;
 }
 
@@ -78,7 +76,7 @@ TEST_CASE("an exchange gives each sample the latest earlier samples with its has
   std::map<uint64_t, std::vector<uint64_t>> seen;
   using Pairs = std::vector<std::pair<uint64_t, uint64_t>>;
   for (uint64_t round = start; round < start + (12 * slice_size); round += 4 * slice_size) {
-    std::vector<SampleList> lists;
+    std::vector<SliceSamples> lists;
     std::vector<Pairs> expected;
     for (uint64_t begin = round; lists.size() < 4; begin += slice_size) {
       std::vector<longrange::Sample> samples;
@@ -96,11 +94,8 @@ TEST_CASE("an exchange gives each sample the latest earlier samples with its has
     }
     with_threads(several_threads, [&] { index.exchange(lists, several_threads); });
     for (size_t i = 0; i < lists.size(); ++i) {
-      std::vector<longrange::Candidate> candidates;
-      std::vector<longrange::Candidate> scratch;
-      index.candidates_of(i, candidates, scratch);
       Pairs found;
-      for (const longrange::Candidate candidate : candidates) {
+      for (const longrange::Candidate candidate : lists[i].candidates) {
         const uint64_t position = round + (i * slice_size) + candidate.offset();
         found.emplace_back(position, index.source_of(position, candidate));
       }
@@ -109,11 +104,30 @@ TEST_CASE("an exchange gives each sample the latest earlier samples with its has
   }
 }
 
+TEST_CASE("both strands of DNA have the same samples", "[longrange]") {
+  std::mt19937_64 random(3);
+  Text bases(4000);
+  std::ranges::generate(bases, [&] { return bytes_of("ACGT")[random() % 4]; });
+  Text other(bases.size());
+  simd::reverse_complement(bases, other);
+  for (size_t window = 8; window <= 64; ++window) {
+    longrange::Sampler sampler(window, true);
+    std::map<uint64_t, uint64_t> forwards;
+    std::map<uint64_t, uint64_t> backwards;
+    for (const auto& [position, hash] : sampler.sample(bases, 0, 16)) forwards[position] = hash;
+    for (const auto& [position, hash] : sampler.sample(other, 0, 16))
+      backwards[bases.size() - window - position] = hash;
+    CHECK(forwards == backwards);
+    CHECK(forwards.size() > bases.size() / 24);
+    CHECK(forwards.size() < bases.size() / 12);
+  }
+}
+
 TEST_CASE("samples from before the input are found however far back they lie", "[longrange]") {
   std::mt19937_64 random(2);
   constexpr uint64_t start = uint64_t{100} << 40;
   std::vector<longrange::Sample> samples;
-  std::vector<SampleList> lists;
+  std::vector<SliceSamples> lists;
   while (samples.size() < 50) {
     samples.push_back({.position = random() % start, .hash = random()});
     lists.push_back(list_of(samples.back().position, {&samples.back(), 1}, true));

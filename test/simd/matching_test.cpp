@@ -2,6 +2,7 @@
 #include <random>
 
 #include "simd/anchors.hpp"
+#include "simd/byte_set.hpp"
 #include "simd/compare.hpp"
 #include "simd/complement.hpp"
 #include "simd/pairs.hpp"
@@ -55,13 +56,27 @@ TEST_CASE("anchors agree with their definition on every vector level", "[simd]")
       const Text plain = random_text(random() % 600, random());
       const size_t window = 8 + (random() % 57);
       const auto threshold = static_cast<uint32_t>(UINT32_MAX >> (random() % 7));
+      const auto strands = round % 2 == 0 ? simd::Strands::one : simd::Strands::both;
       std::vector<uint32_t> expected;
       for (uint32_t i = 0; i + window <= plain.size(); ++i) {
-        if (simd::AnchorHash::of(Bytes(plain).subspan(i, window)) < threshold) expected.push_back(i);
+        if (simd::AnchorHash::of(Bytes(plain).subspan(i, window), strands) < threshold) expected.push_back(i);
       }
       std::vector<uint32_t> found(saturating_subtract(plain.size() + 1, window));
-      found.resize(simd::find_anchors(plain, window, threshold, found));
+      found.resize(simd::find_anchors(plain, window, strands, threshold, found));
       REQUIRE(found == expected);
+    }
+  });
+}
+
+TEST_CASE("the leading bytes of a set are counted on every vector level", "[simd]") {
+  on_every_simd_level([] {
+    std::mt19937_64 random(4);
+    for (int round = 0; round < 500; ++round) {
+      const Text plain = random_text(random() % 300, random());
+      const Text left_out = random_text(random() % 6, random());
+      const simd::ByteSet set([&](uint8_t byte) { return std::ranges::count(left_out, byte) == 0; });
+      REQUIRE(std::cmp_equal(simd::count_leading(plain, set),
+                             std::ranges::find_first_of(plain, left_out) - plain.begin()));
     }
   });
 }

@@ -34,8 +34,8 @@ constexpr uint8_t rna_block = 2;
 constexpr std::string_view line_breaks = "\r\n";
 constexpr uint64_t break_sizes = 3;
 
-bool is_lower(uint8_t byte) { return byte >= 'a' && byte <= 'z'; }
-bool is_upper(uint8_t byte) { return byte >= 'A' && byte <= 'Z'; }
+constexpr bool is_lower(uint8_t byte) { return byte >= 'a' && byte <= 'z'; }
+constexpr bool is_upper(uint8_t byte) { return byte >= 'A' && byte <= 'Z'; }
 
 void swap_t_and_u(MutableBytes sequence) {
   // The two differ in their lowest bit, in either case.
@@ -43,8 +43,10 @@ void swap_t_and_u(MutableBytes sequence) {
 }
 
 bool is_rna(Bytes sequence) {
-  int64_t more_u = 0;
-  for (const uint8_t byte : sequence)
+  static constexpr simd::ByteSet not_u([](uint8_t byte) { return byte != 'U' && byte != 'u'; });
+  if (simd::count_leading(sequence, not_u) == sequence.size()) return false;
+  int32_t more_u = 0;
+  for (const uint8_t byte : sequence.first(std::min<size_t>(sequence.size(), INT32_MAX)))
     more_u += one_if((byte & ~lower_case_bit) == 'U') - one_if((byte & ~lower_case_bit) == 'T');
   return more_u > 0;
 }
@@ -70,9 +72,10 @@ Buffer split_lines(Bytes plain, FastaPartsOf<Buffer>& parts) {
   bool in_record = true;
   while (!plain.empty()) {
     const Bytes start = plain;
-    const Line line = take_line(plain);
+    const std::optional<Line> clean = in_record ? take_clean_line(plain) : std::nullopt;
+    const Line line = clean ? *clean : take_line(plain);
     uint64_t shape = line.break_size;
-    in_record = is_sequence(line.content, in_record);
+    in_record = clean || is_sequence(line.content, in_record);
     if (in_record) {
       shape += break_sizes * (line.content.size() + 1);
       sequence.write(line.content);
@@ -93,30 +96,24 @@ Buffer split_lines(Bytes plain, FastaPartsOf<Buffer>& parts) {
 
 // The last run is left out: it reaches to the end.
 void split_cases(MutableBytes sequence, Buffer& cases) {
-  size_t run_start = 0;
-  for (size_t i = 0; i < sequence.size();) {
-    while (i < sequence.size() && !is_lower(sequence[i]))
-      i += std::max<size_t>(leading_bases(sequence.subspan(i)), 1);
-    if (i == sequence.size()) return;
-    write_varint(cases, i - std::exchange(run_start, i));
-    for (; i < sequence.size() && !is_upper(sequence[i]); ++i) {
-      if (is_lower(sequence[i])) sequence[i] ^= lower_case_bit;
-    }
-    if (i < sequence.size()) write_varint(cases, i - std::exchange(run_start, i));
+  static constexpr simd::ByteSet not_lower([](uint8_t byte) { return !is_lower(byte); });
+  static constexpr simd::ByteSet not_upper([](uint8_t byte) { return !is_upper(byte); });
+  for (bool lower = false;; lower = !lower) {
+    const size_t run = simd::count_leading(sequence, lower ? not_upper : not_lower);
+    for (uint8_t& byte : sequence.first(lower ? run : 0))
+      byte ^= is_lower(byte) ? lower_case_bit : uint8_t{0};
+    if (run == sequence.size()) return;
+    write_varint(cases, run);
+    sequence = sequence.subspan(run);
   }
 }
 
-// Gaps stay among the bases. The rows of an alignment then repeat each other at one distance, gaps and all.
-size_t leading_kept(Bytes sequence) {
-  size_t count = leading_bases(sequence);
-  while (count < sequence.size() && (is_gap(sequence[count]) || base_flag(sequence[count]) != 0)) ++count;
-  return count;
-}
-
 void split_others(Bytes sequence, FastaPartsOf<Buffer>& parts) {
+  // Gaps stay among the bases. The rows of an alignment then repeat each other at one distance, gaps and all.
+  static constexpr simd::ByteSet kept([](uint8_t byte) { return is_gap(byte) || base_flag(byte) != 0; });
   parts.bases.reserve(sequence.size());
   while (true) {
-    const size_t gap = leading_kept(sequence);
+    const size_t gap = simd::count_leading(sequence, kept);
     parts.bases.write(sequence.first(gap));
     sequence = sequence.subspan(gap);
     if (sequence.empty()) return;

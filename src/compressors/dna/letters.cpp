@@ -26,8 +26,7 @@ bool is_sequence(Bytes line, bool in_record) {
   size_t letters = 0;
   size_t gaps = 0;
   for (const uint8_t byte : line) {
-    const auto upper = static_cast<uint8_t>(byte & ~lower_case_bit);
-    letters += static_cast<uint8_t>(base_flag(upper) | one_if(upper == 'N') | one_if(upper == 'U'));
+    letters += letter_flag(byte);
     gaps += one_if(is_gap(byte));
   }
   return 4 * (letters + gaps) >= 3 * line.size() && (in_record || 8 * letters >= line.size());

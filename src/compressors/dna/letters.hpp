@@ -1,7 +1,10 @@
-// Telling DNA from other text. The tests are plain comparisons, which the compiler vectorizes.
+// Telling DNA from other text.
 #pragma once
 
+#include <optional>
+
 #include "io/buffer.hpp"
+#include "simd/byte_set.hpp"
 
 namespace refrain::dna {
 
@@ -14,20 +17,13 @@ constexpr uint8_t base_flag(uint8_t byte) {
   return one_if((byte & 0xFD) == 'A') | one_if(byte == 'G') | one_if(byte == 'T');
 }
 
-inline bool all_bases(Bytes bytes) {
-  uint8_t all = 1;
-  for (const uint8_t byte : bytes) all &= base_flag(byte);
-  return all != 0;
-}
-
 /// The length of the run of bases at the start.
 inline size_t leading_bases(Bytes bytes) {
-  constexpr size_t stride = 64;
-  size_t count = 0;
-  while (count + stride <= bytes.size() && all_bases(bytes.subspan(count, stride))) count += stride;
-  while (count < bytes.size() && base_flag(bytes[count]) != 0) ++count;
-  return count;
+  static constexpr simd::ByteSet bases(base_flag);
+  return simd::count_leading(bytes, bases);
 }
+
+inline bool all_bases(Bytes bytes) { return leading_bases(bytes) == bytes.size(); }
 
 struct Line {
   /// Without the line break.
@@ -41,6 +37,24 @@ Line take_line(Bytes& rest);
 
 /// The symbols that an alignment has where a sequence has no base.
 constexpr bool is_gap(uint8_t byte) { return byte == '-' || byte == '.'; }
+
+/// 1 for A, C, G, T, U and N in either case, else 0.
+constexpr uint8_t letter_flag(uint8_t byte) {
+  const auto upper = static_cast<uint8_t>(byte & ~lower_case_bit);
+  return base_flag(upper) | one_if(upper == 'N') | one_if(upper == 'U');
+}
+
+/// Like take_line(), but only for a line of such letters and gaps that has a line break. That is nearly every
+/// line of a record.
+inline std::optional<Line> take_clean_line(Bytes& rest) {
+  static constexpr simd::ByteSet clean([](uint8_t byte) { return letter_flag(byte) != 0 || is_gap(byte); });
+  const size_t size = simd::count_leading(rest, clean);
+  const std::string_view after = text_of(rest.subspan(size));
+  const uint8_t break_size = after.starts_with("\r\n") ? 2 : one_if(after.starts_with('\n'));
+  if (break_size == 0) return std::nullopt;
+  return Line{.content = std::exchange(rest, rest.subspan(size + break_size)).first(size),
+              .break_size = break_size};
+}
 
 /// Whether at least three quarters of a line are A, C, G, T, U or N in either case, or gaps. Outside a
 /// record it must also be long and hold bases, since short words and rules of dashes would pass too.

@@ -68,8 +68,8 @@ class LazyParser final : public Parser {
     if (position_ + (2 * min_stretch) <= end) anchors_.resize(min_stretch);
     for (size_t begin = position_ + min_stretch; begin + min_stretch <= end;
          begin += min_stretch - anchor_width) {
-      if (simd::find_anchors(text_.subspan(begin, min_stretch), anchor_width, anchor_threshold, anchors_) >
-          0) {
+      if (simd::find_anchors(text_.subspan(begin, min_stretch), anchor_width, simd::Strands::one,
+                             anchor_threshold, anchors_) > 0) {
         return begin + anchors_.front();
       }
     }

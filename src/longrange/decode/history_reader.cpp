@@ -5,8 +5,8 @@
 namespace refrain::longrange {
 namespace {
 
-// In pages. At 128 KiB the system call no longer counts beside the copying.
-constexpr size_t max_read_ahead = 16;
+// In pages. The system call then takes a sixth of the time, and more would be wasted past the end of a copy.
+constexpr size_t max_read_ahead = 4;
 // For the other buffers of the reader's thread, above all its samplers.
 constexpr uint64_t kept_for_thread = 384 * KiB;
 
@@ -30,24 +30,25 @@ HistoryReader::Place HistoryReader::locate(uint64_t position) {
 }
 
 Bytes HistoryReader::page_at(uint64_t position) {
-  if (cached_pages_.empty()) {
+  if (slots_.empty()) {
     cache_.resize(cache_size_);
-    cached_pages_.assign(cache_.bytes().size() / page_size, unlimited);
+    slots_.resize(cache_size_ / page_size);
   }
   const Place place = locate(position);
   const uint64_t page_start = place.offset / page_size * page_size;
   const uint64_t page = (place.offset / page_size) + divide_up(position - place.offset, page_size);
-  const size_t slot = page % cached_pages_.size();
+  const size_t slot = page % slots_.size();
   const MutableBytes room = cache_.bytes().subspan(slot * page_size);
   const uint64_t available = place.file_end - page_start;
-  if (cached_pages_[slot] != page) {
-    // A long copy asks for page after page.
-    read_ahead_ = page == expected_page_ ? std::min(2 * read_ahead_, max_read_ahead) : 1;
-    const size_t size = std::min({read_ahead_ * page_size, room.size(), available});
+  if (slots_[slot].page != page) {
+    // A long copy asks for page after page, with the sources of other candidates in between.
+    const Slot& before = slots_[(slot > 0 ? slot : slots_.size()) - 1];
+    const size_t batch =
+        before.page + 1 == page ? std::clamp<size_t>(2 * before.batch, 1, max_read_ahead) : 1;
+    const size_t size = std::min({batch * page_size, room.size(), available});
     place.file.read_at(page_start, room.first(size));
-    const size_t pages = divide_up(size, page_size);
-    for (size_t i = 0; i < pages; ++i) cached_pages_[slot + i] = page + i;
-    expected_page_ = page + pages;
+    for (size_t i = 0; i < divide_up(size, page_size); ++i)
+      slots_[slot + i] = {.page = page + i, .batch = batch};
   }
   return room.first(std::min(page_size, available)).subspan(place.offset - page_start);
 }

@@ -54,9 +54,12 @@ class HistoryReader {
   OldData::Reader old_;
   size_t cache_size_;
   Pages cache_;
-  std::vector<uint64_t> cached_pages_;
-  uint64_t expected_page_ = unlimited;
-  size_t read_ahead_ = 1;
+  struct Slot {
+    uint64_t page = unlimited;
+    // How many pages were read together with it.
+    size_t batch = 0;
+  };
+  std::vector<Slot> slots_;
 };
 
 }  // namespace refrain::longrange

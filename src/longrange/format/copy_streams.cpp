@@ -43,7 +43,7 @@ void describe_diagonal(Diagonal diagonal, uint64_t position, RecentDiagonals& re
     batch.modes.push_back(diagonal.reverse ? reverse_mode : forward_mode);
     batch.distances.push_back(distance - 1);
   }
-  recent.promote(recent.all().size(), diagonal);
+  recent.add(diagonal);
 }
 
 class DiagonalReader {
@@ -55,15 +55,15 @@ class DiagonalReader {
 
   Diagonal next(uint8_t mode, uint64_t position) {
     Diagonal diagonal;
-    size_t replaced = recent_.all().size();
+    size_t replaced = RecentDiagonals::capacity - 1;
     if (mode >= forward_mode) {
       const uint64_t distance = *distances_++ + 1;
       diagonal = {.offset = mode == reverse_mode ? (2 * position) - distance : distance,
                   .reverse = mode == reverse_mode};
     } else {
       const size_t index = mode % RecentDiagonals::capacity;
-      if (index >= recent_.all().size()) throw_corrupt("a copy repeats a distance that there was not");
-      diagonal = recent_.all()[index];
+      if (!recent_.has(index)) throw_corrupt("a copy repeats a distance that there was not");
+      diagonal = recent_[index];
       if (mode >= shifted_mode) {
         diagonal.offset += unzigzag(*shifts_++ + 1);
       } else {

@@ -39,10 +39,10 @@ uint64_t block_memory(const BlockCodec& codec, uint64_t size) {
 }
 
 // The ring gets up to half of the memory that is left over, and blocks in flight get the rest.
-uint64_t ring_size(const Settings& settings, const BlockCodec& codec, uint64_t left_over) {
-  // Reading old data again costs little more than a ring too large for the caches.
-  const uint64_t wanted = std::max(64 * MiB, 8 * codec.max_literals());
-  return std::bit_floor(std::min({least_ring_size(settings) + (left_over / 2), wanted, 2 * GiB}));
+uint64_t ring_size(const Settings& settings, uint64_t size, uint64_t left_over) {
+  // Fresh memory is slow to touch, so only a large input repays more of it with fewer reads of old data.
+  const uint64_t wanted = std::max(settings.ring, std::min(size / 8, 64 * MiB));
+  return std::bit_floor(std::min(least_ring_size(settings) + (left_over / 2), wanted));
 }
 
 class Encoding {
@@ -59,7 +59,7 @@ class Encoding {
         context_(context),
         reader_(in, replay, filterer, digest_memory(settings), context_),
         old_(left_over / 4),
-        history_(ring_size(settings, codec, left_over), reference, old_),
+        history_(ring_size(settings, in.size_hint().value_or(unlimited), left_over), reference, old_),
         block_context_(without(
             context, matching_memory(settings, history_.ring_size(), in.size_hint().value_or(unlimited)) +
                          old_.extra_memory())),

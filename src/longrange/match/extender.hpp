@@ -15,6 +15,12 @@ class Extender {
 
   explicit Extender(HistoryReader& history) : history_(history) {}
 
+  /// Fetches the bytes that a short match at `source` will need.
+  void prefetch(uint64_t source) const {
+    // Any position has a place in the ring, and a far one only wastes the prefetch.
+    __builtin_prefetch(history_.history().ring_at(source - 16).data());
+    __builtin_prefetch(history_.history().ring_at(source + 48).data());
+  }
   /// Where the match from `position` ends, at most at `limit`.
   uint64_t end_of(Diagonal diagonal, uint64_t position, uint64_t limit);
   /// Where the match up to `position` begins, at least at `limit`.

@@ -6,12 +6,18 @@ namespace refrain::longrange {
 namespace {
 
 // How far past a mismatch the recent diagonals are searched, and how many of them. Most edits are
-// shorter, and a longer one is likely to hold a sample.
+// shorter, and a longer one is likely to hold a sample. Among short copies only the last diagonal repays
+// that.
 constexpr uint64_t retry_reach = 128;
 constexpr size_t retry_count = 4;
 // A repeat this long, right after the mismatch, is taken without trying the other diagonals,
 // since they seldom do better.
 constexpr uint64_t good_repeat = 32;
+// A known match this long is taken as it is. To improve on it, all of it would have to be compared again.
+constexpr uint64_t trusted_length = KiB;
+// Copies count as long while they are longer than this on average, which outlasts some thirty short ones.
+constexpr uint64_t long_on_average = 128;
+constexpr uint64_t max_surplus = 32 * long_on_average;
 // How far a new match is followed back into earlier ones, which it replaces if it covers them. One page
 // of history at most is read for that.
 constexpr uint64_t replace_reach = 8 * KiB;
@@ -42,7 +48,8 @@ Match MatchList::plan() {
   const Match known = next_known();
   // The earlier look has tried the same diagonals from the same place.
   if (known_in_a_row_ >= retry_count) return known;
-  if (known_in_a_row_ > 0 && known.end != 0 && known.begin <= cursor_ + search_.min_repeat) return known;
+  const bool is_trusted = known_in_a_row_ > 0 || known.end - known.begin > trusted_length;
+  if (is_trusted && known.end != 0 && known.begin <= cursor_ + search_.min_repeat) return known;
   const Match recent = best_recent();
   return known.end != 0 && beats(known, recent, search_.min_repeat) ? known : recent;
 }
@@ -70,7 +77,8 @@ Match MatchList::best_recent() {
   const uint64_t reach = std::min(cursor_ + retry_reach, end_);
   const auto run = static_cast<unsigned>(search_.min_repeat);
   Match best;
-  for (const Diagonal diagonal : recent_.all().first(std::min(recent_.all().size(), retry_count))) {
+  for (size_t i = 0; i < (has_long_copies() ? retry_count : 1) && recent_.has(i); ++i) {
+    const Diagonal diagonal = recent_[i];
     // Only what starts about as early as the best so far can beat it.
     const uint64_t search_end =
         best.end == 0 ? reach : std::min(reach, std::max(best.begin + (2 * run), cursor_ + 64));
@@ -85,24 +93,31 @@ Match MatchList::best_recent() {
 }
 
 void MatchList::consider(uint64_t position, uint64_t source) {
-  consider(position, Diagonal{.offset = position - source});
-  if (search_.dna && source + search_.window <= position)
-    consider(position, Diagonal{.offset = position + source + search_.window - 1, .reverse = true});
+  const Diagonal reverse{.offset = position + source + search_.window - 1, .reverse = true};
+  if (!consider(position, Diagonal{.offset = position - source}) && search_.dna &&
+      source + search_.window <= position)
+    consider(position, reverse);
 }
 
-void MatchList::consider(uint64_t position, Diagonal diagonal) {
-  if (!matches_.empty() && matches_.back().diagonal == diagonal && position < cursor_) return;
+// Returns whether the window is there.
+bool MatchList::consider(uint64_t position, Diagonal diagonal) {
+  if (!matches_.empty() && matches_.back().diagonal == diagonal && position < cursor_) return true;
   const uint64_t end = end_of(diagonal, position);
-  if (end < position + search_.window || end < cursor_) return;
+  if (end < position + search_.window) return false;
+  if (end < cursor_) return true;
   const Match match{.begin = extender_.begin_of(diagonal, position, cursor_),
                     .end = end,
                     .diagonal = diagonal,
                     .cost = cost(diagonal)};
   if (best_.end == 0 || gain(match) > gain(best_)) best_ = match;
+  return true;
 }
 
 void MatchList::offer_from(uint64_t position, Diagonal diagonal) {
-  offer({.begin = position, .end = end_of(diagonal, position), .diagonal = diagonal, .cost = cost(diagonal)});
+  offer({.begin = extender_.begin_of(diagonal, position, cursor_),
+         .end = end_of(diagonal, position),
+         .diagonal = diagonal,
+         .cost = cost(diagonal)});
 }
 
 uint64_t MatchList::cost(Diagonal diagonal) const {
@@ -115,8 +130,10 @@ uint64_t MatchList::cost(Diagonal diagonal) const {
 // Takes the match if the literals that it covers and the matches that it replaces outweigh its cost.
 void MatchList::offer(Match match) {
   if (match.end < cursor_) return;
-  match.begin = extender_.begin_of(match.diagonal, match.begin,
-                                   std::max(begin_, saturating_subtract(cursor_, replace_reach)));
+  if (match.begin <= cursor_) {
+    match.begin = extender_.begin_of(match.diagonal, match.begin,
+                                     std::max(begin_, saturating_subtract(cursor_, replace_reach)));
+  }
   size_t kept = matches_.size();
   uint64_t replaced_cost = 0;
   uint64_t replaced_bytes = 0;
@@ -140,6 +157,7 @@ void MatchList::accept(const Match& match) {
       !known_.empty() && known_.front().end == match.end && known_.front().diagonal == match.diagonal;
   known_in_a_row_ = is_known ? known_in_a_row_ + 1 : 0;
   matches_.push_back(match);
+  surplus_ = std::min(saturating_subtract(surplus_ + match.end - match.begin, long_on_average), max_surplus);
   recent_.use(match.diagonal);
   cursor_ = match.end;
   is_planned_ = false;

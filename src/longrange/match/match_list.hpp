@@ -31,6 +31,9 @@ class MatchList {
   /// The end of the last match.
   [[nodiscard]] uint64_t cursor() const { return cursor_; }
 
+  /// Whether the last matches were long, as between the edits of two versions. It starts as true.
+  [[nodiscard]] bool has_long_copies() const { return surplus_ > 0; }
+
   /// Where the next match begins that needs no sample, or else the end.
   uint64_t next_begin() {
     if (!std::exchange(is_planned_, true)) planned_ = plan();
@@ -55,8 +58,9 @@ class MatchList {
 
   /// Call it for each source of the sample at `position`, and then call choose().
   void consider(uint64_t position, uint64_t source);
-  void choose() {
-    if (best_.end != 0) offer(std::exchange(best_, {}));
+  void choose(uint64_t least_length = 0) {
+    if (best_.end == 0) return;
+    if (const Match best = std::exchange(best_, {}); best.end - best.begin >= least_length) offer(best);
   }
   /// Offers the match along a diagonal from `position`.
   void offer_from(uint64_t position, Diagonal diagonal);
@@ -66,7 +70,7 @@ class MatchList {
   [[nodiscard]] Match next_known();
   [[nodiscard]] Match best_recent();
   [[nodiscard]] uint64_t end_of(Diagonal diagonal, uint64_t position);
-  void consider(uint64_t position, Diagonal diagonal);
+  bool consider(uint64_t position, Diagonal diagonal);
   [[nodiscard]] uint64_t cost(Diagonal diagonal) const;
   void offer(Match match);
   void accept(const Match& match);
@@ -79,6 +83,7 @@ class MatchList {
   Search search_{};
   RecentDiagonals recent_;
   uint64_t cursor_;
+  uint64_t surplus_ = 1;
   // How many of the last matches in a row the earlier look had found too, if there was one.
   size_t known_in_a_row_ = 0;
   // The next match from the cursor that needs no sample, if there is any.

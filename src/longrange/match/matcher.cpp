@@ -15,6 +15,8 @@ constexpr size_t slices_per_chunk = chunk_size / slice_size;
 struct Coverage {
   uint64_t size = 0;
   uint64_t covered = 0;
+  // By short copies from nearby, which the coder of the literals would find too.
+  uint64_t local = 0;
 };
 
 void add_coverage(const SliceOfChunk& slice, std::span<const Match> matches,
@@ -23,30 +25,31 @@ void add_coverage(const SliceOfChunk& slice, std::span<const Match> matches,
     if (material == Material::padding) return;
     Coverage& sum = coverage.at(static_cast<size_t>(material));
     sum.size += end - begin;
-    // The count need only show that repeats are not rare.
     for (auto match = std::ranges::upper_bound(matches, begin, {}, &Match::end);
-         match != matches.end() && match->begin < end && Matcher::repeats_are_rare(sum.covered, chunk_size);
-         ++match)
-      sum.covered += std::min(match->end, end) - std::max(match->begin, begin);
+         match != matches.end() && match->begin < end; ++match) {
+      const uint64_t size = std::min(match->end, end) - std::max(match->begin, begin);
+      sum.covered += size;
+      sum.local += match->diagonal.offset <= 64 * KiB && size <= 256 ? size : 0;
+    }
   });
 }
 
 }  // namespace
 
 // A round's samples and candidates take up to a quarter of the table's memory, so a tight limit shrinks both.
-// A round of more than 8 MiB would leave the caches, and more of its repeats would need the second look.
 size_t Matcher::round_chunks(const Settings& settings) {
   const uint64_t spacing = std::min<uint64_t>(settings.densest_sample, 8);
-  return std::bit_floor(std::clamp<uint64_t>(settings.table * spacing / 256 / chunk_size, 1, 8));
+  return std::bit_floor(
+      std::clamp<uint64_t>(settings.table * spacing / 256 / chunk_size, 1, max_round_chunks));
 }
 
 uint64_t Matcher::memory(const Settings& settings, uint64_t size) {
   const uint64_t round = std::min(size, round_chunks(settings) * chunk_size);
   // The matches of both looks, and of the round that is being put into blocks, if one comes every 64 bytes.
   const uint64_t matches = 3 * (round / 64) * sizeof(Match);
-  // A sample is in its slice's list and in its partition's.
+  // A list of samples has room for twice as many as are expected.
   return matches +
-         (round / settings.densest_sample * ((2 * sizeof(uint64_t)) + (settings.ways * sizeof(Candidate))));
+         (round / settings.densest_sample * ((2 * sizeof(Listed)) + (settings.ways * sizeof(Candidate))));
 }
 
 Matcher::Matcher(const Settings& settings, const History& history, const Context& context)
@@ -132,8 +135,8 @@ RoundMatches Matcher::match(std::span<const FilteredChunk> chunks) {
     index_.exchange(std::span(samples_).first(slices.size()), context_);
   }
   for_each_slice("match again", [&](SliceMatcher& worker, size_t i) {
-    matches[i] =
-        worker.second_look(slices[i], i, i == 0 ? latest_ : first_matches_[i - 1], first_matches_[i]);
+    matches[i] = worker.second_look(slices[i], samples_[i].candidates,
+                                    i == 0 ? latest_ : first_matches_[i - 1], first_matches_[i]);
   });
   const auto last =
       std::span(matches.back()).last(std::min(matches.back().size(), RecentDiagonals::capacity));
@@ -142,8 +145,9 @@ RoundMatches Matcher::match(std::span<const FilteredChunk> chunks) {
   return matches;
 }
 
-// Look-ups are what costs time, so where they find little the sampling thins out. It still picks a subset of
-// the same places, and so meets the dense sampling of a later copy. The chunk with the most repeats decides.
+// Look-ups are what costs time, so where they find little that is new the sampling thins out. It still picks
+// a subset of the same places, and so meets the dense sampling of a later copy. The chunk with the most
+// repeats decides.
 void Matcher::adapt_spacings(std::span<const SliceOfChunk> slices, const RoundMatches& matches) {
   Spacings adapted;
   adapted.fill(unlimited);
@@ -152,15 +156,17 @@ void Matcher::adapt_spacings(std::span<const SliceOfChunk> slices, const RoundMa
     for (size_t i = first; i < std::min(first + slices_per_chunk, slices.size()); ++i)
       add_coverage(slices[i], matches[i], coverage);
     for (size_t material = 0; material < coverage.size(); ++material) {
-      const auto [size, covered] = coverage.at(material);
+      const auto [size, covered, local] = coverage.at(material);
       if (size == 0) continue;
       const Search& search = settings_.searches.at(material);
       // With no repeat at all it is probably noise, whose samples would only fill the table.
       const uint64_t thinnest = search.sample * search.relax * (covered == 0 && search.relax > 1 ? 4 : 1);
       const uint64_t thinner =
           std::min(spacings_.at(material) << divide_up(slices.size(), slices_per_chunk), thinnest);
+      const bool is_mostly_local = local > size / 2 && covered - local < size / 4;
+      const uint64_t usual = search.sample * (is_mostly_local ? search.relax : 1);
       adapted.at(material) =
-          std::min(adapted.at(material), repeats_are_rare(covered, size) ? thinner : search.sample);
+          std::min(adapted.at(material), repeats_are_rare(covered, size) ? thinner : usual);
     }
   }
   for (size_t material = 0; material < adapted.size(); ++material) {

@@ -4,12 +4,12 @@
 // content-synchronized samples, and leave the gaps to another compressor. It departs from it in
 // sorting no suffixes. A hash table of samples proposes sources instead.
 //
-// The input is matched in rounds of a few chunks, which are cut into slices. Each step of a round is
-// parallel:
+// The input is matched in rounds of a few chunks, which are cut into slices. The two looks of a round
+// are parallel:
 //
 //  1. A first look at each slice finds its long copies, in the table as the earlier rounds left it. Inside a
 //     copy nothing is hashed.
-//  2. The samples outside those copies go into the table, each partition on one thread. That gives them their
+//  2. The samples outside those copies go into the table, in order. That gives them their
 //     candidates, from this round too.
 //  3. A second look at each slice tries those, and the diagonals on which the slice before it ended.
 //
@@ -64,7 +64,7 @@ class Matcher {
   SampleIndex index_;
   ObjectPool<SliceMatcher> workers_;
   // One for each slice of a round.
-  std::vector<SampleList> samples_;
+  std::vector<SliceSamples> samples_;
   RoundMatches first_matches_;
 
   std::vector<Waiting> waiting_;

@@ -1,6 +1,5 @@
-// The sample table as threads share it. Between two exchanges it is only read. In an exchange, each
-// partition takes its samples from all slices in order of position, so the table ends up as one thread
-// would have left it.
+// The sample table as threads share it. Between two exchanges it is only read. An exchange inserts the
+// samples of a round in order, on one thread: sorting them for several threads would take as long again.
 #pragma once
 
 #include <map>
@@ -10,41 +9,25 @@
 
 namespace refrain::longrange {
 
-/// The unit of work of one thread. Each seam costs a few bytes, and 64 slices of a round keep as many
-/// threads busy.
-inline constexpr size_t slice_size = 128 * KiB;
+/// The unit of work of one thread. Each slice has to find its first copy anew, and its seam costs a few
+/// bytes.
+inline constexpr size_t slice_size = 256 * KiB;
 
-/// The samples of one slice, on their way into the table.
-class SampleList {
+/// A sample of a slice, on its way into the table.
+class Listed {
  public:
-  /// Starts afresh, for the positions from `begin` on. Samples beyond `max_count` are dropped.
-  void reset(uint64_t begin, size_t max_count) {
-    begin_ = begin;
-    max_count_ = max_count;
-    entries_.clear();
-  }
+  Listed() = default;
   /// `looked_up` says that its candidates from earlier rounds have been tried.
-  void add(const Sample& sample, bool looked_up) {
-    if (entries_.size() < max_count_)
-      entries_.push_back((sample.hash & hash_mask) | (looked_up ? looked_up_bit : 0) |
-                         (sample.position - begin_));
-  }
-  /// Call it after the last sample.
-  void sort_by_partition(std::vector<uint64_t>& scratch);
+  Listed(uint64_t hash, uint64_t offset, bool looked_up)
+      : bits_((hash & ~(unlimited >> SampleTable::hash_bits)) | (looked_up ? slice_size : 0) | offset) {}
+
+  /// Only the bits that the table uses are right.
+  [[nodiscard]] uint64_t hash() const { return bits_; }
+  [[nodiscard]] uint64_t offset() const { return bits_ % slice_size; }
+  [[nodiscard]] bool was_looked_up() const { return (bits_ & slice_size) != 0; }
 
  private:
-  friend class SampleIndex;
-  // From the top, an entry has the bits of the hash that the table uses, room for the number of its list,
-  // a flag, and its offset from begin_.
-  static constexpr uint64_t hash_mask = ~(unlimited >> SampleTable::hash_bits);
-  static constexpr uint64_t list_unit = 2 * slice_size;
-  static constexpr uint64_t looked_up_bit = slice_size;
-  static constexpr uint64_t max_lists = (~hash_mask + 1) / list_unit;
-
-  uint64_t begin_ = 0;
-  size_t max_count_ = 0;
-  std::vector<uint64_t> entries_;
-  std::array<uint32_t, SampleTable::partitions + 1> partition_starts_{};
+  uint64_t bits_ = 0;
 };
 
 /// An earlier place that probably holds the same window as a sample.
@@ -55,66 +38,63 @@ class Candidate {
 
   /// Of the sample, in its slice.
   [[nodiscard]] uint64_t offset() const { return bits_ % slice_size; }
-
- private:
-  friend class SampleIndex;
-  // Between their places in the table.
+  /// Between their places in the table.
   [[nodiscard]] uint64_t distance() const { return bits_ / slice_size; }
 
+ private:
   uint64_t bits_ = 0;
+};
+
+struct SliceSamples {
+  /// The position from which the offsets count.
+  uint64_t begin = 0;
+  std::vector<Listed> samples{};
+  /// By offset, and then latest first.
+  std::vector<Candidate> candidates{};
+
+  void reset(uint64_t position) {
+    begin = position;
+    samples.clear();
+    candidates.clear();
+  }
 };
 
 class SampleIndex {
  public:
   SampleIndex(uint64_t max_size, size_t ways) : table_(max_size, ways) {}
 
-  /// Takes samples from before the input, from anywhere and in any order. No list may cross a multiple of
+  /// Takes samples from before the input, from anywhere and in any order. No slice may cross a multiple of
   /// slice_size.
-  void add_earlier(std::span<const SampleList> lists, const Context& context);
+  void add_earlier(std::span<SliceSamples> slices, const Context& context);
   /// Call it once, after the last add_earlier().
   void begin_input(uint64_t position);
 
-  void prefetch(const Sample& sample) const { table_.prefetch(sample); }
+  void prefetch(const Sample& sample) const { table_.prefetch(sample.hash); }
   /// See SampleTable::find().
   template <typename Use>
   void find(const Sample& sample, const Use& use) const {
-    table_.find(in_table(sample), [&](uint64_t source) { use(position_of(source)); });
+    table_.find({.position = sample.position - shift_, .hash = sample.hash},
+                [&](uint64_t source) { use(position_of(source)); });
   }
 
-  /// Inserts the samples of consecutive slices of the input, and finds the candidates that have not been
+  /// Inserts the samples of consecutive slices of the input, and gives them the candidates that have not been
   /// tried.
-  void exchange(std::span<const SampleList> lists, const Context& context);
-  /// Those of one list of the last exchange, by offset and then latest first. Threads may call it at once.
-  void candidates_of(size_t list, std::vector<Candidate>& out, std::vector<Candidate>& scratch) const;
+  void exchange(std::span<SliceSamples> slices, const Context& context);
   [[nodiscard]] uint64_t source_of(uint64_t position, Candidate candidate) const {
     return position_of(position - shift_ - candidate.distance());
   }
 
  private:
-  // On cache lines of its own, since neighbours are written by different threads.
-  struct alignas(64) Partition {
-    std::vector<uint64_t> samples{};
-    std::vector<Candidate> candidates{};
-    // Where those of each list start, and where the last ones end.
-    std::vector<uint32_t> list_starts{};
-    uint64_t entries = 0;
-  };
-
-  [[nodiscard]] Sample in_table(const Sample& sample) const {
-    return {.position = sample.position - shift_, .hash = sample.hash};
-  }
   [[nodiscard]] uint64_t position_of(uint64_t place) const {
     const uint64_t page = place / slice_size;
     return page < earlier_pages_.size() ? (earlier_pages_[page] * slice_size) + (place % slice_size)
                                         : place + shift_;
   }
-  void insert(std::span<const SampleList> lists, std::span<const uint64_t> places, uint64_t first_source,
-              const Context& context);
-  void insert_partition(size_t number, std::span<const SampleList> lists, std::span<const uint64_t> places,
-                        uint64_t first_source);
+  void make_room(std::span<const SliceSamples> slices, const Context& context);
+  template <typename Use>
+  void insert(std::span<const Listed> samples, uint64_t place, const Use& use);
 
   SampleTable table_;
-  std::array<Partition, SampleTable::partitions> partitions_;
   uint64_t entries_ = 0;
   // The table reaches back only 2^40 places. So what is indexed before the input takes consecutive places,
   // page by page, however far back it lies. The places of the input follow, and are its positions less

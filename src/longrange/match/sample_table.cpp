@@ -6,11 +6,19 @@ namespace refrain::longrange {
 
 SampleTable::SampleTable(uint64_t max_size, size_t ways)
     : buckets_(min_size / sizeof(Bucket)),
-      max_buckets_(std::bit_floor(std::max(max_size, min_size)) / sizeof(Bucket)),
-      ways_(ways) {}
+      max_buckets_(std::bit_floor(std::max(max_size, min_size)) / sizeof(Bucket)) {
+  for (unsigned same = 0; same < replaced_.size(); ++same) {
+    const bool is_full = static_cast<size_t>(std::popcount(same)) >= ways;
+    replaced_.at(same) = static_cast<uint8_t>(is_full ? std::bit_width(same) - 1 : latest_entries);
+  }
+}
 
 void SampleTable::reserve(uint64_t entries, const Context& context) {
-  while (buckets_.size() < max_buckets_ && entries > buckets_.size() * (latest_entries - 1)) grow(context);
+  // Doubling a large table costs more time than the few samples are worth that its full buckets lose.
+  const auto load = [&] {
+    return buckets_.size() * sizeof(Bucket) < large_size ? latest_entries - 1 : bucket_entries;
+  };
+  while (buckets_.size() < max_buckets_ && entries > buckets_.size() * load()) grow(context);
 }
 
 // In place and from the back, so that growing needs no second table. The last buckets move only to places
@@ -20,7 +28,7 @@ void SampleTable::grow(const Context& context) {
   constexpr size_t filled_by_task = Pages::huge_size / sizeof(Bucket);
   size_t end = buckets_.size();
   // Moving entries is what costs while the table is small, and touching new memory once it is large.
-  const size_t factor = std::min<size_t>(end * sizeof(Bucket) < 16 * MiB ? 4 : 2, max_buckets_ / end);
+  const size_t factor = std::min<size_t>(end * sizeof(Bucket) < large_size ? 4 : 2, max_buckets_ / end);
   shift_ -= static_cast<unsigned>(std::countr_zero(factor));
   buckets_.resize(end * factor);
   for (const size_t step = filled_by_task / factor; end > step; end /= factor) {

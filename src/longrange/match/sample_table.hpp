@@ -3,9 +3,6 @@
 // The table grows with the data, up to its limit. From then on a bucket keeps its latest samples, and
 // of all the older ones the two of lowest rank. Those form a thinner sample of the whole past, so
 // repeats stay within reach at any distance: the longer the past, the longer they must be.
-//
-// The top bits of a hash pick one of 64 partitions, which are ranges of buckets. Threads can thus insert at
-// the same time, if each has its own partitions.
 #pragma once
 
 #include <algorithm>
@@ -23,16 +20,13 @@ class SampleTable {
   static constexpr size_t min_size = 256 * KiB;
   static constexpr size_t bucket_entries = 8;
   static constexpr size_t latest_entries = 6;
-  static constexpr size_t partitions = 64;
   /// So many of the top bits of a hash are used.
   static constexpr unsigned hash_bits = 36;
-
-  static size_t partition_of(uint64_t hash) { return hash >> (64 - std::countr_zero(partitions)); }
 
   /// At most `ways` of a bucket's latest entries have the same hash.
   SampleTable(uint64_t max_size, size_t ways);
 
-  void prefetch(const Sample& sample) const { __builtin_prefetch(&buckets_[sample.hash >> shift_]); }
+  void prefetch(uint64_t hash) const { __builtin_prefetch(&buckets_[hash >> shift_]); }
 
   /// Calls `use(source)` for the earlier positions that probably hold the same window, latest first.
   template <typename Use>
@@ -57,6 +51,7 @@ class SampleTable {
   // An entry is a tag above a position; 0 is empty. The tag is the 24 bits of the hash below those
   // that pick a bucket in the smallest table, so it tells where the entry goes when the table grows.
   using Bucket = std::array<uint64_t, bucket_entries>;
+  static constexpr size_t large_size = 16 * MiB;
   static constexpr unsigned position_width = 40;
   static constexpr uint64_t position_mask = (uint64_t{1} << position_width) - 1;
   static constexpr unsigned tag_width = 64 - position_width;
@@ -89,17 +84,13 @@ class SampleTable {
   bool insert(Bucket& bucket, unsigned same, const Sample& sample) const {
     const uint64_t entry = (uint64_t{tag_of(sample)} << position_width) | (sample.position & position_mask);
     same &= (1U << latest_entries) - 1;
-    if (same != 0 && static_cast<size_t>(std::popcount(same)) >= ways_) {
-      for (auto i = static_cast<size_t>(std::bit_width(same)) - 1; i > 0; --i) bucket[i] = bucket[i - 1];
-      bucket[0] = entry;
-      return false;
-    }
-    push(bucket, entry);
-    return true;
+    const size_t replaced = replaced_[same];
+    push(bucket, entry, replaced);
+    return replaced == latest_entries;
   }
-  static void push(Bucket& bucket, uint64_t entry) {
-    const uint64_t oldest = bucket[latest_entries - 1];
-    for (size_t i = latest_entries - 1; i > 0; --i) bucket[i] = bucket[i - 1];
+  static void push(Bucket& bucket, uint64_t entry, size_t replaced) {
+    const uint64_t oldest = bucket[latest_entries - 1] & (replaced == latest_entries ? unlimited : 0);
+    for (size_t i = latest_entries - 1; i > 0; --i) bucket[i] = bucket[i - (i <= replaced ? 1 : 0)];
     bucket[0] = entry;
     // The rank is the tag, whose top bits are the same throughout a bucket. Subtracting 1 ranks an
     // empty entry last.
@@ -112,7 +103,8 @@ class SampleTable {
 
   LargeArray<Bucket> buckets_;
   uint64_t max_buckets_;
-  size_t ways_;
+  // By the set of latest entries that have the same tag: the one that has to go, or else latest_entries.
+  std::array<uint8_t, 1U << latest_entries> replaced_{};
   unsigned shift_ = first_shift;
 };
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "io/bytes.hpp"
+#include "simd/anchors.hpp"
 
 namespace refrain::longrange {
 
@@ -18,21 +18,21 @@ struct Sample {
 class Sampler {
  public:
   static constexpr size_t max_starts = 8 * KiB;
-  static constexpr size_t max_dna_window = 32;
 
   /// With `dna`, a window and its reverse complement are picked and hashed alike.
-  Sampler(size_t window, bool dna) : window_(window), dna_(dna), starts_(max_starts), samples_(max_starts) {}
+  Sampler(size_t window, bool dna)
+      : window_(window),
+        strands_(dna ? simd::Strands::both : simd::Strands::one),
+        starts_(max_starts),
+        samples_(max_starts) {}
 
   /// About one in `spacing` of the windows of `text`, which has at most max_starts of them and begins
   /// at `position`. The result lasts until the next call.
   std::span<const Sample> sample(Bytes text, uint64_t position, uint64_t spacing);
 
  private:
-  size_t sample_bytes(Bytes text, uint64_t position, uint64_t spacing);
-  size_t sample_dna(Bytes text, uint64_t position, uint64_t spacing);
-
   size_t window_;
-  bool dna_;
+  simd::Strands strands_;
   std::vector<uint32_t> starts_;
   std::vector<Sample> samples_;
 };

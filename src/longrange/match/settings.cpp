@@ -1,9 +1,7 @@
 #include "longrange/match/settings.hpp"
 
 #include <algorithm>
-#include <string>
-
-#include "longrange/match/sampler.hpp"
+#include <bit>
 
 namespace refrain::longrange {
 
@@ -19,10 +17,6 @@ Settings settings_from(const Arguments& arguments) {
                      .min_copy = arguments.integer("min_copy"),
                      .min_repeat = arguments.integer("min_repeat"),
                      .dna = arguments.flag("dna")};
-  if (plain.dna && plain.window > Sampler::max_dna_window) {
-    throw Error(ErrorCode::misuse, "with dna=true, the window of longrange is at most " +
-                                       std::to_string(Sampler::max_dna_window));
-  }
   // Repeats in code are short, since the addresses in them differ. So all lengths follow the window.
   const uint64_t code_window = arguments.integer("x86_window");
   const Search code{.sample = spacing("x86_sample"),
@@ -43,11 +37,15 @@ Settings settings_from(const Arguments& arguments) {
   uint64_t densest = plain.sample;
   if (arguments.text("filters") != "none" && !plain.dna) densest = std::min(densest, bases.sample);
   if (arguments.text("filters") == "all") densest = std::min(densest, code.sample);
+  // Reading old data again costs little more than a ring too large for the caches.
+  const uint64_t ring = std::bit_floor(std::clamp(8 * arguments.integer("block"), 32 * MiB, 2 * GiB));
   return {.searches = {plain, code, plain.dna ? plain : bases},
           .ways = arguments.integer("ways"),
           .table = arguments.integer("table"),
           .span = arguments.integer("span"),
           .code_block = arguments.integer("x86_block"),
+          .ring = ring,
+          .near = ring - (2 * max_round_chunks * chunk_size),
           .densest_sample = densest};
 }
 

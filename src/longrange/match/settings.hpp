@@ -8,6 +8,9 @@
 
 namespace refrain::longrange {
 
+/// A longer round would leave the caches, and more of its repeats would need the second look.
+inline constexpr size_t max_round_chunks = 4;
+
 /// How hard the matcher looks in one kind of data. The module's description explains each.
 struct Search {
   uint64_t sample;
@@ -26,6 +29,9 @@ struct Settings {
   uint64_t table;
   uint64_t span;
   uint64_t code_block;
+  /// The least size of the history's ring if memory allows, and the distances that then lie within it.
+  uint64_t ring;
+  uint64_t near;
   /// The smallest `sample` of the searches that the filters can call for.
   uint64_t densest_sample;
 };

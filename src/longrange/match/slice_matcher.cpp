@@ -2,18 +2,47 @@
 
 #include <algorithm>
 
+#include "io/golden_ratio.hpp"
+
 namespace refrain::longrange {
 namespace {
 
 // After a long match the next is probably close, so the scan starts short and then lengthens.
 constexpr size_t first_scan = 192;
-// The first look only has to find the long copies, so it looks up one sample in so many. The exchange answers
-// the others, which costs less because it need not wait for each answer.
-constexpr uint64_t look_up_spacing = 8;
 // How far past a copy all samples are looked up. Most edits are shorter.
 constexpr uint64_t edit_reach = 64;
-// How many samples ahead the data of candidates is prefetched: about one cache miss in time.
-constexpr size_t candidate_lookahead = 4;
+
+// How many candidates ahead their text is prefetched: about one cache miss in time.
+constexpr size_t candidate_lookahead = 12;
+
+// The first look only has to find the long copies, since it extends them backwards too. So it looks up one
+// sample in so many, which makes one in 128 or 512 bytes. The exchange answers the others, which costs less
+// because it need not wait for each.
+uint64_t look_up_spacing(const Search& search, uint64_t since_last_copy) {
+  return std::bit_ceil((since_last_copy < KiB ? 128 : 512) / search.sample);
+}
+// Shorter copies are left to the second look, which would often replace them. Relatives among genomes differ
+// every hundred bases or so, and a copy on their diagonal spares the sampling of all that follows.
+uint64_t long_copy(const Search& search) { return search.dna ? 48 : 256; }
+
+// A source beyond the ring takes a system call, and most are too short for a copy. So it is read only once
+// two windows that do not overlap have named its distance.
+class FarCandidates {
+ public:
+  FarCandidates(uint64_t far, uint64_t window) : far_(far), window_(window) {}
+
+  bool is_worth_reading(Candidate candidate) {
+    if (candidate.distance() < far_) return true;
+    Candidate& first = seen_[((candidate.distance() * golden_multiplier) >> 32) % seen_.size()];
+    if (first.distance() != candidate.distance()) first = candidate;
+    return candidate.offset() >= first.offset() + window_;
+  }
+
+ private:
+  uint64_t far_;
+  uint64_t window_;
+  std::array<Candidate, 64> seen_{};
+};
 
 }  // namespace
 
@@ -25,28 +54,29 @@ Sampler& SliceMatcher::sampler_for(Material material) {
   return sampler ? *sampler : sampler.emplace(search_for(material).window, search_for(material).dna);
 }
 
-void SliceMatcher::prefetch_text(uint64_t position) const {
-  // Any position has a place in the ring, and a far one only wastes the prefetch.
-  __builtin_prefetch(reader_.history().ring_at(position).data());
+void SliceMatcher::list_samples(std::span<const Sample> samples, bool looked_up, SliceSamples& out) const {
+  const size_t first = out.samples.size();
+  out.samples.resize(std::min(first + samples.size(), max_samples()));
+  std::ranges::transform(
+      samples.first(out.samples.size() - first), std::span(out.samples).subspan(first).begin(),
+      [&](const Sample& sample) { return Listed(sample.hash, sample.position - out.begin, looked_up); });
 }
 
 void SliceMatcher::sample(Material material, Bytes text, uint64_t position, uint64_t spacing,
-                          SampleList& samples) {
+                          SliceSamples& samples) {
   const size_t window = search_for(material).window;
-  samples.reset(position, max_samples());
+  samples.reset(position);
   for (size_t start = 0; start + window <= text.size(); start += Sampler::max_starts) {
     const Bytes piece = text.subspan(start, std::min(text.size() - start, Sampler::max_starts + window - 1));
-    for (const Sample& sample : sampler_for(material).sample(piece, position + start, spacing))
-      samples.add(sample, true);
+    list_samples(sampler_for(material).sample(piece, position + start, spacing), true, samples);
   }
-  samples.sort_by_partition(sample_scratch_);
 }
 
 void SliceMatcher::first_look(const SliceOfChunk& slice, const Spacings& spacings,
                               std::span<const Match> before, std::vector<Match>& matches,
-                              SampleList& samples) {
+                              SliceSamples& samples) {
   matches.clear();
-  samples.reset(slice.begin, max_samples());
+  samples.reset(slice.begin);
   MatchList list(extender_, slice.begin, slice.padding_begin(), before, {}, matches);
   slice.for_each_stretch([&](Material material, uint64_t begin, uint64_t end) {
     if (material == Material::padding) return;
@@ -59,7 +89,6 @@ void SliceMatcher::first_look(const SliceOfChunk& slice, const Spacings& spacing
                   .samples = samples},
                  begin);
   });
-  samples.sort_by_partition(sample_scratch_);
 }
 
 void SliceMatcher::scan_stretch(const Scan& scan, uint64_t position) {
@@ -73,9 +102,9 @@ void SliceMatcher::scan_stretch(const Scan& scan, uint64_t position) {
       width = first_scan;
     }
     if (position >= last_start) break;
-    // The windows within the next match need no sampling.
-    const uint64_t end =
-        std::min({position + width, last_start, std::max(scan.list.next_begin(), position + 1)});
+    // The windows within the next match need no sampling, but whole vectors are quicker than a few windows.
+    const uint64_t open = std::max(scan.list.next_begin(), position + 1) - position;
+    const uint64_t end = std::min({position + width, last_start, position + (divide_up(open, 64) * 64)});
     scan_piece(scan, std::exchange(position, end), end);
   }
   scan.list.advance_to(scan.end);
@@ -86,27 +115,35 @@ void SliceMatcher::scan_piece(const Scan& scan, uint64_t position, uint64_t end)
   const size_t width = end - position;
   const auto samples =
       scan.sampler.sample(reader_.at(position).first(width + scan.search.window - 1), position, scan.spacing);
-  // Just after a copy, the samples tell which earlier version has the same edit. Bases differ too often for
-  // that.
-  const bool is_at_edit = !scan.search.dna && position < scan.list.cursor() + edit_reach;
-  const auto is_looked_up = [&](const Sample& sample) {
-    return is_at_edit || sample.hash % look_up_spacing == 0;
-  };
-  for (const Sample& sample : samples)
-    if (is_looked_up(sample)) index_.prefetch(sample);
+  // Just after a long copy, the samples tell which earlier version has the same edit. Bases differ too often
+  // for that.
+  const uint64_t gap = saturating_subtract(position, scan.list.cursor());
+  const bool is_at_edit = !scan.search.dna && gap < edit_reach && scan.list.has_long_copies();
+  const auto looked_up = choose_samples(samples, is_at_edit ? 1 : look_up_spacing(scan.search, gap));
+  for (const uint32_t i : looked_up) index_.prefetch(samples[i]);
   // Runs and short periods hold no sample at all, or far too many.
   const bool is_uneven = samples.empty() || samples.size() * scan.spacing > 2 * width;
   if (is_uneven && width >= std::min(16 * scan.spacing, Sampler::max_starts) &&
       scan.list.cursor() <= position)
     look_for_period(scan, position);
-  for (const Sample& sample : samples) {
+  list_samples(samples, is_at_edit, scan.samples);
+  for (const uint32_t i : looked_up) {
+    const Sample& sample = samples[i];
     if (!scan.list.reaches(sample.position)) continue;
-    scan.samples.add(sample, is_looked_up(sample));
-    if (!is_looked_up(sample)) continue;
     index_.find(sample, [&](uint64_t source) { scan.list.consider(sample.position, source); });
-    scan.list.choose();
+    scan.list.choose(is_at_edit ? 0 : long_copy(scan.search));
   }
   scan.list.advance_to(end);
+}
+
+// The indexes of about one sample in `spacing`, which is a power of two.
+std::span<const uint32_t> SliceMatcher::choose_samples(std::span<const Sample> samples, uint64_t spacing) {
+  size_t count = 0;
+  for (size_t i = 0; i < samples.size(); ++i) {
+    chosen_[count] = static_cast<uint32_t>(i);
+    count += (samples[i].hash & (spacing - 1)) == 0 ? 1U : 0U;
+  }
+  return std::span(chosen_).first(count);
 }
 
 void SliceMatcher::look_for_period(const Scan& scan, uint64_t position) {
@@ -124,11 +161,28 @@ void SliceMatcher::look_for_period(const Scan& scan, uint64_t position) {
   }
 }
 
-std::vector<Match> SliceMatcher::second_look(const SliceOfChunk& slice, size_t number,
+void SliceMatcher::try_candidates(std::span<const Candidate> candidates, uint64_t begin, const Search& search,
+                                  MatchList& list) {
+  const auto source_of = [&](Candidate candidate) {
+    return index_.source_of(begin + candidate.offset(), candidate);
+  };
+  // With sparse samples, even a copy that is worth having may hold only one.
+  const bool is_dense = !search.dna && search.sample <= search.window;
+  FarCandidates far(is_dense ? settings_.near : unlimited, search.window);
+  for (size_t i = 0; i < candidates.size();) {
+    const uint64_t offset = candidates[i].offset();
+    const bool is_open = list.reaches(begin + offset);
+    for (; i < candidates.size() && candidates[i].offset() == offset; ++i) {
+      extender_.prefetch(source_of(candidates[std::min(i + candidate_lookahead, candidates.size() - 1)]));
+      if (is_open && far.is_worth_reading(candidates[i]))
+        list.consider(begin + offset, source_of(candidates[i]));
+    }
+    list.choose();
+  }
+}
+
+std::vector<Match> SliceMatcher::second_look(const SliceOfChunk& slice, std::span<const Candidate> candidates,
                                              std::span<const Match> before, std::span<const Match> known) {
-  index_.candidates_of(number, candidates_, candidate_scratch_);
-  std::span<const Candidate> rest = candidates_;
-  const auto position_at = [&](size_t i) { return slice.begin + rest[i].offset(); };
   std::vector<Match> matches;
   matches.reserve(known.size() + 1);
   MatchList list(extender_, slice.begin, slice.padding_begin(), before, known, matches);
@@ -140,17 +194,10 @@ std::vector<Match> SliceMatcher::second_look(const SliceOfChunk& slice, size_t n
       return;
     }
     list.set_search(search_for(material));
-    while (!rest.empty() && position_at(0) < end) {
-      const uint64_t position = position_at(0);
-      const bool is_open = list.reaches(position);
-      for (; !rest.empty() && position_at(0) == position; rest = rest.subspan(1)) {
-        if (!is_open) continue;
-        if (rest.size() > candidate_lookahead)
-          prefetch_text(index_.source_of(position_at(candidate_lookahead), rest[candidate_lookahead]));
-        list.consider(position, index_.source_of(position, rest.front()));
-      }
-      list.choose();
-    }
+    const auto count = static_cast<size_t>(
+        std::ranges::lower_bound(candidates, end - slice.begin, {}, &Candidate::offset) - candidates.begin());
+    try_candidates(candidates.first(count), slice.begin, search_for(material), list);
+    candidates = candidates.subspan(count);
     list.advance_to(end);
   });
   return matches;

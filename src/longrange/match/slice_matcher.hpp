@@ -41,17 +41,16 @@ using Spacings = std::array<uint64_t, 3>;
 class SliceMatcher {
  public:
   SliceMatcher(const Settings& settings, const History& history, const SampleIndex& index, size_t threads)
-      : settings_(settings), index_(index), reader_(history, threads) {}
+      : settings_(settings), index_(index), reader_(history, threads, 4 * MiB) {}
 
   /// Only lists the samples of `text`, which begins at `position`.
-  void sample(Material material, Bytes text, uint64_t position, uint64_t spacing, SampleList& samples);
+  void sample(Material material, Bytes text, uint64_t position, uint64_t spacing, SliceSamples& samples);
   /// Matches a slice against the earlier rounds, and lists the samples that those do not cover.
   void first_look(const SliceOfChunk& slice, const Spacings& spacings, std::span<const Match> before,
-                  std::vector<Match>& matches, SampleList& samples);
-  /// Improves the `known` matches of the first look with the candidates from the slice's own round, in which
-  /// it has the given number.
-  std::vector<Match> second_look(const SliceOfChunk& slice, size_t number, std::span<const Match> before,
-                                 std::span<const Match> known);
+                  std::vector<Match>& matches, SliceSamples& samples);
+  /// Improves the `known` matches of the first look with the candidates of its samples.
+  std::vector<Match> second_look(const SliceOfChunk& slice, std::span<const Candidate> candidates,
+                                 std::span<const Match> before, std::span<const Match> known);
 
  private:
   struct Scan {
@@ -60,7 +59,7 @@ class SliceMatcher {
     uint64_t spacing;
     uint64_t end;
     MatchList& list;
-    SampleList& samples;
+    SliceSamples& samples;
   };
 
   [[nodiscard]] const Search& search_for(Material material) const {
@@ -68,10 +67,13 @@ class SliceMatcher {
   }
   [[nodiscard]] size_t max_samples() const;
   Sampler& sampler_for(Material material);
+  void list_samples(std::span<const Sample> samples, bool looked_up, SliceSamples& out) const;
+  std::span<const uint32_t> choose_samples(std::span<const Sample> samples, uint64_t spacing);
   void scan_stretch(const Scan& scan, uint64_t position);
   void scan_piece(const Scan& scan, uint64_t position, uint64_t end);
   void look_for_period(const Scan& scan, uint64_t position);
-  void prefetch_text(uint64_t position) const;
+  void try_candidates(std::span<const Candidate> candidates, uint64_t begin, const Search& search,
+                      MatchList& list);
 
   const Settings& settings_;
   const SampleIndex& index_;
@@ -79,9 +81,7 @@ class SliceMatcher {
   Extender extender_{reader_};
   // By Material. Each is made when first needed.
   std::array<std::optional<Sampler>, 3> samplers_;
-  std::vector<uint64_t> sample_scratch_;
-  std::vector<Candidate> candidates_;
-  std::vector<Candidate> candidate_scratch_;
+  std::vector<uint32_t> chosen_ = std::vector<uint32_t>(Sampler::max_starts);
 };
 
 }  // namespace refrain::longrange
