@@ -35,8 +35,10 @@ bool looks_like_text(Bytes data) {
 
 double share_of_digits(Bytes data) {
   return sampled_share(data, [](Bytes part) {
-    return static_cast<size_t>(
-        std::ranges::count_if(part, [](uint8_t byte) { return byte >= '0' && byte <= '9'; }));
+    // A narrow count lets the compiler take more bytes at once.
+    uint16_t count = 0;
+    for (const uint8_t byte : part) count += static_cast<uint16_t>(byte >= '0' && byte <= '9');
+    return size_t{count};
   });
 }
 

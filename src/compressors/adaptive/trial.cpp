@@ -1,7 +1,7 @@
 // On tables of numbers, no compressor is reliably better than another. Short matches cost more than the
 // digits that they replace, and a larger block mixes values whose statistics differ, so zstd's level 1 can
-// beat its level 9 by a third. Only trying tells. A block is the number of its pipeline, and then that
-// pipeline's output.
+// beat its level 9 by a third. Only trying tells for sure. A block is the number of its pipeline, and then
+// that pipeline's output.
 #include <algorithm>
 #include <array>
 #include <vector>
@@ -29,15 +29,15 @@ bool is_promising(size_t size, size_t to_beat, double digits) {
   // How well numbers match depends on how far apart they are, of which a sample shows little.
   if (digits >= mostly_digits) return size < to_beat + (to_beat / 2);
   // Sizes that differ only by a header come from pipelines that the sample cannot tell apart, such as one
-  // method with two sizes of blocks. Otherwise it must gain half of the 3% by which a level may exceed a
-  // lower one.
+  // method with two sizes of blocks. Otherwise it must gain more than the error of a sample.
   constexpr size_t header = 16;
   return size + (size / 64) < to_beat || (size <= to_beat + header && to_beat <= size + header);
 }
 
 class Trial final : public PrefixBlocks {
  public:
-  explicit Trial(const Arguments& arguments) : PrefixBlocks(arguments) {
+  explicit Trial(const Arguments& arguments)
+      : PrefixBlocks(arguments), guess_(static_cast<double>(arguments.integer("guess")) / 100) {
     for (size_t i = 0; i < places.size(); ++i)
       pipelines_.at(i) = arguments.module<BlockCompressor>(places.at(i));
   }
@@ -47,14 +47,15 @@ class Trial final : public PrefixBlocks {
     for (const auto& pipeline : pipelines_) largest = std::max(largest, pipeline->memory(direction, size));
     // The best output so far. The one beside it fits in the margin that its pipeline leaves for a poor
     // result.
-    return largest + (direction == Direction::encode ? size : 0);
+    return largest + (direction == Direction::encode && guess_ == 0 ? size : 0);
   }
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     const double digits = share_of_digits(plain);
-    if (digits < some_digits && !looks_like_binary_table(plain)) {
-      write_varint(out, 0);
-      pipelines_[0]->encode_block(plain, out, context);
+    if (guess_ > 0 || (digits < some_digits && !looks_like_binary_table(plain))) {
+      const size_t number = guess_ > 0 && digits >= guess_ ? 1 : 0;
+      write_varint(out, number);
+      pipelines_.at(number)->encode_block(plain, out, context);
       return;
     }
     const Context inner = without(context, plain.size());
@@ -94,6 +95,7 @@ class Trial final : public PrefixBlocks {
 
  private:
   std::array<std::unique_ptr<BlockCompressor>, places.size()> pipelines_;
+  double guess_;
 };
 
 }  // namespace
@@ -106,9 +108,12 @@ REFRAIN_MODULE(compressor, trial) {
     parameters.push_back(
         {place, Kind::compressor, "noop", "a rival, which is tried on blocks with many numbers"});
   parameters.push_back(block_parameter("64M"));
+  parameters.push_back(
+      {"guess", Parameter::Integer{0, 100}, "0",
+       "unless 0: try nothing, and take the second pipeline where so many percent are digits"});
   return {
       .summary = "Tries several pipelines on blocks that hold many numbers, and keeps the smallest result",
       .parameters = std::move(parameters),
-      .examples = {"trial(zstd(6),zstd(1),bwt:runs,block=2K)"},
+      .examples = {"trial(zstd(6),zstd(1),bwt:runs,block=2K)", "trial(zstd,rle,block=2K,guess=10)"},
       .create = construct<trial::Trial>};
 }
