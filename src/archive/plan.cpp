@@ -5,6 +5,8 @@
 #include <set>
 
 #include "archive/archived_spec.hpp"
+#include "compressors/adaptive/data_kind.hpp"
+#include "compressors/dna/letters.hpp"
 #include "container/format1.hpp"
 #include "container/parity_writer.hpp"
 #include "pipeline/instantiate.hpp"
@@ -20,8 +22,20 @@ using Origin = MemberRequest::Origin;
 constexpr size_t selector_head_size = 4 * MiB;
 // No model saves as much on so few bytes as the two copies of its spec cost.
 constexpr size_t tiny_size = 4 * KiB;
+
 // What the zstd command does, in a form that the implied spec decodes. It bounds the cost against zstd.
-constexpr std::string_view like_zstd = "longrange(zstd(3),sample=4096,min_copy=65536)";
+std::string like_zstd(unsigned level) {
+  return "longrange(zstd(" + std::to_string(level) + "),sample=4096,min_copy=65536)";
+}
+
+// What a level up to the default does to a small input that has no DNA and no table of numbers, in such a
+// form.
+std::string plain_level(unsigned level, size_t size) {
+  // zstd finds all repeats in so few bytes by itself.
+  constexpr size_t zstd_block = 128 * KiB;
+  const unsigned zstd_level = level == 1 ? 1 : 3;
+  return size <= zstd_block ? like_zstd(zstd_level) : "longrange(zstd(" + std::to_string(zstd_level) + "))";
+}
 
 // The spec's selector, if it is one.
 std::unique_ptr<Stage> selector_of(const Spec& spec) {
@@ -138,12 +152,15 @@ MemberRequest request_member(const Options& options, Members earlier, uint64_t s
   const size_t max_size = inherited ? max_resolved_spec_size : max_spec_size;
   Spec spec = resolve(is_level ? level_spec(level) : text, Kind::compressor, max_size);
   header.choice = {.level = is_level ? static_cast<unsigned>(level) : 0, .inflate = inflate};
+  const bool is_quick = is_level && level <= default_level && inflate != true &&
+                        options.reference == nullptr && earlier.empty();
   const Origin of_spec = inherited ? Origin::earlier_member : Origin::user;
   return {.spec = inflate ? with_inflate(std::move(spec), *inflate) : std::move(spec),
           .origin = is_level ? Origin::level : of_spec,
           .header = std::move(header),
           .spec_text = is_level ? "" : format_spec(parse_spec(text, max_size), Versions::hidden),
-          .may_drop_stages = is_level && !inflate};
+          .may_drop_stages = is_level && !inflate,
+          .quick_level = is_quick ? std::optional<unsigned>(level) : std::nullopt};
 }
 
 Plan plan_member(const MemberRequest& request, const KnownInput& input, Members earlier, uint64_t memory) {
@@ -159,6 +176,12 @@ Plan plan_member(const MemberRequest& request, const KnownInput& input, Members 
   const auto fitted = [&](Spec spec) {
     return fit_to_memory(std::move(spec), request.chosen_by(), memory, input.size);
   };
+  if (request.quick_level && input.head_is_all && !dna::holds_sequence(input.head) &&
+      share_of_digits(input.head) < some_digits) {
+    plan.first = {.spec = fitted(resolve(plain_level(*request.quick_level, input.head.size()))),
+                  .omits_spec = true};
+    return plan;
+  }
   plan.first.spec = fitted(plan.wanted);
   if (request.may_drop_stages &&
       least_memory(plan.first.spec, Direction::encode, input.size.value_or(large_input)) > memory)
@@ -170,7 +193,7 @@ Plan plan_member(const MemberRequest& request, const KnownInput& input, Members 
   const Attempt implied{.spec = fitted(resolve(implied_spec)), .omits_spec = true};
   if (earlier.empty()) {
     plan.rivals = {implied,
-                   {.spec = fitted(resolve(like_zstd)), .omits_spec = true, .omits_reference = true}};
+                   {.spec = fitted(resolve(like_zstd(3))), .omits_spec = true, .omits_reference = true}};
   } else if (input.head.size() <= tiny_size && plan.wanted.back().name == implied.spec.front().name) {
     plan.first = implied;
   }

@@ -24,6 +24,8 @@ struct MemberRequest {
   std::string spec_text{};
   /// Whether the stages before the last may be left out if they do not fit.
   bool may_drop_stages = false;
+  /// The level, if it is at most the default and the input is all that there is to copy from.
+  std::optional<unsigned> quick_level{};
 
   [[nodiscard]] ChosenBy chosen_by() const {
     return origin == Origin::user ? ChosenBy::user : ChosenBy::level;

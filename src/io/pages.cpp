@@ -61,6 +61,8 @@ void Pages::resize(size_t size) {
   bytes_ = {address, size};
 }
 
+void Pages::avoid_huge_pages() const { madvise(bytes_.data(), mapped_size(bytes_.size()), MADV_NOHUGEPAGE); }
+
 void return_freed_blocks() {
 #ifdef M_MMAP_THRESHOLD
   mallopt(M_MMAP_THRESHOLD, 128 * KiB);

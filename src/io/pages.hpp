@@ -24,6 +24,8 @@ class Pages {
   }
   ~Pages();
 
+  /// For an array of which little will be touched, where clearing a huge page would take longest.
+  void avoid_huge_pages() const;
   /// Keeps the content that fits; what is added is zero. The address may change.
   void resize(size_t size);
   [[nodiscard]] MutableBytes bytes() const { return bytes_; }

@@ -18,6 +18,8 @@ bool looks_like_text(Bytes data);
 
 /// The share of decimal digits. Prose and source code have up to 5%, and noise has 4%.
 double share_of_digits(Bytes data);
+/// Logs and JSON have at least this share.
+inline constexpr double some_digits = 0.1;
 
 /// Binary records of one size, such as an array of integers or of floats.
 bool looks_like_binary_table(Bytes data);

@@ -20,8 +20,7 @@ constexpr std::array<const char*, 5> places{"first", "second", "third", "fourth"
 // Up to 256 KiB, zstd uses other settings than on a whole block.
 uint64_t sample_size(uint64_t size) { return std::min(size, std::max(260 * KiB, size / 16)); }
 
-// Shares of digits: logs and JSON have the first, and tables the second.
-constexpr double some_digits = 0.1;
+// The share of digits in a table.
 constexpr double mostly_digits = 0.6;
 
 // Whether a rival that has this size on the sample may win on the block.

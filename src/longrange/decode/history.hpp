@@ -26,6 +26,9 @@ class History {
   /// It goes on after the chunks that `old` has. The reference comes before all of them.
   History(uint64_t ring_size, RandomSource* reference, OldData& old);
 
+  /// A hint, which makes a small input quicker.
+  void expect_few_bytes() const { ring_.avoid_huge_pages(); }
+
   [[nodiscard]] uint64_t ring_chunks() const { return slots_.size(); }
   [[nodiscard]] uint64_t ring_size() const { return ring_.bytes().size(); }
   [[nodiscard]] RandomSource* reference() const { return reference_; }

@@ -67,7 +67,10 @@ class Encoding {
         builder_(codec, settings.span, placement_.start, [this](Block block) { hold(std::move(block)); }),
         joiner_(history_, builder_),
         matcher_(settings, history_, context_),
-        jobs_(without(block_context_, codec.max_literals())) {}
+        jobs_(without(block_context_, codec.max_literals())) {
+    // A huge page costs about as much as thirty small ones.
+    if (!addition && in.size_hint().value_or(unlimited) < 128 * KiB) history_.expect_few_bytes();
+  }
 
   void run() {
     index_earlier_data();

@@ -41,8 +41,10 @@ uint64_t hash_bases(Bytes window) {
 
 std::span<const Sample> Sampler::sample(Bytes text, uint64_t position, uint64_t spacing) {
   if (text.size() < window_) return {};
+  starts_.resize(std::max(starts_.size(), text.size()));
   const size_t count =
       simd::find_anchors(text, window_, strands_, static_cast<uint32_t>(UINT32_MAX / spacing), starts_);
+  samples_.resize(std::max(samples_.size(), count));
   const std::span samples = std::span(samples_).first(count);
   const auto hash_all = [&, window = window_, starts = std::span(starts_)](const auto& hash) {
     for (size_t i = 0; i < count; ++i)

@@ -21,10 +21,7 @@ class Sampler {
 
   /// With `dna`, a window and its reverse complement are picked and hashed alike.
   Sampler(size_t window, bool dna)
-      : window_(window),
-        strands_(dna ? simd::Strands::both : simd::Strands::one),
-        starts_(max_starts),
-        samples_(max_starts) {}
+      : window_(window), strands_(dna ? simd::Strands::both : simd::Strands::one) {}
 
   /// About one in `spacing` of the windows of `text`, which has at most max_starts of them and begins
   /// at `position`. The result lasts until the next call.

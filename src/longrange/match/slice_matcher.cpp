@@ -138,6 +138,7 @@ void SliceMatcher::scan_piece(const Scan& scan, uint64_t position, uint64_t end)
 
 // The indexes of about one sample in `spacing`, which is a power of two.
 std::span<const uint32_t> SliceMatcher::choose_samples(std::span<const Sample> samples, uint64_t spacing) {
+  chosen_.resize(std::max(chosen_.size(), samples.size()));
   size_t count = 0;
   for (size_t i = 0; i < samples.size(); ++i) {
     chosen_[count] = static_cast<uint32_t>(i);

@@ -81,7 +81,7 @@ class SliceMatcher {
   Extender extender_{reader_};
   // By Material. Each is made when first needed.
   std::array<std::optional<Sampler>, 3> samplers_;
-  std::vector<uint32_t> chosen_ = std::vector<uint32_t>(Sampler::max_starts);
+  std::vector<uint32_t> chosen_;
 };
 
 }  // namespace refrain::longrange
