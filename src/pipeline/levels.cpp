@@ -37,17 +37,19 @@ struct Matching {
 
 // clang-format off
 constexpr std::array<Coding, max_level> codings{{
-    // text                      binary             dna                    rivals                                        copies
-    {"zstd(1)",                   "zstd(1)",         "acgt",                nullptr,                                      "zstd"},
-    {"zstd(3)",                   "zstd(3)",         "acgt",                "zstd(1),guess=33",                           "zstd(1)"},
-    {"zstd(3)",                   "zstd(3)",         "acgt",                "zstd(1),guess=33",                           "zstd"},
-    {"zstd(6)",                   "zstd(6)",         "acgt",                "zstd(1),guess=60",                           "zstd"},
-    {"unwrap(zstd(8))",           "zstd(10)",        "acgt",                "zstd(1),guess=60",                           "zstd(9)"},
-    {"unwrap(bwt:runs)",          "lzma(2)",         "acgt",                "zstd(1),zstd(8),bwt(4M):encode(cm)",         "cm"},
-    {"unwrap(bwt:runs)",          "lzma(4,align=0)", "acgt",                "zstd(1),zstd(8),bwt(4M):encode(cm),lzma(2)", "cm"},
-    {"unwrap(bwt:encode(cm,5M))", "lzma(6,align=0)", "acgt",                "zstd(1),zstd(8),bwt(4M):encode(cm),lzma(2)", "cm"},
-    {"mix2(text)",                "mix2(binary)",    "acgt(encode(cm,1M))", "zstd(1),zstd(8),bwt(4M):encode(cm),lzma(2)", "cm"}}};
+    // text                       binary                   dna                    rivals                                        copies
+    {"zstd(1)",                   "zstd(1)",               "acgt",                nullptr,                                      "zstd"},
+    {"zstd(3)",                   "zstd(3)",               "acgt",                "zstd(1),guess=33",                           "zstd(1)"},
+    {"zstd(3)",                   "zstd(3)",               "acgt",                "zstd(1),guess=33",                           "zstd"},
+    {"zstd(6)",                   "zstd(6)",               "acgt",                "zstd(1),guess=60",                           "zstd"},
+    {"unwrap(zstd(8))",           "zstd(10)",              "acgt",                "zstd(1),guess=60",                           "zstd(9)"},
+    {"unwrap(bwt:runs)",          "lzma(2)",               "acgt",                "zstd(1),zstd(8),bwt(4M):encode(cm)",         "cm"},
+    {"unwrap(bwt:runs)",          "lzma(4,align=0)",       "acgt",                "zstd(1),zstd(8),bwt(4M):encode(cm),lzma(2)", "cm"},
+    {"unwrap(bwt:encode(cm,5M))", "lzma(6,align=0)",       "acgt",                "zstd(1),zstd(8),bwt(4M):encode(cm),lzma(2)", "cm"},
+    {"mix2(text,split=8M)",       "mix2(binary,split=8M)", "acgt(encode(cm,1M))", "zstd(1),zstd(8),bwt(4M):encode(cm),lzma(2)", "cm"}}};
 
+// Two blocks, or two halves of one, keep two cores busy. So from level 6 on, the slowest models get at most 8 MiB of
+// literals at a time, unless larger blocks are what the level is for.
 constexpr std::array<Matching, max_level> matchings{{
     // block      span       table      sample relax ways min_copy min_repeat dna       x86      x86_block
     {1536 * KiB,  32 * MiB,  256 * MiB, 128,   8,    1,   64,      12,        {64, 32}},
@@ -55,9 +57,9 @@ constexpr std::array<Matching, max_level> matchings{{
     {1536 * KiB,  32 * MiB,  256 * MiB, 16,    8,    2,   40,      12,        {16, 24}},
     {4 * MiB,     128 * MiB, 256 * MiB, 16,    8,    2,   48,      12,        {10, 22}},
     {10 * MiB,    256 * MiB, 256 * MiB, 8,     32,   4,   48,      12,        {7, 20}},
-    {11776 * KiB, GiB,       256 * MiB, 7,     32,   6,   56,      16,        {7, 20},  {4, 16}, 4 * MiB},
+    {8 * MiB,     GiB,       256 * MiB, 7,     32,   6,   56,      16,        {7, 20},  {4, 16}, 4 * MiB},
     {19 * MiB,    GiB,       256 * MiB, 6,     32,   6,   64,      16,        {4, 18},  {4, 16}, 6 * MiB},
-    {40 * MiB,    GiB,       512 * MiB, 4,     32,   6,   96,      24,        {2, 18},  {2, 16}, 16 * MiB},
+    {40 * MiB,    GiB,       512 * MiB, 4,     32,   6,   96,      24,        {2, 18},  {2, 16}, 8 * MiB},
     {64 * MiB,    GiB,       GiB,       3,     64,   6,   96,      24,        {2, 16},  {3, 20}, 64 * MiB}}};
 // clang-format on
 
