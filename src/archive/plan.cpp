@@ -24,17 +24,15 @@ constexpr size_t selector_head_size = 4 * MiB;
 constexpr size_t tiny_size = 4 * KiB;
 
 // What the zstd command does, in a form that the implied spec decodes. It bounds the cost against zstd.
-std::string like_zstd(unsigned level) {
-  return "longrange(zstd(" + std::to_string(level) + "),sample=4096,min_copy=65536)";
-}
+constexpr std::string_view like_zstd = "longrange(zstd(3),sample=4096,min_copy=65536)";
 
 // What a level up to the default does to a small input that has no DNA and no table of numbers, in such a
 // form.
-std::string plain_level(unsigned level, size_t size) {
+std::string_view plain_level(unsigned level, size_t size) {
   // zstd finds all repeats in so few bytes by itself.
   constexpr size_t zstd_block = 128 * KiB;
-  const unsigned zstd_level = level == 1 ? 1 : 3;
-  return size <= zstd_block ? like_zstd(zstd_level) : "longrange(zstd(" + std::to_string(zstd_level) + "))";
+  if (size <= zstd_block) return like_zstd;
+  return level == 1 ? "longrange(zstd(1))" : "longrange(zstd(3))";
 }
 
 // The spec's selector, if it is one.
@@ -193,7 +191,7 @@ Plan plan_member(const MemberRequest& request, const KnownInput& input, Members 
   const Attempt implied{.spec = fitted(resolve(implied_spec)), .omits_spec = true};
   if (earlier.empty()) {
     plan.rivals = {implied,
-                   {.spec = fitted(resolve(like_zstd(3))), .omits_spec = true, .omits_reference = true}};
+                   {.spec = fitted(resolve(like_zstd)), .omits_spec = true, .omits_reference = true}};
   } else if (input.head.size() <= tiny_size && plan.wanted.back().name == implied.spec.front().name) {
     plan.first = implied;
   }

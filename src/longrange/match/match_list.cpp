@@ -13,7 +13,8 @@ constexpr size_t retry_count = 4;
 // A repeat this long, right after the mismatch, is taken without trying the other diagonals,
 // since they seldom do better.
 constexpr uint64_t good_repeat = 32;
-// A known match this long is taken as it is. To improve on it, all of it would have to be compared again.
+// A match this long is taken without trying older sources. To improve on it, all of it would have to be
+// compared again.
 constexpr uint64_t trusted_length = KiB;
 // Copies count as long while they are longer than this on average, which outlasts some thirty short ones.
 constexpr uint64_t long_on_average = 128;
@@ -93,6 +94,7 @@ Match MatchList::best_recent() {
 }
 
 void MatchList::consider(uint64_t position, uint64_t source) {
+  if (best_.end - best_.begin > trusted_length) return;
   const Diagonal reverse{.offset = position + source + search_.window - 1, .reverse = true};
   if (!consider(position, Diagonal{.offset = position - source}) && search_.dna &&
       source + search_.window <= position)

@@ -11,6 +11,8 @@ namespace {
 
 constexpr size_t slices_per_chunk = chunk_size / slice_size;
 
+constexpr uint64_t spacing_in_noise = 512;
+
 // Of one material in one chunk.
 struct Coverage {
   uint64_t size = 0;
@@ -160,7 +162,8 @@ void Matcher::adapt_spacings(std::span<const SliceOfChunk> slices, const RoundMa
       if (size == 0) continue;
       const Search& search = settings_.searches.at(material);
       // With no repeat at all it is probably noise, whose samples would only fill the table.
-      const uint64_t thinnest = search.sample * search.relax * (covered == 0 && search.relax > 1 ? 4 : 1);
+      const uint64_t thinnest =
+          std::max(search.sample * search.relax, covered == 0 && search.relax > 1 ? spacing_in_noise : 0);
       const uint64_t thinner =
           std::min(spacings_.at(material) << divide_up(slices.size(), slices_per_chunk), thinnest);
       const bool is_mostly_local = local > size / 2 && covered - local < size / 4;

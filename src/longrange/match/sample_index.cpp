@@ -2,15 +2,11 @@
 
 namespace refrain::longrange {
 
-void SampleIndex::make_room(std::span<const SliceSamples> slices, const Context& context) {
-  uint64_t entries = entries_;
-  for (const SliceSamples& slice : slices) entries += slice.samples.size();
-  table_.reserve(entries, context);
-}
-
 // Calls use(sample, distance) for each candidate.
 template <typename Use>
-void SampleIndex::insert(std::span<const Listed> samples, uint64_t place, const Use& use) {
+void SampleIndex::insert(std::span<const Listed> samples, uint64_t place, const Context& context,
+                         const Use& use) {
+  table_.reserve(entries_ + samples.size(), context);
   // About one cache miss in time.
   constexpr size_t lookahead = 24;
   for (const Listed sample : samples.first(std::min(lookahead, samples.size())))
@@ -27,12 +23,11 @@ void SampleIndex::insert(std::span<const Listed> samples, uint64_t place, const 
 }
 
 void SampleIndex::add_earlier(std::span<SliceSamples> slices, const Context& context) {
-  make_room(slices, context);
   for (const SliceSamples& slice : slices) {
     const auto [page, is_new] =
         places_of_pages_.try_emplace(slice.begin / slice_size, earlier_pages_.size() * slice_size);
     if (is_new) earlier_pages_.push_back(page->first);
-    insert(slice.samples, page->second + (slice.begin % slice_size), [](Listed, uint64_t) {});
+    insert(slice.samples, page->second + (slice.begin % slice_size), context, [](Listed, uint64_t) {});
   }
 }
 
@@ -42,10 +37,9 @@ void SampleIndex::begin_input(uint64_t position) {
 }
 
 void SampleIndex::exchange(std::span<SliceSamples> slices, const Context& context) {
-  make_room(slices, context);
   for (SliceSamples& slice : slices) {
     const uint64_t into_round = slice.begin - slices.front().begin;
-    insert(slice.samples, slice.begin - shift_, [&](Listed sample, uint64_t distance) {
+    insert(slice.samples, slice.begin - shift_, context, [&](Listed sample, uint64_t distance) {
       if (!sample.was_looked_up() || distance <= into_round + sample.offset())
         slice.candidates.emplace_back(sample.offset(), distance);
     });

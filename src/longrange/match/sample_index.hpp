@@ -90,9 +90,8 @@ class SampleIndex {
     return page < earlier_pages_.size() ? (earlier_pages_[page] * slice_size) + (place % slice_size)
                                         : place + shift_;
   }
-  void make_room(std::span<const SliceSamples> slices, const Context& context);
   template <typename Use>
-  void insert(std::span<const Listed> samples, uint64_t place, const Use& use);
+  void insert(std::span<const Listed> samples, uint64_t place, const Context& context, const Use& use);
 
   SampleTable table_;
   uint64_t entries_ = 0;

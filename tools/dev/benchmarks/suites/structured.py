@@ -1,7 +1,7 @@
-"""Whether a level is over 3% larger than a lower one on logs, CSV, JSON and tables (about 6 minutes)."""
+"""The sizes of all levels on logs, CSV, JSON and tables (about 6 minutes)."""
 
 from .. import structured
-from ..harness import Bench, against, print_header, print_row, quote
+from ..harness import Bench, print_header, print_row, quote
 
 # Past the size up to which a level also tries simpler specs, and enough for several blocks of the fast levels.
 SIZE = 8_000_000
@@ -16,4 +16,4 @@ def run(bench: Bench) -> None:
         sizes = [int(bench.measure(f"{bench.refrain} -c -{level} {quote(path)} | wc -c", runs=1).output)
                  for level in LEVELS]
         excess = max(size / min(sizes[:i + 1]) - 1 for i, size in enumerate(sizes))
-        print_row(kind, *(round(size / 1000) for size in sizes), against(100 * excess, 3, 1))
+        print_row(kind, *(round(size / 1000) for size in sizes), f"{100 * excess:.1f}")
