@@ -34,7 +34,8 @@ void ArchiveReader::find_member() {
   if (last_version_) skip_padding(*last_version_);
   while (at_unfinished_addition(window_)) {
     const uint64_t start = window_.position();
-    skip_unfinished_addition(window_);
+    if (const std::optional<uint64_t> joined = skip_unfinished_addition(window_))
+      throw_damaged(*joined, "part of another archive follows an unfinished addition");
     if (unfinished_) unfinished_({.offset = start, .size = window_.position() - start});
   }
   if (window_.at_end() && window_.position() > 0) {

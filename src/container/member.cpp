@@ -21,7 +21,6 @@ std::optional<unsigned> version_of(Bytes start) {
 }
 
 bool is_padding(uint64_t begin, uint64_t end, unsigned version) {
-  constexpr uint64_t sector_size = 512;
   // The older formats allowed any number of zeros, and no member has fewer bytes than this.
   constexpr uint64_t min_member_size = 48;
   return begin == end || end % sector_size == 0 ||

@@ -29,6 +29,9 @@ constexpr bool has_shared_records(std::optional<unsigned> version) {
   return version == format_version || version == format2_version;
 }
 
+/// Devices pad a file to a multiple of this, and a write that is interrupted stops at one.
+inline constexpr uint64_t sector_size = 512;
+
 /// Whether zeros from `begin` to `end` in the file are padding, after a member of this format version. Other
 /// zeros may be what is left of a member.
 bool is_padding(uint64_t begin, uint64_t end, unsigned version);

@@ -85,7 +85,7 @@ bool at_unfinished_addition(Window& window) {
   return matched == unfinished_marker.size() || (matched > 0 && (rest.empty() || version_of(rest)));
 }
 
-void skip_unfinished_addition(Window& window) {
+std::optional<uint64_t> skip_unfinished_addition(Window& window) {
   const Bytes start = window.peek(unfinished_marker.size());
   window.skip(static_cast<size_t>(std::ranges::mismatch(start, unfinished_marker).in1 - start.begin()));
   std::optional<uint32_t> id;
@@ -93,27 +93,45 @@ void skip_unfinished_addition(Window& window) {
     if (is_tied(record->type)) id = record->tie.member;
     window.skip(record->size);
   }
-  if (version_of(window.peek(signature.size()))) return;
+  if (version_of(window.peek(signature.size()))) return std::nullopt;
   // Up to here, records and members may be stored in the payload of the record that was cut.
   const auto end_of_cut_record = [&] {
     const size_t size = claimed_size(window.peek(max_prefix_size));
     return window.position() + (size > 0 ? size : max_record_size);
   };
   uint64_t cut_until = end_of_cut_record();
+  // If a power failure has lost the addition's first sectors, its later records show no known id.
+  const bool knows_own_records = id || claimed_size(window.peek(max_prefix_size)) > 0;
+  // The first sign of another archive in the cut record.
+  std::optional<uint64_t> other;
   for (Scanner scanner(window); !window.at_end();) {
     const std::optional<Record> record = scanner.seek();
     const uint64_t position = window.position();
     if (!record) {
+      const bool is_signature = version_of(window.peek(signature.size())).has_value();
       // Whatever may have been joined on must not be skipped, since the next append would cut it off.
       if (scanner.leads_on(std::max(saturating_subtract(cut_until, position), signature.size()),
                            Scanner::Enough::second_member))
-        return;
+        break;
+      if (is_signature) other = other.value_or(position);
       continue;
     }
-    if (is_tied(record->type) && record->tie.member != id && position >= cut_until) return;
+    const bool is_own = is_tied(record->type) && record->tie.member == id;
+    if (is_tied(record->type) && !is_own && position >= cut_until) break;
     window.skip(record->size);
-    if (is_tied(record->type) && record->tie.member == id) cut_until = end_of_cut_record();
+    if (is_own) {
+      cut_until = end_of_cut_record();
+      other.reset();
+    } else if (record->type == RecordType::header || (is_tied(record->type) && knows_own_records)) {
+      other = other.value_or(position);
+    }
   }
+  // Records are written whole, so a crash cuts one only between sectors. The other archive is therefore
+  // stored payload if the addition can have stopped here, and cannot have stopped before that archive.
+  const auto is_stop = [&](uint64_t position) {
+    return position % sector_size == 0 || position == cut_until;
+  };
+  return other && is_stop(window.position()) && !is_stop(*other) ? std::nullopt : other;
 }
 
 }  // namespace refrain::container

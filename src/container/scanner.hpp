@@ -37,7 +37,8 @@ class Scanner {
 
 /// Whether an unfinished addition starts here. It may be cut within its marker.
 bool at_unfinished_addition(Window& window);
-/// Skips it, up to the end of the input or to an archive that was joined on after it.
-void skip_unfinished_addition(Window& window);
+/// Skips it, up to the end of the input or to an archive that was joined on after it. If what was
+/// skipped may include a damaged archive that was joined on, it returns where that starts.
+[[nodiscard]] std::optional<uint64_t> skip_unfinished_addition(Window& window);
 
 }  // namespace refrain::container

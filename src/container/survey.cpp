@@ -36,7 +36,7 @@ struct Candidate : FoundMember {
 
 class Surveyor {
  public:
-  Surveyor(RandomSource& archive, uint64_t memory) : archive_(archive), in_(archive), memory_(memory) {}
+  Surveyor(RandomSource& archive, uint64_t memory) : archive_(archive), memory_(memory) {}
 
   Survey run(std::span<const uint64_t> gaps) {
     while (true) {
@@ -89,7 +89,9 @@ class Surveyor {
     if (members_.empty() ? window_.position() > start
                          : !is_padding(start, window_.position(), members_.back().version))
       return true;
-    while (at_unfinished_addition(window_)) skip_unfinished_addition(window_);
+    while (at_new_unfinished_addition()) {
+      if (!skip_unfinished()) return true;
+    }
     boundary_ = window_.position();
     if (members_.empty()) {
       if (start == 0) first_start_ = before(0);
@@ -97,6 +99,19 @@ class Surveyor {
       members_.back().padded_end = boundary_;
     }
     return boundary_ > start;
+  }
+
+  bool at_new_unfinished_addition() {
+    return window_.position() >= skipped_until_ && at_unfinished_addition(window_);
+  }
+
+  // Returns false if it has gone back to what may be a damaged archive, which then follows a gap.
+  bool skip_unfinished() {
+    const std::optional<uint64_t> joined = skip_unfinished_addition(window_);
+    if (!joined) return true;
+    skipped_until_ = window_.position();
+    window_ = Window(in_.emplace(archive_, *joined), *joined);
+    return false;
   }
 
   bool take_format1() {
@@ -112,9 +127,8 @@ class Surveyor {
   }
 
   void take_signature() {
-    if (at_unfinished_addition(window_)) {
-      skip_unfinished_addition(window_);
-      boundary_ = window_.position();
+    if (at_new_unfinished_addition()) {
+      if (skip_unfinished()) boundary_ = window_.position();
     } else if (!take_format1()) {
       window_.skip(1);
     }
@@ -335,8 +349,8 @@ class Surveyor {
   }
 
   RandomSource& archive_;
-  Slice in_;
-  Window window_{in_};
+  std::optional<Slice> in_{std::in_place, archive_};
+  Window window_{*in_};
   Scanner scanner_{window_};
   uint64_t memory_;
   Survey survey_;
@@ -348,6 +362,8 @@ class Surveyor {
   // Where the unfinished additions end with which the file starts.
   int64_t first_start_ = 0;
   uint64_t claimed_until_ = 0;
+  // No byte is skipped twice as part of an unfinished addition, which keeps the work linear.
+  uint64_t skipped_until_ = 0;
 };
 
 }  // namespace

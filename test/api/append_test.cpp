@@ -87,21 +87,34 @@ TEST_CASE("nothing is appended to an archive that is past repair", "[append]") {
   CHECK((decompress(appended(flipped(with_recovery(plain, 0.05), 5000), plain)) == plain + plain));
 }
 
+TEST_CASE("an archive that is stored in an unfinished addition is skipped wherever a crash can cut that",
+          "[append]") {
+  const Text old = wordy_text(200, 1);
+  const Text next = wordy_text(100, 2);
+  const Text archive = compress(old);
+  const Text added =
+      text("before") + compress(next) + text("between") + compress(random_text(3000, 3)) + text("after");
+  const Text pending =
+      archive + unfinished(archive, appended(archive, added, {.spec = "noop"}, {.same_spec = false}));
+  for (size_t size = container::sector_size; size < pending.size(); size += container::sector_size) {
+    CAPTURE(size);
+    const Text stopped = part_of(pending, 0, size);
+    CHECK(decompress(stopped) == old);
+    CHECK(extracted(stopped + compress(next)) == old + next);
+    CHECK(decompress(appended(stopped, next)) == old + next);
+  }
+  CHECK(decompress(pending) == old);
+}
+
 TEST_CASE_METHOD(Scratch, "an append that stops at any byte loses nothing, and the next one carries on",
                  "[append]") {
   const Text old = wordy_text(200, 1);
   const Text next = wordy_text(100, 2);
   const Text archive = GENERATE_COPY(as<Text>(), Text(), compress(old, {.spec = "noop"}));
   const Text content = archive.empty() ? Text() : old;
-  // What is added holds an archive, which must not be taken for one that was joined on.
-  const Text added = text("before") + compress(next) + text("after");
-  const Text longer = appended(archive, added, {.spec = "noop"});
+  const Text longer = appended(archive, random_text(200, 3), {.spec = "noop"});
   const Text pending = unfinished(archive, longer);
-  const Text inner = compress(next);
-  const auto after_inner = static_cast<size_t>(std::ranges::search(pending, inner).end() - pending.begin());
   for (size_t size = 1; size <= pending.size(); ++size) {
-    // A stop exactly there looks like an archive that was joined on after an earlier stop.
-    if (size == after_inner) continue;
     CAPTURE(size);
     const Text stopped = archive + part_of(pending, 0, size);
     if (!archive.empty()) {

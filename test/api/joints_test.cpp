@@ -350,4 +350,29 @@ TEST_CASE("what was joined to an unfinished addition is not skipped with it", "[
   }
 }
 
+TEST_CASE("a damaged member within the record at which an addition stopped is not skipped", "[joints]") {
+  const Text first = compress(text("first"));
+  const Text marker(container::unfinished_marker.begin(), container::unfinished_marker.end());
+  const Text stopped =
+      part_of(replaced(appended(first, random_text(100000, 1)), first.size(), marker.size(), marker), 0,
+              GENERATE(size_t{1024}, 1100));
+  const Text small = compress(text("small"));
+  std::vector<Text> tails{small + text("garbage")};
+  for (size_t at = 0; at < small.size(); ++at) {
+    tails.push_back(flipped(small, at));
+    tails.push_back(flipped(small, at) + small);
+    if (at >= marker.size()) tails.push_back(part_of(small, 0, at));
+  }
+  // It ends where the addition could have stopped too, but it also starts at such a place.
+  if (stopped.size() == 1024) tails.push_back(part_of(compress(random_text(2000, 2)), 0, 1024));
+  for (const Text& tail : tails) {
+    CAPTURE(stopped.size(), &tail - tails.data());
+    CHECK(error_of([&] { decompress(stopped + tail); }));
+    CHECK(error_of([&] { appended(stopped + tail, text("more")); }));
+    const Salvaged salvaged(stopped + tail);
+    CHECK((!salvaged.unknown.empty() || part_of(salvaged.content, 0, 10) == text("firstsmall")));
+  }
+  CHECK(Salvaged(stopped + tails.front()).content == text("firstsmall"));
+}
+
 }  // namespace refrain::test
