@@ -38,8 +38,9 @@ class SalvagedRange final : public ContentSalvageSink {
     if (range_.position() + count > begin_) throw RangeSink::Complete();
     range_.skip(count);
   }
-  void lose_unknown() override {}
+  void lose_unknown() override { is_in_place_ = false; }
   void set_in_place(bool is_proved) override { is_in_place_ = is_proved; }
+  [[nodiscard]] bool is_in_place() const { return is_in_place_; }
 
  private:
   uint64_t begin_;
@@ -47,12 +48,14 @@ class SalvagedRange final : public ContentSalvageSink {
   bool is_in_place_ = true;
 };
 
-void salvage_range(const Archive& archive, Extent range, ReferenceFile& reference, Sink& out) {
+// Returns whether the range passes the end of the content, and nothing can be missing before that end.
+bool salvage_range(const Archive& archive, Extent range, ReferenceFile& reference, Sink& out) {
   SalvagedRange part(range, out);
   try {
     salvage_members(archive, reference, part);
+    return part.is_in_place();
   } catch (const RangeSink::Complete&) {
-    return;
+    return false;
   }
 }
 
@@ -100,13 +103,13 @@ void ContentReader::read(Extent range, WatchedSink& out) const {
   }
   if (!damage) return;
   // A failure after the last byte is that of the content's checksum.
-  const bool is_salvaged = out.size() < range.size && can_salvage(*damage);
-  if (is_salvaged) {
+  bool is_whole = false;
+  if (out.size() < range.size && can_salvage(*damage)) {
     const auto memory = work_.wait_for(work_memory_);
-    salvage_range(archive_, {.offset = range.offset + out.size(), .size = range.size - out.size()},
-                  reference_, out);
+    const Extent rest{.offset = range.offset + out.size(), .size = range.size - out.size()};
+    is_whole = salvage_range(archive_, rest, reference_, out) || out.size() == range.size;
   }
-  if (!is_salvaged || out.size() < range.size) rethrow_explained(*damage, range.offset + out.size());
+  if (!is_whole) rethrow_explained(*damage, range.offset + out.size());
   job_.warn(damage->what() + std::string("; the range does not depend on the damage"));
 }
 

@@ -143,6 +143,11 @@ class Readings {
         expect(range == part_of(wanted, 0, failed ? range.size() : wanted.size()), "extract");
         extracted_.push_back(!failed);
       }
+      Text end;
+      VectorSink out(end);
+      const bool failed =
+          error_of([&] { reader->extract(sound_.content.size() - 1, unlimited, out); }).has_value();
+      expect(failed || end == Text{sound_.content.back()}, "end");
     }
   }
 
@@ -373,6 +378,26 @@ TEST_CASE("a damaged member within the record at which an addition stopped is no
     CHECK((!salvaged.unknown.empty() || part_of(salvaged.content, 0, 10) == text("firstsmall")));
   }
   CHECK(Salvaged(stopped + tails.front()).content == text("firstsmall"));
+}
+
+TEST_CASE("a range may pass the end of a damaged archive only if that end is certain", "[joints]") {
+  const Text last = wordy_text(1000, 1);
+  const Text first = compress(text("first"));
+  const Text noted = appended(first, text("note"));
+  const Text archive = harmed(appended(noted, last), Harm::zeros,
+                              {.offset = first.size(), .size = noted.size() - first.size()});
+  const auto from = [](const Text& damaged, uint64_t offset) {
+    MemorySource file(damaged);
+    Text range;
+    VectorSink out(range);
+    Reader(file, {.read_damaged = true}).extract(offset, unlimited, out);
+    return range;
+  };
+  CHECK(from(archive, 9) == last);
+  CHECK(from(archive, 5000).empty());
+  CHECK(error_of([&] { from(archive, 8); }) == ErrorCode::corrupt);
+  CHECK(error_of([&] { from(archive + part_of(first, 0, 30), 9); }) == ErrorCode::corrupt);
+  CHECK(error_of([&] { from(first + text("garbage") + first, 5000); }) == ErrorCode::corrupt);
 }
 
 }  // namespace refrain::test
