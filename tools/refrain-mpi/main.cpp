@@ -61,10 +61,11 @@ class SharedOutput {
         throw Error(ErrorCode::io, "cannot write " + request.output + ": only a regular file is supported");
       output_->close_until_commit();
     }
-    temporary_.path = text_of(team.broadcast(0, bytes_of(output_ ? output_->temporary_path() : "")).bytes());
-    cli::SignalGuard().remove_on_signal(temporary_.path);
+    const std::string path(
+        text_of(team.broadcast(0, bytes_of(output_ ? output_->temporary_path() : "")).bytes()));
+    removal_.emplace(path);
     try {
-      file_ = std::make_unique<SharedFile>(temporary_.path, request.output, SharedFile::Access::write, team);
+      file_ = std::make_unique<SharedFile>(path, request.output, SharedFile::Access::write, team);
     } catch (const SystemError& error) {
       throw Error(ErrorCode::io, error.what() + std::string("; all ranks must share its folder"));
     }
@@ -76,17 +77,8 @@ class SharedOutput {
   }
 
  private:
-  struct Temporary {
-    Temporary() = default;
-    Temporary(const Temporary&) = delete;
-    Temporary& operator=(const Temporary&) = delete;
-    ~Temporary() { cli::SignalGuard().forget(path); }
-
-    std::string path;
-  };
-
   std::optional<cli::Output> output_;
-  Temporary temporary_;
+  std::optional<cli::RemovedOnSignal> removal_;
   std::unique_ptr<SharedFile> file_;
 };
 

@@ -5,20 +5,6 @@
 #include "reports/text.hpp"
 
 namespace refrain::cli {
-namespace {
-
-class RemovedOnSignal {
- public:
-  explicit RemovedOnSignal(const std::string& path) : path_(path) { SignalGuard().remove_on_signal(path_); }
-  RemovedOnSignal(const RemovedOnSignal&) = delete;
-  RemovedOnSignal& operator=(const RemovedOnSignal&) = delete;
-  ~RemovedOnSignal() { SignalGuard().forget(path_); }
-
- private:
-  const std::string& path_;
-};
-
-}  // namespace
 
 void GrowingArchive::add_input(const Input& input) {
   if (struct stat archive{}; stat(path_.c_str(), &archive) == 0 && is_same_file(archive, input.status()))

@@ -3,6 +3,7 @@
 
 #include <csignal>
 #include <string>
+#include <utility>
 
 namespace refrain::cli {
 
@@ -20,6 +21,20 @@ class SignalGuard {
 
  private:
   sigset_t previous_mask_{};
+};
+
+/// While it exists, a signal removes the file.
+class RemovedOnSignal {
+ public:
+  explicit RemovedOnSignal(std::string path) : path_(std::move(path)) {
+    SignalGuard().remove_on_signal(path_);
+  }
+  RemovedOnSignal(const RemovedOnSignal&) = delete;
+  RemovedOnSignal& operator=(const RemovedOnSignal&) = delete;
+  ~RemovedOnSignal() { SignalGuard().forget(path_); }
+
+ private:
+  std::string path_;
 };
 
 /// Says whether the terminal's last line holds something that a signal should erase.
