@@ -18,9 +18,13 @@ namespace {
 constexpr std::array<const char*, 5> places{"first", "second", "third", "fourth", "fifth"};
 
 // Up to 256 KiB, zstd uses other settings than on a whole block.
-uint64_t sample_size(uint64_t size) { return std::min(size, std::max(260 * KiB, size / 16)); }
+Bytes sample_of(Bytes plain) {
+  const size_t size = std::min(plain.size(), std::max(260 * KiB, plain.size() / 16));
+  return plain.subspan((plain.size() - size) / 2, size);
+}
 
-// The share of digits in a table.
+// The shares of digits in what copies leave of a log, and in a table.
+constexpr double many_digits = 1.0 / 3;
 constexpr double mostly_digits = 0.6;
 
 // Whether a rival that has this size on the sample may win on the block.
@@ -35,8 +39,7 @@ bool is_promising(size_t size, size_t to_beat, double digits) {
 
 class Trial final : public PrefixBlocks {
  public:
-  explicit Trial(const Arguments& arguments)
-      : PrefixBlocks(arguments), guess_(static_cast<double>(arguments.integer("guess")) / 100) {
+  explicit Trial(const Arguments& arguments) : PrefixBlocks(arguments), once_(arguments.flag("once")) {
     for (size_t i = 0; i < places.size(); ++i)
       pipelines_.at(i) = arguments.module<BlockCompressor>(places.at(i));
   }
@@ -46,26 +49,19 @@ class Trial final : public PrefixBlocks {
     for (const auto& pipeline : pipelines_) largest = std::max(largest, pipeline->memory(direction, size));
     // The best output so far. The one beside it fits in the margin that its pipeline leaves for a poor
     // result.
-    return largest + (direction == Direction::encode && guess_ == 0 ? size : 0);
+    return largest + (direction == Direction::encode && !once_ ? size : 0);
   }
 
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     const double digits = share_of_digits(plain);
-    if (guess_ > 0 || (digits < some_digits && !looks_like_binary_table(plain))) {
-      const size_t number = guess_ > 0 && digits >= guess_ ? 1 : 0;
+    if (once_ || (digits < some_digits && !looks_like_binary_table(plain))) {
+      const size_t number = once_ && digits >= many_digits ? better_on_sample(plain, context) : 0;
       write_varint(out, number);
       pipelines_.at(number)->encode_block(plain, out, context);
       return;
     }
     const Context inner = without(context, plain.size());
-    const auto attempt = [&](size_t number, Bytes bytes, const Context& within) {
-      Buffer encoded;
-      write_varint(encoded, number);
-      pipelines_.at(number)->encode_block(bytes, encoded, within);
-      return encoded;
-    };
-    const Bytes sample =
-        plain.subspan((plain.size() - sample_size(plain.size())) / 2, sample_size(plain.size()));
+    const Bytes sample = sample_of(plain);
     const bool samples = sample.size() < plain.size();
     // The samples come first, so that the amount of work on the block is known before it starts.
     const auto size_of_sample = [&](size_t number) {
@@ -93,8 +89,25 @@ class Trial final : public PrefixBlocks {
   }
 
  private:
+  [[nodiscard]] Buffer attempt(size_t number, Bytes bytes, const Context& context) const {
+    Buffer encoded;
+    write_varint(encoded, number);
+    pipelines_.at(number)->encode_block(bytes, encoded, context);
+    return encoded;
+  }
+
+  // Of the first two pipelines. A block that is hardly larger than its sample is not worth it.
+  [[nodiscard]] size_t better_on_sample(Bytes plain, const Context& context) const {
+    const Bytes sample = sample_of(plain);
+    if (2 * sample.size() > plain.size()) return 0;
+    const auto size_with = [&](size_t number) {
+      return attempt(number, sample, WorkPart(context).context()).size();
+    };
+    return size_with(1) < size_with(0) ? 1 : 0;
+  }
+
   std::array<std::unique_ptr<BlockCompressor>, places.size()> pipelines_;
-  double guess_;
+  bool once_;
 };
 
 }  // namespace
@@ -107,12 +120,11 @@ REFRAIN_MODULE(compressor, trial) {
     parameters.push_back(
         {place, Kind::compressor, "noop", "a rival, which is tried on blocks with many numbers"});
   parameters.push_back(block_parameter("64M"));
-  parameters.push_back(
-      {"guess", Parameter::Integer{0, 100}, "0",
-       "unless 0: try nothing, and take the second pipeline where so many percent are digits"});
+  parameters.push_back({"once", Parameter::Flag{}, "false",
+                        "compress each block only once, with whichever of the first two wins on a sample"});
   return {
       .summary = "Tries several pipelines on blocks that hold many numbers, and keeps the smallest result",
       .parameters = std::move(parameters),
-      .examples = {"trial(zstd(6),zstd(1),bwt:runs,block=2K)", "trial(zstd,rle,block=2K,guess=10)"},
+      .examples = {"trial(zstd(6),zstd(1),bwt:runs,block=2K)", "trial(zstd,rle,block=2K,once=true)"},
       .create = construct<trial::Trial>};
 }
