@@ -42,7 +42,7 @@ constexpr std::array<Coding, max_level> codings{{
     {"zstd(3)",                   "zstd(3)",               "acgt",                "zstd(1),once=true",                          "zstd(1)"},
     {"zstd(3)",                   "zstd(3)",               "acgt",                "zstd(1),once=true",                          "zstd"},
     {"zstd(6)",                   "zstd(6)",               "acgt",                "zstd(1),once=true",                          "zstd"},
-    {"unwrap(zstd(8))",           "zstd(10)",              "acgt",                "zstd(1),once=true",                          "zstd(9)"},
+    {"unwrap(zstd(8))",           "zstd(10)",              "acgt",                "zstd(1),zstd(6),once=true",                  "zstd(9)"},
     {"unwrap(bwt:runs)",          "lzma(2)",               "acgt",                "zstd(1),zstd(8),bwt(4M):encode(cm)",         "cm"},
     {"unwrap(bwt:runs)",          "lzma(4,align=0)",       "acgt",                "zstd(1),zstd(8),bwt(4M):encode(cm),lzma(2)", "cm"},
     {"unwrap(bwt:encode(cm,5M))", "lzma(6,align=0)",       "acgt",                "zstd(1),zstd(8),bwt(4M):encode(cm),lzma(2)", "cm"},

@@ -55,7 +55,7 @@ class Trial final : public PrefixBlocks {
   void encode_block(Bytes plain, Sink& out, const Context& context) const override {
     const double digits = share_of_digits(plain);
     if (once_ || (digits < some_digits && !looks_like_binary_table(plain))) {
-      const size_t number = once_ && digits >= many_digits ? better_on_sample(plain, context) : 0;
+      const size_t number = once_ && digits >= many_digits ? best_on_sample(plain, context) : 0;
       write_varint(out, number);
       pipelines_.at(number)->encode_block(plain, out, context);
       return;
@@ -96,14 +96,14 @@ class Trial final : public PrefixBlocks {
     return encoded;
   }
 
-  // Of the first two pipelines. A block that is hardly larger than its sample is not worth it.
-  [[nodiscard]] size_t better_on_sample(Bytes plain, const Context& context) const {
+  // A block that is hardly larger than its sample is not worth it.
+  [[nodiscard]] size_t best_on_sample(Bytes plain, const Context& context) const {
     const Bytes sample = sample_of(plain);
     if (2 * sample.size() > plain.size()) return 0;
-    const auto size_with = [&](size_t number) {
-      return attempt(number, sample, WorkPart(context).context()).size();
-    };
-    return size_with(1) < size_with(0) ? 1 : 0;
+    std::array<size_t, places.size()> sizes{};
+    for (size_t i = 0; i < sizes.size(); ++i)
+      sizes.at(i) = attempt(i, sample, WorkPart(context).context()).size();
+    return static_cast<size_t>(std::ranges::min_element(sizes) - sizes.begin());
   }
 
   std::array<std::unique_ptr<BlockCompressor>, places.size()> pipelines_;
@@ -121,7 +121,7 @@ REFRAIN_MODULE(compressor, trial) {
         {place, Kind::compressor, "noop", "a rival, which is tried on blocks with many numbers"});
   parameters.push_back(block_parameter("64M"));
   parameters.push_back({"once", Parameter::Flag{}, "false",
-                        "compress each block only once, with whichever of the first two wins on a sample"});
+                        "compress each block only once, with the pipeline that wins on a sample"});
   return {
       .summary = "Tries several pipelines on blocks that hold many numbers, and keeps the smallest result",
       .parameters = std::move(parameters),

@@ -78,7 +78,7 @@ Match MatchList::best_recent() {
   const uint64_t reach = std::min(cursor_ + retry_reach, end_);
   const auto run = static_cast<unsigned>(search_.min_repeat);
   Match best;
-  for (size_t i = 0; i < (has_long_copies() ? retry_count : 1) && recent_.has(i); ++i) {
+  for (size_t i = 0; i < (follows_a_version() ? retry_count : 1) && recent_.has(i); ++i) {
     const Diagonal diagonal = recent_[i];
     // Only what starts about as early as the best so far can beat it.
     const uint64_t search_end =
@@ -159,7 +159,10 @@ void MatchList::accept(const Match& match) {
       !known_.empty() && known_.front().end == match.end && known_.front().diagonal == match.diagonal;
   known_in_a_row_ = is_known ? known_in_a_row_ + 1 : 0;
   matches_.push_back(match);
-  surplus_ = std::min(saturating_subtract(surplus_ + match.end - match.begin, long_on_average), max_surplus);
+  // A rebuilt program has short copies too, but they keep returning to the same distant diagonals.
+  const bool returns = match.cost == search_.min_repeat && !match.is_local();
+  surplus_ = std::min(saturating_subtract(surplus_ + match.end - match.begin, returns ? 0 : long_on_average),
+                      max_surplus);
   recent_.use(match.diagonal);
   cursor_ = match.end;
   is_planned_ = false;

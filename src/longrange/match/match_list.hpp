@@ -15,6 +15,9 @@ struct Match {
   Diagonal diagonal{};
   /// As so many literal bytes.
   uint64_t cost = 0;
+
+  /// Whether it is so short and so near that the coder of the literals would find it too.
+  [[nodiscard]] bool is_local() const { return diagonal.offset <= 64 * KiB && end - begin <= 256; }
 };
 
 /// Chooses the matches of one slice, from left to right. Each proposed source is extended both ways, and is
@@ -31,8 +34,8 @@ class MatchList {
   /// The end of the last match.
   [[nodiscard]] uint64_t cursor() const { return cursor_; }
 
-  /// Whether the last matches were long, as between the edits of two versions. It starts as true.
-  [[nodiscard]] bool has_long_copies() const { return surplus_ > 0; }
+  /// Whether the last matches look like those between the edits of two versions. It starts as true.
+  [[nodiscard]] bool follows_a_version() const { return surplus_ > 0; }
 
   /// Where the next match begins that needs no sample, or else the end.
   uint64_t next_begin() {

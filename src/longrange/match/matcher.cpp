@@ -17,7 +17,6 @@ constexpr uint64_t spacing_in_noise = 512;
 struct Coverage {
   uint64_t size = 0;
   uint64_t covered = 0;
-  // By short copies from nearby, which the coder of the literals would find too.
   uint64_t local = 0;
 };
 
@@ -31,7 +30,7 @@ void add_coverage(const SliceOfChunk& slice, std::span<const Match> matches,
          match != matches.end() && match->begin < end; ++match) {
       const uint64_t size = std::min(match->end, end) - std::max(match->begin, begin);
       sum.covered += size;
-      sum.local += match->diagonal.offset <= 64 * KiB && size <= 256 ? size : 0;
+      sum.local += match->is_local() ? size : 0;
     }
   });
 }

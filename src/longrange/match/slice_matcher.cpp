@@ -118,7 +118,7 @@ void SliceMatcher::scan_piece(const Scan& scan, uint64_t position, uint64_t end)
   // Just after a long copy, the samples tell which earlier version has the same edit. Bases differ too often
   // for that.
   const uint64_t gap = saturating_subtract(position, scan.list.cursor());
-  const bool is_at_edit = !scan.search.dna && gap < edit_reach && scan.list.has_long_copies();
+  const bool is_at_edit = !scan.search.dna && gap < edit_reach && scan.list.follows_a_version();
   const auto looked_up = choose_samples(samples, is_at_edit ? 1 : look_up_spacing(scan.search, gap));
   for (const uint32_t i : looked_up) index_.prefetch(samples[i]);
   // Runs and short periods hold no sample at all, or far too many.

@@ -9,7 +9,6 @@ from pathlib import Path
 from ..harness import MIB, Bench, against, print_header, print_row, quote
 
 
-
 def size_of(bench: Bench, path: Path, flags: str) -> int:
     return bench.round_trip(bench.codec("refrain", flags), path, runs=1).size
 
