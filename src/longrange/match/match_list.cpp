@@ -38,9 +38,15 @@ bool beats(const Match& match, const Match& best, uint64_t run) {
 
 }  // namespace
 
-MatchList::MatchList(Extender& extender, uint64_t begin, uint64_t end, std::span<const Match> before,
-                     std::span<const Match> known, std::vector<Match>& out)
-    : extender_(extender), begin_(begin), end_(end), known_(known), matches_(out), cursor_(begin) {
+MatchList::MatchList(Extender& extender, uint64_t input_begin, uint64_t begin, uint64_t end,
+                     std::span<const Match> before, std::span<const Match> known, std::vector<Match>& out)
+    : extender_(extender),
+      input_begin_(input_begin),
+      begin_(begin),
+      end_(end),
+      known_(known),
+      matches_(out),
+      cursor_(begin) {
   for (const Match& match : before.last(std::min(before.size(), RecentDiagonals::capacity)))
     recent_.use(match.diagonal);
 }
@@ -159,8 +165,9 @@ void MatchList::accept(const Match& match) {
       !known_.empty() && known_.front().end == match.end && known_.front().diagonal == match.diagonal;
   known_in_a_row_ = is_known ? known_in_a_row_ + 1 : 0;
   matches_.push_back(match);
-  // A rebuilt program has short copies too, but they keep returning to the same distant diagonals.
-  const bool returns = match.cost == search_.min_repeat && !match.is_local();
+  // A rebuilt program has short copies too, but they keep returning to the same diagonals of its reference.
+  const bool returns =
+      match.cost == search_.min_repeat && match.diagonal.source_of(match.begin) < input_begin_;
   surplus_ = std::min(saturating_subtract(surplus_ + match.end - match.begin, returns ? 0 : long_on_average),
                       max_surplus);
   recent_.use(match.diagonal);

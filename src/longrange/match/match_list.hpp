@@ -15,9 +15,6 @@ struct Match {
   Diagonal diagonal{};
   /// As so many literal bytes.
   uint64_t cost = 0;
-
-  /// Whether it is so short and so near that the coder of the literals would find it too.
-  [[nodiscard]] bool is_local() const { return diagonal.offset <= 64 * KiB && end - begin <= 256; }
 };
 
 /// Chooses the matches of one slice, from left to right. Each proposed source is extended both ways, and is
@@ -27,8 +24,8 @@ class MatchList {
   /// Matches stay within `begin` and `end`, and go to `out`. `before` are the last matches before the slice,
   /// as far as they are known. `known` is the result of an earlier look, which is kept where nothing better
   /// turns up.
-  MatchList(Extender& extender, uint64_t begin, uint64_t end, std::span<const Match> before,
-            std::span<const Match> known, std::vector<Match>& out);
+  MatchList(Extender& extender, uint64_t input_begin, uint64_t begin, uint64_t end,
+            std::span<const Match> before, std::span<const Match> known, std::vector<Match>& out);
 
   void set_search(const Search& search) { search_ = search; }
   /// The end of the last match.
@@ -79,6 +76,8 @@ class MatchList {
   void accept(const Match& match);
 
   Extender& extender_;
+  // The reference and the earlier members lie before it.
+  uint64_t input_begin_;
   uint64_t begin_;
   uint64_t end_;
   std::span<const Match> known_;

@@ -68,6 +68,7 @@ class SampleIndex {
   void add_earlier(std::span<SliceSamples> slices, const Context& context);
   /// Call it once, after the last add_earlier().
   void begin_input(uint64_t position);
+  [[nodiscard]] uint64_t input_begin() const { return shift_ + (earlier_pages_.size() * slice_size); }
 
   void prefetch(const Sample& sample) const { table_.prefetch(sample.hash); }
   /// See SampleTable::find().

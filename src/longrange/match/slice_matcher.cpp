@@ -77,7 +77,7 @@ void SliceMatcher::first_look(const SliceOfChunk& slice, const Spacings& spacing
                               SliceSamples& samples) {
   matches.clear();
   samples.reset(slice.begin);
-  MatchList list(extender_, slice.begin, slice.padding_begin(), before, {}, matches);
+  MatchList list(extender_, index_.input_begin(), slice.begin, slice.padding_begin(), before, {}, matches);
   slice.for_each_stretch([&](Material material, uint64_t begin, uint64_t end) {
     if (material == Material::padding) return;
     list.set_search(search_for(material));
@@ -186,7 +186,7 @@ std::vector<Match> SliceMatcher::second_look(const SliceOfChunk& slice, std::spa
                                              std::span<const Match> before, std::span<const Match> known) {
   std::vector<Match> matches;
   matches.reserve(known.size() + 1);
-  MatchList list(extender_, slice.begin, slice.padding_begin(), before, known, matches);
+  MatchList list(extender_, index_.input_begin(), slice.begin, slice.padding_begin(), before, known, matches);
   slice.for_each_stretch([&](Material material, uint64_t begin, uint64_t end) {
     if (material == Material::padding) {
       // It repeats the byte before it.
