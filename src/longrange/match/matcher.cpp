@@ -12,13 +12,13 @@ namespace {
 constexpr size_t slices_per_chunk = chunk_size / slice_size;
 
 constexpr uint64_t spacing_in_noise = 512;
-// The coder of the literals finds the repeats within this distance too.
-constexpr uint64_t local_distance = 64 * KiB;
 
 // Of one material in one chunk.
 struct Coverage {
   uint64_t size = 0;
   uint64_t covered = 0;
+  // By short copies from nearby, which the coder of the literals would find too.
+  uint64_t local = 0;
 };
 
 void add_coverage(const SliceOfChunk& slice, std::span<const Match> matches,
@@ -27,30 +27,13 @@ void add_coverage(const SliceOfChunk& slice, std::span<const Match> matches,
     if (material == Material::padding) return;
     Coverage& sum = coverage.at(static_cast<size_t>(material));
     sum.size += end - begin;
-    // The count need only show that repeats are not rare.
     for (auto match = std::ranges::upper_bound(matches, begin, {}, &Match::end);
-         match != matches.end() && match->begin < end && Matcher::repeats_are_rare(sum.covered, chunk_size);
-         ++match)
-      sum.covered += std::min(match->end, end) - std::max(match->begin, begin);
-  });
-}
-
-// Whether most samples were last seen nearby and hardly any further back, as in a log with few kinds of
-// lines.
-bool repeats_are_local(std::span<const SliceSamples> slices) {
-  uint64_t samples = 0;
-  uint64_t seen = 0;
-  uint64_t local = 0;
-  for (const SliceSamples& slice : slices) {
-    samples += slice.samples.size();
-    uint64_t offset = unlimited;
-    for (const Candidate candidate : slice.candidates) {
-      const uint64_t is_latest = std::exchange(offset, candidate.offset()) != candidate.offset() ? 1 : 0;
-      seen += is_latest;
-      local += candidate.distance() <= local_distance ? is_latest : 0;
+         match != matches.end() && match->begin < end; ++match) {
+      const uint64_t size = std::min(match->end, end) - std::max(match->begin, begin);
+      sum.covered += size;
+      sum.local += match->diagonal.offset <= 64 * KiB && size <= 256 ? size : 0;
     }
-  }
-  return 2 * local > samples && local > 5 * (seen - local);
+  });
 }
 
 }  // namespace
@@ -168,7 +151,6 @@ RoundMatches Matcher::match(std::span<const FilteredChunk> chunks) {
 // a subset of the same places, and so meets the dense sampling of a later copy. The chunk with the most
 // repeats decides.
 void Matcher::adapt_spacings(std::span<const SliceOfChunk> slices, const RoundMatches& matches) {
-  const bool is_local = repeats_are_local(std::span(samples_).first(slices.size()));
   Spacings adapted;
   adapted.fill(unlimited);
   for (size_t first = 0; first < slices.size(); first += slices_per_chunk) {
@@ -176,7 +158,7 @@ void Matcher::adapt_spacings(std::span<const SliceOfChunk> slices, const RoundMa
     for (size_t i = first; i < std::min(first + slices_per_chunk, slices.size()); ++i)
       add_coverage(slices[i], matches[i], coverage);
     for (size_t material = 0; material < coverage.size(); ++material) {
-      const auto [size, covered] = coverage.at(material);
+      const auto [size, covered, local] = coverage.at(material);
       if (size == 0) continue;
       const Search& search = settings_.searches.at(material);
       // With no repeat at all it is probably noise, whose samples would only fill the table.
@@ -184,7 +166,9 @@ void Matcher::adapt_spacings(std::span<const SliceOfChunk> slices, const RoundMa
           std::max(search.sample * search.relax, covered == 0 && search.relax > 1 ? spacing_in_noise : 0);
       const uint64_t thinner =
           std::min(spacings_.at(material) << divide_up(slices.size(), slices_per_chunk), thinnest);
-      const uint64_t usual = search.sample * (is_local ? search.relax : 1);
+      // As in a log with few kinds of lines.
+      const bool is_mostly_local = local > size / 2 && covered - local < size / 3;
+      const uint64_t usual = search.sample * (is_mostly_local ? search.relax : 1);
       adapted.at(material) =
           std::min(adapted.at(material), repeats_are_rare(covered, size) ? thinner : usual);
     }
