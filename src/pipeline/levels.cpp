@@ -40,7 +40,7 @@ constexpr std::array<Coding, max_level> codings{{
     // text                       binary                   dna                    rivals                                        copies
     {"zstd(1)",                   "zstd(1)",               "acgt",                nullptr,                                      "zstd"},
     {"zstd(3)",                   "zstd(3)",               "acgt",                "zstd(1),once=true",                          "zstd(1)"},
-    {"zstd(3)",                   "zstd(3)",               "acgt",                "zstd(1),once=true",                          "zstd"},
+    {"zstd(3)",                   "zstd(3)",               "acgt",                "zstd(1),once=true",                          "zstd(1)"},
     {"zstd(6)",                   "zstd(6)",               "acgt",                "zstd(1),once=true",                          "zstd"},
     {"unwrap(zstd(8))",           "zstd(10)",              "acgt",                "zstd(1),zstd(6),once=true",                  "zstd(9)"},
     {"unwrap(bwt:runs)",          "lzma(2)",               "acgt",                "zstd(1),zstd(8),bwt(4M):encode(cm)",         "cm"},
