@@ -78,7 +78,7 @@ TEST_CASE("no level adds more than 0.05% and 128 bytes to noise", "[levels]") {
   CHECK(compress(random_text(size, 1), {.level = level}).size() <= size + (size / 2000) + 128);
 }
 
-TEST_CASE("on a table of numbers, no level is more than 3% larger than a lower one", "[levels]") {
+TEST_CASE("on a table of numbers, a higher level is not clearly larger", "[levels]") {
   // Level 9 takes too long for this test. The benchmark suite `structured` covers it, and many more kinds of
   // data.
   const Text plain = sensor_readings(280 * KiB, 1);

@@ -96,10 +96,8 @@ class Trial final : public PrefixBlocks {
     return encoded;
   }
 
-  // A block that is hardly larger than its sample is not worth it.
   [[nodiscard]] size_t best_on_sample(Bytes plain, const Context& context) const {
     const Bytes sample = sample_of(plain);
-    if (2 * sample.size() > plain.size()) return 0;
     std::array<size_t, places.size()> sizes{};
     for (size_t i = 0; i < sizes.size(); ++i)
       sizes.at(i) = attempt(i, sample, WorkPart(context).context()).size();
