@@ -27,7 +27,7 @@ def run(bench: Bench) -> None:
         restored.unlink()
         for label, flags in ("-t", "-t"), ("-d to a pipe", "-dc"):
             took = bench.measure(f"TMPDIR=/nonexistent {limited} {flags} {quote(archive)} | cat >/dev/null", runs=1)
-            print_row(f"{name}, {label}", f"{took.seconds:.1f}", against(took.seconds / to_file, 4, 1),
+            print_row(f"{name}, {label}", f"{took.seconds:.1f}", f"{took.seconds / to_file:.1f}",
                       against(took.peak_bytes / MIB, 256, 0))
 
     if bench.wants("random from a pipe"):
