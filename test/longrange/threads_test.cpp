@@ -166,6 +166,21 @@ TEST_CASE("a sample table keeps its samples as it grows, and some of the oldest 
   CHECK(found_again(full, 10000) > 100);
 }
 
+TEST_CASE("a far copy is found by the one sample that a full table has kept of it", "[longrange]") {
+  constexpr size_t piece_size = 4 * KiB;
+  constexpr size_t pieces = 256;
+  Text plain = random_text(26 * MiB, 1);
+  const size_t noise_size = plain.size();
+  plain.resize(noise_size + (pieces * piece_size));
+  for (size_t i = 0; i < pieces; ++i) {
+    copy_bytes(Bytes(plain).subspan(i * 101 % pieces * piece_size, piece_size),
+               MutableBytes(plain).subspan(noise_size + (i * piece_size)));
+  }
+  // The table keeps one sample for about 3 KiB, so 70% of the pieces have one, and 35% have two.
+  const Text archive = compress(plain, {.spec = "longrange(noop,table=256K,relax=1)"});
+  CHECK(archive.size() < noise_size + (pieces * piece_size * 45 / 100));
+}
+
 TEST_CASE("repeats within a round and across its seams cost next to nothing", "[longrange][threads]") {
   // From 4 MiB on, one round holds the noise and all its copies.
   const Text noise = random_text(slice_size + 1001, 3);

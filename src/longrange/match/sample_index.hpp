@@ -70,6 +70,8 @@ class SampleIndex {
   void begin_input(uint64_t position);
   [[nodiscard]] uint64_t input_begin() const { return shift_ + (earlier_pages_.size() * slice_size); }
 
+  /// Whether the table has dropped most of its samples, so that a copy may have only one left.
+  [[nodiscard]] bool has_overflowed() const { return entries_ > 2 * table_.max_entries(); }
   void prefetch(const Sample& sample) const { table_.prefetch(sample.hash); }
   /// See SampleTable::find().
   template <typename Use>

@@ -44,6 +44,7 @@ class SampleTable {
     return insert(bucket, same, sample);
   }
 
+  [[nodiscard]] uint64_t max_entries() const { return max_buckets_ * bucket_entries; }
   /// Grows until it has room for so many entries, or has reached its limit.
   void reserve(uint64_t entries, const Context& context);
 

@@ -18,8 +18,8 @@ constexpr size_t candidate_lookahead = 12;
 // The first look only has to find the long copies, since it extends them backwards too. So it looks up one
 // sample in so many, which makes one in 128 or 512 bytes. The exchange answers the others, which costs less
 // because it need not wait for each.
-uint64_t look_up_spacing(const Search& search, uint64_t since_last_copy) {
-  return std::bit_ceil((since_last_copy < KiB ? 128 : 512) / search.sample);
+uint64_t look_up_spacing(const Search& search, uint64_t since_last_copy, const SampleIndex& index) {
+  return std::bit_ceil((since_last_copy < KiB || index.has_overflowed() ? 128 : 512) / search.sample);
 }
 // Shorter copies are left to the second look, which would often replace them. Relatives among genomes differ
 // every hundred bases or so, and a copy on their diagonal spares the sampling of all that follows.
@@ -119,7 +119,7 @@ void SliceMatcher::scan_piece(const Scan& scan, uint64_t position, uint64_t end)
   // for that.
   const uint64_t gap = saturating_subtract(position, scan.list.cursor());
   const bool is_at_edit = !scan.search.dna && gap < edit_reach && scan.list.follows_a_version();
-  const auto looked_up = choose_samples(samples, is_at_edit ? 1 : look_up_spacing(scan.search, gap));
+  const auto looked_up = choose_samples(samples, is_at_edit ? 1 : look_up_spacing(scan.search, gap, index_));
   for (const uint32_t i : looked_up) index_.prefetch(samples[i]);
   // Runs and short periods hold no sample at all, or far too many.
   const bool is_uneven = samples.empty() || samples.size() * scan.spacing > 2 * width;
@@ -168,7 +168,7 @@ void SliceMatcher::try_candidates(std::span<const Candidate> candidates, uint64_
     return index_.source_of(begin + candidate.offset(), candidate);
   };
   // With sparse samples, even a copy that is worth having may hold only one.
-  const bool is_dense = !search.dna && search.sample <= search.window;
+  const bool is_dense = !search.dna && search.sample <= search.window && !index_.has_overflowed();
   FarCandidates far(is_dense ? settings_.near : unlimited, search.window);
   for (size_t i = 0; i < candidates.size();) {
     const uint64_t offset = candidates[i].offset();
