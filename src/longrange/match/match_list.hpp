@@ -31,6 +31,7 @@ class MatchList {
   /// The end of the last match.
   [[nodiscard]] uint64_t cursor() const { return cursor_; }
 
+  [[nodiscard]] uint64_t last_begin() const { return matches_.empty() ? begin_ : matches_.back().begin; }
   /// Whether the last matches look like those between the edits of two versions. It starts as true.
   [[nodiscard]] bool follows_a_version() const { return surplus_ > 0; }
 

@@ -126,14 +126,21 @@ void SliceMatcher::scan_piece(const Scan& scan, uint64_t position, uint64_t end)
   if (is_uneven && width >= std::min(16 * scan.spacing, Sampler::max_starts) &&
       scan.list.cursor() <= position)
     look_for_period(scan, position);
-  list_samples(samples, is_at_edit, scan.samples);
+  uint64_t last_tried = 0;
   for (const uint32_t i : looked_up) {
     const Sample& sample = samples[i];
     if (!scan.list.reaches(sample.position)) continue;
+    last_tried = sample.position;
     index_.find(sample, [&](uint64_t source) { scan.list.consider(sample.position, source); });
     scan.list.choose(is_at_edit ? 0 : long_copy(scan.search));
   }
   scan.list.advance_to(end);
+  // The piece may reach far into a copy, whose samples would push others out of the table. Those before the
+  // one that found it stay, and lead later versions to this one.
+  const bool ends_in_copy = end + scan.search.window <= scan.list.cursor() + 1;
+  const uint64_t last_listed = ends_in_copy ? std::max(last_tried, scan.list.last_begin()) : end;
+  list_samples({samples.begin(), std::ranges::upper_bound(samples, last_listed, {}, &Sample::position)},
+               is_at_edit, scan.samples);
 }
 
 // The indexes of about one sample in `spacing`, which is a power of two.
