@@ -1,13 +1,15 @@
 """The Python package against the command, and tarfile reading one member."""
 
+import os
 import subprocess
-import sys
 import tarfile
 from pathlib import Path
 
 from ..harness import ROOT, Bench, against, print_header, print_row, quote
 
 TARGET = 1.1
+# The interpreter that Debian's packages serve.
+PYTHON = os.environ.get("PYTHON", "/usr/bin/python3")
 # Label: untimed setup, the timed statement, and the command that does the same. A Python file cannot give the library
 # its old data back, so it is also compared with the command on a pipe, which has the same handicap.
 WRITE = "with refrain.open(out, 'wb', threads=2) as file: copy(plain.open('rb'), file)"
@@ -37,7 +39,7 @@ print(time.perf_counter() - start)
 def python_seconds(bench: Bench, plain: Path, setup: str, statement: str) -> float:
     paths = [bench.scratch / "site", plain, bench.scratch / "archive", bench.scratch / "out"]
     paths[-1].unlink(missing_ok=True)
-    return float(subprocess.run([sys.executable, "-c", SCRIPT.format(setup, statement), *paths], check=True,
+    return float(subprocess.run([PYTHON, "-c", SCRIPT.format(setup, statement), *paths], check=True,
                                 stdout=subprocess.PIPE).stdout)
 
 
@@ -83,7 +85,7 @@ def run(bench: Bench) -> None:
     bench.install("python3-dev", "python3-pip", "python3-setuptools", "python3-wheel", "pybind11-dev")
     # The package reuses the library that is compiled for the command.
     bench.measure(f"{bench.refrain} --version", runs=1)
-    subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-index",
+    subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-index",
                     "--no-build-isolation", "--root-user-action=ignore", "--target", bench.scratch / "site", ROOT],
                    check=True)
     print_header("File, way", "Package, s", "Command, s", "Package / command")
